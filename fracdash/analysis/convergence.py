@@ -1,0 +1,161 @@
+"""Does a scheme go where the model goes? Its linear stability and runs far beyond the window decide."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from fracdash.analysis.critical_step import is_unstable
+from fracdash.analysis.fate import Fate, Tail, fate_of, read_tail, started_from
+from fracdash.analysis.report import name_of
+from fracdash.analysis.rest_states import rest_states
+from fracdash.arrays import Floats
+from fracdash.models.problem import Problem
+from fracdash.solvers.method import Method
+from fracdash.solvers.reference import pace
+from fracdash.solvers.run import Status, describe_ending, status_name
+
+Cause = Status | Literal["unstable", "wrong-state", "restless", "strays"]
+
+_RUN_LENGTHS = (1500, 12_000, 80_000, 400_000)
+_NEAR = 0.02  # of the largest compartment
+_FAR_OUT = 10  # times the model's largest value
+
+
+@dataclass(frozen=True)
+class Convergence:
+    """`cause` is "ok" for a convergent scheme."""
+
+    cause: Cause
+    reason: str
+
+    @property
+    def converges(self) -> bool:
+        return self.cause == "ok"
+
+
+def failure(status: Status, y: Floats, h: float, largest: float) -> Convergence:
+    """For a run that ended early with states `y`. A blow-up dates from when it left the model's range."""
+    level = len(y) - 1
+    if status == "blow-up":
+        outside = np.flatnonzero(np.abs(y).max(axis=1) > _FAR_OUT * largest)
+        level = int(outside[0]) if len(outside) else len(y)
+    return Convergence(status, describe_ending(status, level * h))
+
+
+def in_the_long_run(problem: Problem, method: Method, h: float) -> Convergence | None:
+    """None where the model does not settle, so that there is no long run to judge by."""
+    fate = fate_of(problem)
+    if fate.state is None:
+        return None
+    if method.adaptive:
+        return Convergence(
+            "ok", f"It picks its own steps, and follows the model to {name_of(problem, fate.state)}."
+        )
+    return _LongRun(problem, method, h, fate, fate.state).decide()
+
+
+class _LongRun:
+    def __init__(self, problem: Problem, method: Method, h: float, fate: Fate, target: Floats) -> None:
+        self.problem, self.method, self.h, self.target = problem, method, h, target
+        self.path = fate.path
+        self.rests = rest_states(problem)
+        self.isolated = self.rests.is_isolated(target)
+        self.name = name_of(problem, target)
+
+    def decide(self) -> Convergence:
+        """Run ever longer, until the ending is plain. Most schemes need only the first run."""
+        unstable = self._is_unstable_at(self.target)
+        for steps in _RUN_LENGTHS:
+            outcome = self.method.integrate(self.problem, self.h, steps)
+            y = outcome.y[:, : len(self.target)]
+            if outcome.status:
+                largest = np.abs(self.path.states).max() if self.path else self.rests.size
+                return failure(status_name(outcome.status), y, self.h, largest)
+            tail, is_first = read_tail(self.rests, y), steps == _RUN_LENGTHS[0]
+            verdict = self._if_at_rest(y, tail)
+            # On a line, the scheme may yet rest at another point, where it is stable.
+            if verdict is None and unstable and (self.isolated or not is_first):
+                return Convergence("unstable", f"It is unstable at {self.name}, where the model settles.")
+            if verdict is None and not is_first:
+                verdict = self._if_under_way(y, tail)
+            if verdict is not None:
+                return verdict
+        return self._on_course() if tail.closing and self._is_target(tail.rest) else self._restless()
+
+    def _if_at_rest(self, y: Floats, tail: Tail) -> Convergence | None:
+        pull = self.h**self.problem.alpha * np.abs(self.problem.at_rest(self.problem.rates, y[-1])).max()
+        stands_still = self.rests.distance(y[-len(y) // 8 :], y[-1]).max() < 1e-10
+        if stands_still and tail.distance > 1e-6 and pull > 1e-6 * self.rests.size:
+            return Convergence(
+                "wrong-state", f"It settles on a state that is no equilibrium, not on {self.name}."
+            )
+        if tail.rest is None or not tail.closing or tail.distance > _NEAR:
+            return None
+        if self.problem.at_rest(self.problem.rates, self.problem.initial).any() and self._is_unstable_at(
+            tail.rest
+        ):
+            return None
+        if not self._is_target(tail.rest):
+            # Between two equilibria that lie close together, a slow run is not yet at either.
+            is_clear = tail.distance < 0.1 * self.rests.distance(tail.rest, self.target)
+            return self._wrong_state(tail.rest) if is_clear else None
+        reason = f"It settles on {self.name}, as the model does"
+        elsewhere = self.rests.distance(tail.rest, self.target) > 0.05
+        return self._if_total_lost(y) or Convergence(
+            "ok", reason + (", but at another point." if elsewhere else ".")
+        )
+
+    def _if_under_way(self, y: Floats, tail: Tail) -> Convergence | None:
+        """For a scheme that is stable at the target but has not arrived: h is small, or α is."""
+        if self.path is not None:
+            levels = np.linspace(len(y) // 2, len(y) - 1, 50).astype(int)
+            expected = self.path(self.h * levels)
+            if len(expected) == len(levels) and self.rests.distance(y[levels], expected).max() < _NEAR:
+                return self._if_total_lost(y) or self._on_course()
+        if tail.oscillating:
+            return None if tail.closing else self._restless()
+        if not (tail.closing or self.h**self.problem.alpha * pace(self.problem) < 0.3):
+            return None
+        # It moves smoothly, so the model, started from where the scheme is, shows where it will end.
+        lost = self._if_total_lost(y)
+        onward = fate_of(started_from(self.problem, y[-1])).state
+        rest = None if onward is None else self.rests.near(onward, self.problem.live)
+        if lost or rest is None:
+            return lost
+        if self._is_target(rest):
+            return self._on_course()
+        return None if self._is_unstable_at(rest) else self._wrong_state(rest)
+
+    def _if_total_lost(self, y: Floats) -> Convergence | None:
+        totals = (y[[len(y) // 2, -1]] - self.problem.initial) @ self.rests.conserved.T
+        halfway, finally_ = np.abs(totals).max(axis=1, initial=0.0) / self.rests.size
+        if finally_ > _NEAR and finally_ >= halfway * (1 - 1e-9):
+            return Convergence(
+                "wrong-state", "It settles on a wrong state: it changes a total that the model keeps."
+            )
+        return None
+
+    def _is_unstable_at(self, state: Floats) -> bool:
+        return is_unstable(self.problem, self.method, state, self.h)
+
+    def _is_target(self, state: Floats | None) -> bool:
+        rests = self.rests
+        if state is None or self.isolated or rests.same(state, self.target):
+            return state is not None and rests.same(state, self.target)
+        on_the_line = not rests.is_isolated(state) and rests.kind(state) == rests.kind(self.target)
+        return on_the_line and (rests.is_feasible(state, 1e-6) or not rests.is_feasible(self.target, 1e-6))
+
+    def _on_course(self) -> Convergence:
+        return Convergence("ok", f"It is stable at {self.name} and heads there, as the model does.")
+
+    def _restless(self) -> Convergence:
+        return Convergence("restless", f"It never settles, though the model settles on {self.name}.")
+
+    def _wrong_state(self, rest: Floats) -> Convergence:
+        where = name_of(self.problem, rest)
+        if not self.rests.is_feasible(rest, 1e-6):
+            where = "a state with a negative compartment"
+        elif where == self.name:
+            where = "another equilibrium"
+        return Convergence("wrong-state", f"It settles on {where}, but the model goes to {self.name}.")

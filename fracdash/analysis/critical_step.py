@@ -1,0 +1,57 @@
+"""A scheme's own stability at an equilibrium, and the step at which it ends."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from fracdash.analysis.fate import fate_of
+from fracdash.analysis.stability import bisect
+from fracdash.arrays import Floats
+from fracdash.models.problem import Problem
+from fracdash.solvers.characteristic import nonzero
+from fracdash.solvers.method import Method
+
+_SCAN_RATIO = 2.5
+_TOLERANCE = 1e-7
+
+
+def is_unstable(problem: Problem, method: Method, state: Floats, h: float) -> bool:
+    characteristic = method.characteristic(problem, state, h)
+    return characteristic is not None and characteristic.unstable_roots() > 0
+
+
+@lru_cache(maxsize=256)
+def critical_step(problem: Problem, method: Method, unstable_at: float | None = None) -> float | None:
+    """The least step at which the scheme is unstable at the equilibrium that attracts the model.
+
+    It is 0 if small steps are unstable too, and None if no step is or the model does not settle.
+    `unstable_at` is a step known to be unstable, in case the scan strides over a narrow band of them.
+    """
+    state, alpha = fate_of(problem).state, problem.alpha
+    if state is None or method.adaptive:
+        return None
+    sizes = np.abs(nonzero(problem.linearise(state).within(problem.live).eigenvalues))
+    if not len(sizes):
+        return None
+
+    # Stability turns on h^α times an eigenvalue, so the search is in h^α.
+    def step(gain: float) -> float:
+        return math.exp(min(max(math.log(gain) / alpha, -600), 600))
+
+    def is_past(gain: float) -> bool:
+        return is_unstable(problem, method, state, step(gain))
+
+    high = min(0.03 / sizes.max(), math.inf if unstable_at is None else unstable_at**alpha)
+    if is_past(high):
+        while is_past(high / 10):
+            high /= 10
+            if high < 1e-7 / sizes.max():
+                return 0.0
+        return step(bisect(is_past, high / 10, high, _TOLERANCE * alpha))
+    top = max(1e3 / sizes.min(), 1e4**alpha) if unstable_at is None else unstable_at**alpha
+    while high < top:
+        low, high = high, min(high * _SCAN_RATIO, top)
+        if is_past(high):
+            return step(bisect(is_past, low, high, _TOLERANCE * alpha))
+    return None

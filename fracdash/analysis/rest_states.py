@@ -1,0 +1,237 @@
+"""Finding the states at which a model rests."""
+
+import math
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from fracdash.arrays import Flags, Floats, Ints
+from fracdash.compiling import kernel
+from fracdash.models.problem import Problem
+from fracdash.models.tape import Program, execute
+from fracdash.solvers.characteristic import nonzero
+from fracdash.solvers.linear import back_substitute, factor
+
+SEARCH_STARTS = 240
+_SAME = 1e-7  # of the largest compartment; about what Newton reaches at a double root
+
+
+class RestStates:
+    """The equilibria that keep the totals which the model conserves at their initial values."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.size = float(np.abs(problem.initial).max()) or 1.0
+        self.infected = np.array([c.name in problem.model.infected for c in problem.model.compartments])
+        self._signed = problem.signed[: len(problem.initial)]
+
+    @cached_property
+    def conserved(self) -> Floats:
+        """Orthonormal rows w with w·f = 0 everywhere, such as the total of a closed population."""
+        rates, count = self.problem.rates, len(self.infected)
+        inputs = self.size * _uniform(count + 4, 1 + len(self.problem.lags.delays) + count)
+        samples = np.array([rates.evaluate(row) for row in inputs])
+        samples = samples[np.isfinite(samples).all(axis=1)]
+        if len(samples) <= count:
+            return np.zeros((0, count))
+        norms = np.linalg.norm(samples, axis=0)
+        norms[norms == 0] = 1
+        _, singular_values, directions = np.linalg.svd(samples / norms)
+        null = directions[singular_values < 1e-12]
+        return np.linalg.qr((np.where(np.abs(null) < 1e-11, 0, null) / norms).T)[0].T if len(null) else null
+
+    def near(self, guess: Floats, free: Flags | None = None, keep_sign: bool = False) -> Floats | None:
+        """The equilibrium that Newton's method reaches from `guess`, moving only the `free` compartments."""
+        free = np.ones(len(guess), dtype=bool) if free is None else free
+        found = self._newton(np.array([guess]), free, keep_sign)
+        return found[0] if len(found) else None
+
+    @cached_property
+    def disease_free(self) -> Floats | None:
+        """Where such states form a line, the one at which everyone is susceptible."""
+        if not self.infected.any() or self.problem.dynamics.forced:
+            return None
+        model, initial = self.problem.model, self.problem.initial
+        sources = {f.source for f in self.problem.dynamics.flows if f.target in model.infected}
+        susceptible = np.array([c.name in sources for c in model.compartments]) & ~self.infected
+        guess = np.where(susceptible if susceptible.any() else ~self.infected, initial, 0.0)
+        if len(self.conserved) and susceptible.any():
+            missing = self.conserved @ (initial - guess)
+            guess[susceptible] += np.linalg.lstsq(self.conserved[:, susceptible], missing)[0]
+        for start in (guess, np.where(self.infected, 0.0, self.size)):
+            found = self.near(start, ~self.infected, keep_sign=True)
+            if found is not None:
+                return found
+        return None
+
+    def search(self, known: list[Floats], starts: int = SEARCH_STARTS) -> list[Floats]:
+        """`known`, and every other non-negative equilibrium that Newton reaches from scattered starts.
+
+        A line of equilibria is represented by the points of it in `known`, or else by the first one found.
+        """
+        found = self.distinct(known)
+        lines = {self.is_disease_free(state) for state in found if not self.is_isolated(state)}
+        everywhere = np.ones(len(self.infected), dtype=bool)
+        for state in self.distinct([*found, *self._newton(self._scatter(starts), everywhere, True)])[
+            len(found) :
+        ]:
+            if self.is_feasible(state):
+                if not self.is_isolated(state):
+                    if self.is_disease_free(state) in lines:
+                        continue
+                    lines.add(self.is_disease_free(state))
+                found.append(state)
+        return found
+
+    def distinct(self, states: list[Floats]) -> list[Floats]:
+        kept, remaining = [], np.array(states)
+        while len(remaining):
+            kept.append(remaining[0])
+            remaining = remaining[self.distance(remaining, remaining[0]) > _SAME]
+        return kept
+
+    def distance(self, states: Floats, other: Floats) -> Floats:
+        """Along the last axis, relative to the size of the model's states."""
+        return np.abs(states - other).max(axis=-1) / max(self.size, np.abs(other).max())
+
+    def same(self, first: Floats, second: Floats) -> bool:
+        return bool(self.distance(first, second) <= _SAME)
+
+    def is_feasible(self, state: Floats, tolerance: float = 1e-10) -> bool:
+        return bool(
+            (self.problem.with_remainders(state)[~self.problem.signed] >= -tolerance * self.size).all()
+        )
+
+    def is_disease_free(self, state: Floats) -> bool:
+        return bool(self.infected.any() and not state[self.infected].any())
+
+    def kind(self, state: Floats) -> str:
+        if not self.infected.any():
+            return "equilibrium"
+        return "disease-free" if self.is_disease_free(state) else "endemic"
+
+    def is_isolated(self, state: Floats) -> bool:
+        """False on a line of equilibria. A zero eigenvalue alone may be a mere double root."""
+        system = self.problem.linearise(state)
+        if len(state) - len(nonzero(system.eigenvalues)) <= len(self.conserved):
+            return True
+        along = np.linalg.svd(np.vstack([system.undelayed, self.conserved]))[2][-1]
+        neighbours = (self.near(state + step * self.size * along) for step in (1e-3, -1e-3))
+        return not any(
+            other is not None and 1e-5 < self.distance(other, state) < 1e-2 for other in neighbours
+        )
+
+    def _scatter(self, starts: int) -> Floats:
+        """Starts of all sizes, with all strains, with each subset of them, and close to the disease-free state."""
+        model, count = self.problem.model, len(self.infected)
+        base = self.problem.initial if self.disease_free is None else self.disease_free
+        size = max(self.size, np.abs(base).max())
+        spread, level, choice = np.split(_uniform(starts, 3 * count + 2), [count, count + 2], axis=1)
+        guesses = size * 10 ** (0.3 - 3 * spread * level[:, :1])
+        if self.infected.any():
+            guesses[::2] = np.where(self.infected, guesses[::2] * 10 ** (-3 * level[::2, 1:]), guesses[::2])
+            guesses[::4] = np.where(self.infected, guesses[::4], np.maximum(base, 1e-3 * guesses[::4]))
+        else:
+            guesses[::2] *= 10 ** (6 * level[::2, 1:] - 3)
+        groups = [[model.names.index(name) for name in members] for members in model.strains.values()]
+        for index, group in enumerate((groups or [[i] for i in range(count)])[:count]):
+            guesses[np.ix_(choice[:, index] < (0.4 if groups else 0.1), group)] = 0
+        return np.where(self._signed & (choice[:, count:] < 0.5), -guesses, guesses)
+
+    def _newton(self, guesses: Floats, free: Flags, keep_sign: bool) -> Floats:
+        problem, states = self.problem, np.array(guesses, dtype=float, order="C")
+        bounded = ~self._signed if keep_sign else np.zeros_like(free)
+        projector = self.conserved.T @ self.conserved
+        arguments = (problem.lags.sources, projector, problem.initial, free, bounded, self.size)
+        return states[_newton(problem.rates, problem.jacobian, *arguments, states)]
+
+
+rest_states = lru_cache(maxsize=32)(RestStates)
+
+
+@lru_cache(maxsize=32)
+def _uniform(rows: int, columns: int) -> Floats:
+    """Seeded, so that an analysis always gives the same answer."""
+    return np.random.default_rng(0).uniform(0.01, 1, (rows, columns))
+
+
+@kernel
+def _evaluate(program: Program, registers: Floats, sources: Ints, state: Floats) -> bool:
+    for slot in range(len(sources)):
+        registers[1 + slot] = state[sources[slot]]
+    for i in range(len(state)):
+        registers[1 + len(sources) + i] = state[i]
+    execute(program.code, registers)
+    checksum = 0.0
+    for output in program.outputs:
+        checksum += registers[output]
+    return math.isfinite(checksum)
+
+
+@kernel
+def _newton(
+    rates: Program,
+    jacobian: Program,
+    sources: Ints,
+    projector: Floats,
+    initial: Floats,
+    free: Flags,
+    bounded: Flags,
+    size: float,
+    states: Floats,
+) -> Flags:
+    """Move each row of `states` to a root of f(y) − c·projector·(y − initial), and say which arrived.
+
+    f has no part along the conserved totals, so at a root both terms vanish.
+    """
+    count = len(initial)
+    registers, slopes = rates.registers.copy(), jacobian.registers.copy()
+    matrix, pivots, step = np.empty((count, count)), np.empty(count, np.int64), np.empty(count)
+    arrived = np.zeros(len(states), np.bool_)
+    for row in range(len(states)):
+        y, change, was_small = states[row], math.inf, True
+        for iteration in range(70):
+            if not (_evaluate(rates, registers, sources, y) and _evaluate(jacobian, slopes, sources, y)):
+                break
+            pace, largest, residual = 1e-200, size, 0.0
+            for k in range(len(jacobian.outputs)):
+                pace = max(pace, abs(slopes[jacobian.outputs[k]]))
+            for i in range(count):
+                largest = max(largest, abs(y[i]))
+                step[i] = registers[rates.outputs[i]]
+                for j in range(count):
+                    step[i] -= pace * projector[i, j] * (y[j] - initial[j])
+                    matrix[i, j] = pace * projector[i, j]
+                matrix[i, i] += 1e-9 * pace  # keeps the matrix regular on a line of equilibria
+                residual = max(residual, abs(step[i]))
+            if largest > 1e11 * size:
+                break
+            is_small = residual <= 4e-15 * pace * largest
+            if (is_small and was_small) or change <= 1e-14 * largest or iteration == 69:
+                arrived[row] = residual <= 1e-13 * pace * largest
+                for i in range(count):
+                    step[i] = 0.0 if abs(y[i]) < 1e-12 * largest else y[i]
+                if _evaluate(jacobian, slopes, sources, step):  # not so where N = 0 divides
+                    for i in range(count):
+                        y[i] = step[i]
+                break
+            was_small = is_small
+            for k in range(len(jacobian.outputs)):
+                j = jacobian.columns[k]
+                matrix[jacobian.rows[k], j if j < count else sources[j - count]] -= slopes[
+                    jacobian.outputs[k]
+                ]
+            for i in range(count):
+                if not free[i]:
+                    step[i] = 0.0
+                    for j in range(count):
+                        matrix[i, j] = matrix[j, i] = 1.0 if i == j else 0.0
+            if not factor(matrix, pivots):
+                break
+            back_substitute(matrix, pivots, step)
+            change = 0.0
+            for i in range(count):
+                moved = max(y[i] + step[i], 0.02 * y[i]) if bounded[i] else y[i] + step[i]
+                change = max(change, abs(moved - y[i]))
+                y[i] = moved
+    return arrived

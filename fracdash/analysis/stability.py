@@ -1,0 +1,130 @@
+"""Whether the model is stable at an equilibrium, and the order and delay at which that ends."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import brentq
+
+from fracdash.analysis.rest_states import rest_states
+from fracdash.arrays import Complexes, Floats
+from fracdash.models import expression as ex
+from fracdash.models.problem import Linearisation, Problem
+from fracdash.solvers.characteristic import model_characteristic, nonzero
+
+_ON_THE_EDGE = 1e-9  # in units of the order
+_MARKER_DELAY = 1.2345678901  # tells the lags that the delay sets from any others
+
+
+def critical_order(eigenvalues: Complexes) -> float | None:
+    """(2/π) min |arg λ| over the eigenvalues that are not zero. Above 1, every order is stable."""
+    angles = np.abs(np.angle(nonzero(eigenvalues)))
+    return float(2 / math.pi * angles.min()) if len(angles) else None
+
+
+def decays(system: Linearisation, alpha: float) -> bool | None:
+    """Whether all perturbations die out, but for those along zero eigenvalues. None if one is on the edge.
+
+    Without a delay this is Matignon's condition; with one, the characteristic equation decides.
+    """
+    if any(matrix.any() for _, matrix in system.lagged):
+        return model_characteristic(system, alpha).unstable_roots() == 0
+    order = critical_order(system.eigenvalues)
+    if order is None:
+        return True
+    return None if abs(order - alpha) < _ON_THE_EDGE else order > alpha
+
+
+def is_stable(problem: Problem, state: Floats) -> bool | None:
+    """None where linearisation cannot tell. A zero eigenvalue that a conserved total explains is no obstacle."""
+    system = problem.linearise(state)
+    verdict = decays(system, problem.alpha)
+    zeros = len(state) - len(nonzero(system.eigenvalues))
+    return None if verdict and zeros and zeros > len(rest_states(problem).conserved) else verdict
+
+
+def critical_delay(problem: Problem, state: Floats) -> float | None:
+    """The least value of the model's delay at which a root reaches the imaginary axis, if one ever does."""
+    model = problem.model
+    if not model.delay_names:
+        return None
+    delay = ex.parameter(model.delay_names[0])
+    if delay in ex.walk([*model.equations, *(lag.delay for lag in model.lags if lag.delay is not delay)]):
+        return _scan_delays(problem, state)
+    system = problem.with_values({delay.name: _MARKER_DELAY}).linearise(state)
+    return _first_crossing(system, problem.alpha)
+
+
+def _first_crossing(system: Linearisation, alpha: float) -> float | None:
+    """A root iω needs μ·exp(−iωτ) = 1 for an eigenvalue μ of ((iω)^α − A)⁻¹B: |μ| = 1 gives ω, arg μ gives τ."""
+    others = dict(system.lagged)
+    delayed = others.pop(_MARKER_DELAY)
+    used = np.flatnonzero(delayed.any(axis=0))
+    if not len(used):
+        return None
+
+    def frequency(raised: Floats) -> Floats:
+        return np.exp(np.clip(np.log(raised) / alpha, -690, 690))
+
+    def gains(raised: Floats) -> Complexes:
+        matrix = (raised * 1j**alpha)[:, None, None] * np.eye(len(delayed)) - system.present
+        for delay, lagged in others.items():
+            matrix = matrix - lagged * np.exp(-1j * frequency(raised) * delay)[:, None, None]
+        found = np.linalg.eigvals(np.linalg.solve(matrix, delayed[None, :, used])[:, used]).astype(complex)
+        return np.take_along_axis(found, np.argsort(np.abs(found)), axis=1)
+
+    top = 1.1 * sum(np.linalg.norm(m, np.inf) for m in (system.present, delayed, *others.values()))
+    resonances = np.abs(nonzero(np.linalg.eigvals(system.present).astype(complex))) * (1 + 1e-7)
+    grid = np.union1d(np.geomspace(1e-8 * top, top, 400), resonances)
+    delays = []
+    for branch, excess in enumerate(np.abs(gains(grid)).T - 1):
+        clear = np.flatnonzero(np.abs(excess) > 1e-10)
+        for k in np.flatnonzero(np.diff(np.sign(excess[clear]))):
+            ends = grid[clear[k]], grid[clear[k + 1]]
+            root = np.array(
+                [brentq(lambda u, b=branch: abs(gains(np.array([u]))[0, b]) - 1, *ends, xtol=1e-300)]
+            )
+            delays.append(float(np.angle(gains(root)[0, branch]) % (2 * math.pi) / frequency(root)[0]))
+    return min(delays, default=None)
+
+
+def _scan_delays(problem: Problem, state: Floats) -> float | None:
+    """Where the delay also enters the rates, as in a survival factor, the equilibrium moves with it."""
+    name = problem.model.delay_names[0]
+    last_state = state
+
+    def unstable_roots(delay: float) -> int | None:
+        nonlocal last_state
+        moved = problem.with_values({name: delay})
+        found = rest_states(moved).near(last_state)
+        if found is None or not rest_states(moved).is_feasible(found):
+            return None
+        last_state = found
+        return model_characteristic(moved.linearise(found), problem.alpha).unstable_roots()
+
+    sizes = np.abs(nonzero(problem.linearise(state).eigenvalues))
+    if not len(sizes):
+        return None
+    shortest, longest = np.exp(
+        np.clip(np.log([1e-2 / sizes.max(), 1e2 / sizes.min()]) / problem.alpha, -25, 25)
+    )
+    grid = np.geomspace(shortest, longest, 90)
+    for delay in grid[grid < dict(problem.values)[name]][::-1]:  # follow this equilibrium back to τ = 0
+        unstable_roots(delay)
+    at_zero, below = unstable_roots(0.0), 0.0
+    for delay in grid:
+        count = unstable_roots(delay)
+        if count != at_zero:
+            return bisect(lambda value: unstable_roots(value) != at_zero, below, delay)
+        below = delay
+    return None
+
+
+def bisect(is_past: Callable[[float], bool], low: float, high: float, tolerance: float = 1e-9) -> float:
+    """Where `is_past` turns from false at `low` to true at `high`, to a relative tolerance."""
+    for _ in range(200):
+        if abs(high - low) <= tolerance * abs(high):
+            break
+        middle = (low + high) / 2
+        low, high = (low, middle) if is_past(middle) else (middle, high)
+    return float((low + high) / 2)

@@ -1,0 +1,163 @@
+"""`judge`: is a run convergent, is it positive, and is it accurate?"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fracdash.analysis.convergence import Cause, Convergence, failure, in_the_long_run
+from fracdash.analysis.critical_step import critical_step, is_unstable
+from fracdash.analysis.fate import fate_of
+from fracdash.arrays import Floats
+from fracdash.errors import InputError
+from fracdash.models.problem import Problem
+from fracdash.solvers.method import Method
+from fracdash.solvers.reference import reference_solution
+from fracdash.solvers.registry import find_method
+from fracdash.solvers.run import Run, run_method
+
+NEGATIVE_BELOW = -1e-6  # of the run's largest value
+ACCURATE_WITHIN = 0.05
+FOLLOWS_WITHIN = 0.25  # where the model does not settle, a scheme further off than this is divergent
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Three separate answers, each with its sentence.
+
+    `error` is relative to the reference's largest value, and infinite for a run that fails where the model
+    does not. `consistent` is false where the error stays as h → 0. `critical_step` is None where the scheme
+    is stable at every step, picks its own steps, or has no equilibrium to be stable at.
+    """
+
+    converges: bool
+    cause: Cause
+    reason: str
+    positive: bool
+    model_positive: bool
+    positivity: str
+    error: float
+    consistent: bool
+    accuracy: str
+    critical_step: float | None
+
+    @property
+    def accurate(self) -> bool:
+        return self.error <= ACCURATE_WITHIN
+
+
+def judge(run: Run) -> Verdict:
+    if not isinstance(run, Run):
+        raise InputError("run", "It is not a run.", "Pass what fracdash.solve returned.")
+    problem = run.problem
+    method = find_method(problem.model, run.method, problem.alpha)
+    window = Window(run)
+    convergence = window.failure() or in_the_long_run(problem, method, run.h) or window.convergence()
+    dip, model_dip = _first_dip(problem, run.t, run.y), window.model_dip()
+    if dip is None:
+        positivity = "No compartment goes negative." + (
+            " The model's own solution does." if model_dip else ""
+        )
+    else:
+        positivity = (
+            f"{dip}; so does the model's own solution, so the model is to blame." if model_dip else f"{dip}."
+        )
+    flaw = method.flaw(problem)
+    return Verdict(
+        converges=convergence.converges,
+        cause=convergence.cause,
+        reason=convergence.reason,
+        positive=dip is None,
+        model_positive=model_dip is None,
+        positivity=positivity,
+        error=window.error,
+        consistent=flaw is None,
+        accuracy=f"It solves another equation: {flaw}." if flaw else window.accuracy(),
+        critical_step=_critical_step(problem, method, run.h),
+    )
+
+
+def convergence_of(problem: Problem, method: str, h: float, t_end: float) -> Convergence:
+    """The first answer alone, for tables and maps. It solves the window only where it has to."""
+    found = find_method(problem.model, method, problem.alpha)
+    long_run = None if found.adaptive else in_the_long_run(problem, found, h)
+    if long_run is not None:
+        return long_run
+    window = Window(run_method(problem, method, h, t_end))
+    return window.failure() or in_the_long_run(problem, found, h) or window.convergence()
+
+
+def percent(fraction: float) -> str:
+    if fraction < 1e-5:
+        return "under 0.001%"
+    return (
+        f"{100 * fraction:.2g}%"
+        if fraction < 0.995
+        else ("over 1000%" if fraction > 10 else f"{fraction:.0%}")
+    )
+
+
+class Window:
+    """A run beside the reference, over the plotted window."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.reference = reference_solution(run.problem, run.horizon)
+        # Where the model itself ends early, the last stretch before its singularity is left out.
+        self.end = run.horizon if self.reference.status == 0 else 0.9 * self.reference.end
+        self.expected = run.problem.with_remainders(self.reference(run.t[run.t <= self.end])).T
+        self.is_complete = run.status == "ok" or (self.reference.status != 0 and run.t[-1] >= self.end)
+
+    @property
+    def error(self) -> float:
+        if not self.is_complete:
+            return math.inf
+        if self.run.error_estimate is not None:
+            return self.run.error_estimate
+        gap = np.abs(self.run.y[:, : self.expected.shape[1]] - self.expected).max()
+        return float(gap / (np.abs(self.expected).max() or 1.0))
+
+    def failure(self) -> Convergence | None:
+        if self.is_complete:
+            return None
+        return failure(self.run.status, self.run.y.T, self.run.h, np.abs(self.reference.states).max())
+
+    def convergence(self) -> Convergence:
+        model = f"The model {fate_of(self.run.problem).behaviour}"
+        if self.expected.shape[1] < 2:
+            return Convergence(
+                "strays",
+                f"{model}; its solution ends at t ≈ {self.reference.end:.3g}, within the first step.",
+            )
+        if self.error <= FOLLOWS_WITHIN:
+            return Convergence("ok", f"{model}; over the window the scheme follows the reference.")
+        return Convergence("strays", f"{model}; over the window the scheme strays from the reference.")
+
+    def model_dip(self) -> str | None:
+        problem = self.run.problem
+        return _first_dip(problem, self.reference.knots, problem.with_remainders(self.reference.states).T)
+
+    def accuracy(self) -> str:
+        if not self.is_complete:
+            return "It does not reach the end of the window."
+        until = (
+            "" if self.reference.status == 0 else f" up to t = {self.end:.3g}, near where the reference ends"
+        )
+        return f"Its largest error{until} is {percent(self.error)} of the reference's largest value."
+
+
+def _first_dip(problem: Problem, times: Floats, y: Floats) -> str | None:
+    below = (y < NEGATIVE_BELOW * np.abs(y).max()) & ~problem.signed[:, None]
+    if not below.any():
+        return None
+    # The run's largest value may be a blow-up, so the first dip is dated against the size so far.
+    so_far = np.maximum.accumulate(np.abs(y).max(axis=0))
+    level, row = np.argwhere(((y < NEGATIVE_BELOW * so_far) & ~problem.signed[:, None]).T)[0]
+    return f"{problem.model.names[row]} goes negative at t ≈ {times[level]:.3g}"
+
+
+def _critical_step(problem: Problem, method: Method, h: float) -> float | None:
+    limit, state = critical_step(problem, method), fate_of(problem).state
+    if (limit is None or limit > h) and state is not None and is_unstable(problem, method, state, h):
+        return critical_step(problem, method, h)
+    return limit

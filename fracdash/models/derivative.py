@@ -1,0 +1,62 @@
+"""Exact derivatives of expression trees."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from fracdash.models.expression import ONE, TWO, ZERO, Expr, apply, number, walk
+
+# The derivative of f(x), from x and f(x).
+_SLOPES: dict[str, Callable[[Expr, Expr], Expr]] = {
+    "neg": lambda x, f: -ONE,
+    "exp": lambda x, f: f,
+    "expm1": lambda x, f: f + ONE,
+    "log": lambda x, f: ONE / x,
+    "log10": lambda x, f: ONE / (x * number(math.log(10))),
+    "sqrt": lambda x, f: ONE / (TWO * f),
+    "sin": lambda x, f: apply("cos", x),
+    "cos": lambda x, f: -apply("sin", x),
+    "tan": lambda x, f: ONE + f * f,
+    "atan": lambda x, f: ONE / (ONE + x * x),
+    "sinh": lambda x, f: apply("cosh", x),
+    "cosh": lambda x, f: apply("sinh", x),
+    "tanh": lambda x, f: ONE - f * f,
+    "erf": lambda x, f: number(2 / math.sqrt(math.pi)) * apply("exp", -(x * x)),
+    "abs": lambda x, f: TWO * apply("step", x) - ONE,
+    "step": lambda x, f: ZERO,
+}
+
+
+def gradients(roots: Sequence[Expr], variables: Sequence[Expr]) -> list[dict[int, Expr]]:
+    """For each root, its derivatives that are not identically zero, by the variable's position."""
+    found: dict[Expr, dict[int, Expr]] = {variable: {i: ONE} for i, variable in enumerate(variables)}
+    for node in walk(roots):
+        gradient = found.setdefault(node, {})
+        for position, arg in enumerate(node.args):
+            if found[arg]:
+                slope = _partial(node, position)
+                for index, inner in found[arg].items():
+                    gradient[index] = _add_product(gradient.get(index, ZERO), slope, inner)
+    return [{i: slope for i, slope in found[root].items() if slope is not ZERO} for root in roots]
+
+
+def _add_product(partial_sum: Expr, slope: Expr, inner: Expr) -> Expr:
+    return partial_sum - inner if slope.constant == -1 else partial_sum + slope * inner
+
+
+def _partial(node: Expr, position: int) -> Expr:
+    if len(node.args) == 1:
+        return _SLOPES[node.op](node.args[0], node)
+    a, b = node.args
+    match node.op:
+        case "add":
+            return ONE
+        case "sub":
+            return -ONE if position else ONE
+        case "mul":
+            return a if position else b
+        case "div":
+            return -(node / b) if position else ONE / b
+        case "pow":
+            return node * apply("log", a) if position else b * a ** (b - ONE)
+    takes_first = apply("step", a - b if node.op == "max" else b - a)
+    return ONE - takes_first if position else takes_first

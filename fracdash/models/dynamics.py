@@ -1,0 +1,96 @@
+"""A model's equations as tapes. They hold no parameter values, so moving a slider rebuilds none."""
+
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+
+from fracdash.models import expression as ex
+from fracdash.models.derivative import gradients
+from fracdash.models.expression import Expr
+from fracdash.models.flows import Flow, pair_terms
+from fracdash.models.model import Model
+from fracdash.models.tape import Tape
+
+OUTSIDE = -1
+
+
+class Dynamics:
+    """The model with the lags in `instant`, whose delay is zero, replaced by present values."""
+
+    def __init__(self, model: Model, instant: frozenset[Expr]) -> None:
+        self.model = model
+        self.lags = [lag for lag in model.lags if lag not in instant]
+        self.states = [ex.state(compartment.name) for compartment in model.compartments]
+        self._instant = {lag: ex.state(lag.name) for lag in instant}
+        self.equations = self.resolve(model.equations)
+
+    def resolve(self, roots: Sequence[Expr]) -> list[Expr]:
+        return ex.substitute(roots, self._instant)
+
+    def tape(self, outputs: Sequence[Expr], places: Sequence[tuple[int, int]] | None = None) -> Tape:
+        return Tape(outputs, [*self.lags, *map(ex.state, self.model.names)], places)
+
+    def slopes(self, roots: Sequence[Expr]) -> Tape:
+        """The derivatives of `roots`. Columns are the compartments, then the lagged values."""
+        found = gradients(roots, [*self.states, *self.lags])
+        places = [(row, column) for row, gradient in enumerate(found) for column in gradient]
+        return self.tape([found[row][column] for row, column in places], places)
+
+    @cached_property
+    def rates(self) -> Tape:
+        return self.tape(self.equations)
+
+    @cached_property
+    def jacobian(self) -> Tape:
+        return self.slopes(self.equations)
+
+    @cached_property
+    def forced(self) -> bool:
+        return bool(ex.leaves(self.equations, "time"))
+
+    @cached_property
+    def switches(self) -> Tape:
+        """The moments at which a step function of t alone jumps."""
+        arguments = [node.args[0] for node in ex.walk(self.equations) if node.op == "step"]
+        moments = []
+        for argument, gradient in zip(arguments, gradients(arguments, [ex.TIME]), strict=True):
+            (at_zero,) = ex.substitute([argument], {ex.TIME: ex.ZERO})
+            if gradient and not gradient[0].varies and not at_zero.varies:
+                moments.append(-at_zero / gradient[0])
+        return Tape(moments)
+
+    @cached_property
+    def flows(self) -> list[Flow]:
+        given = self.model.flows
+        if given is None:
+            return pair_terms(dict(zip(self.model.names, self.equations, strict=True)))
+        rates = self.resolve([flow.rate for flow in given])
+        return [Flow(flow.source, flow.target, rate) for flow, rate in zip(given, rates, strict=True)]
+
+    @cached_property
+    def flow_rates(self) -> Tape:
+        """Rows are the flows' sources and columns their targets."""
+        index: dict[str | None, int] = {name: i for i, name in enumerate(self.model.names)}
+        ends = [(index.get(flow.source, OUTSIDE), index.get(flow.target, OUTSIDE)) for flow in self.flows]
+        return self.tape([flow.rate for flow in self.flows], ends)
+
+
+@lru_cache(maxsize=64)
+def dynamics_of(model: Model, instant: frozenset[Expr]) -> Dynamics:
+    return Dynamics(model, instant)
+
+
+@lru_cache(maxsize=64)
+def delay_tape(model: Model) -> Tape:
+    return Tape([lag.delay for lag in model.lags])
+
+
+@lru_cache(maxsize=64)
+def remainder_tape(model: Model) -> Tape:
+    """Row r holds remainder r's slope in each compartment, then its value where all are empty."""
+    states = [ex.state(compartment.name) for compartment in model.compartments]
+    expressions = [remainder.expression for remainder in model.remainders]
+    offsets = ex.substitute(expressions, dict.fromkeys(states, ex.ZERO))
+    entries = []
+    for gradient, offset in zip(gradients(expressions, states), offsets, strict=True):
+        entries += [*(gradient.get(column, ex.ZERO) for column in range(len(states))), offset]
+    return Tape(entries)

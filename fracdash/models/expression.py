@@ -1,0 +1,166 @@
+"""Expression trees. Equal trees are the same object, so common subexpressions are shared for free."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import reduce
+from weakref import WeakValueDictionary
+
+_VARYING_LEAVES = ("time", "state", "new", "lag")
+
+
+class Expr:
+    """A node: a leaf (`number`, `parameter`, `time`, `state`, `new`, `lag`) or an operation on `args`.
+
+    A `lag` is a leaf whose `value` is the pair (compartment's name, delay's expression).
+    """
+
+    __slots__ = ("__weakref__", "args", "op", "value", "varies")
+
+    def __init__(self, op: str, args: tuple[Expr, ...], value: object) -> None:
+        self.op = op
+        self.args = args
+        self.value = value
+        self.varies: bool = op in _VARYING_LEAVES or any(arg.varies for arg in args)
+
+    @property
+    def constant(self) -> float | None:
+        return self.value if isinstance(self.value, float) else None
+
+    @property
+    def name(self) -> str:
+        return str(self.value[0] if isinstance(self.value, tuple) else self.value)
+
+    @property
+    def delay(self) -> Expr:
+        return self.value[1] if isinstance(self.value, tuple) else ZERO
+
+    def __add__(self, other: Expr) -> Expr:
+        return apply("add", self, other)
+
+    def __sub__(self, other: Expr) -> Expr:
+        return apply("sub", self, other)
+
+    def __mul__(self, other: Expr) -> Expr:
+        return apply("mul", self, other)
+
+    def __truediv__(self, other: Expr) -> Expr:
+        return apply("div", self, other)
+
+    def __pow__(self, other: Expr) -> Expr:
+        return apply("pow", self, other)
+
+    def __neg__(self) -> Expr:
+        return apply("neg", self)
+
+
+_nodes: WeakValueDictionary[tuple[object, ...], Expr] = WeakValueDictionary()
+_nodes_lock = threading.RLock()
+
+
+def _node(op: str, args: tuple[Expr, ...] = (), value: object = None) -> Expr:
+    with _nodes_lock:
+        return _nodes.setdefault((op, args, value), Expr(op, args, value))
+
+
+def number(value: float) -> Expr:
+    return _node("number", value=float(value) + 0.0)
+
+
+def parameter(name: str) -> Expr:
+    return _node("parameter", value=name)
+
+
+def state(name: str) -> Expr:
+    return _node("state", value=name)
+
+
+def new(name: str) -> Expr:
+    """A compartment at the end of a scheme's step."""
+    return _node("new", value=name)
+
+
+def lag(name: str, delay: Expr) -> Expr:
+    return _node("lag", value=(name, delay))
+
+
+ZERO, ONE, TWO = number(0), number(1), number(2)
+TIME = _node("time")
+# The brackets keep these two apart from any name that a model can declare.
+ORDER = parameter("<alpha>")
+STEP = parameter("<h>")
+
+
+def apply(op: str, *args: Expr) -> Expr:
+    """Build an operation, dropping the zeros and ones that derivatives and substitutions leave."""
+    first, last = args[0], args[-1]
+    if first.constant is not None and last.constant is not None and op in ("add", "sub", "mul", "neg"):
+        a, b = first.constant, last.constant
+        return number({"add": a + b, "sub": a - b, "mul": a * b, "neg": -a}[op])
+    if op == "neg" and first.op == "neg":
+        return first.args[0]
+    if op in ("add", "sub") and last is ZERO:
+        return first
+    if op in ("add", "sub") and first is ZERO:
+        return last if op == "add" else -last
+    if (op == "sub" and first is last) or (op == "mul" and ZERO in args) or (op == "div" and first is ZERO):
+        return ZERO
+    if op in ("mul", "div", "pow") and last is ONE:
+        return first
+    if op == "mul" and first is ONE:
+        return last
+    if op == "pow" and last is TWO:
+        return first * first
+    return _node(op, args)
+
+
+def total(terms: Iterable[Expr]) -> Expr:
+    return reduce(Expr.__add__, terms, ZERO)
+
+
+def walk(roots: Iterable[Expr]) -> list[Expr]:
+    """Every node once, arguments before their users. It does not recurse, so depth is no limit."""
+    done: dict[Expr, None] = {}
+    pending = list(roots)[::-1]
+    while pending:
+        waiting = [arg for arg in pending[-1].args if arg not in done]
+        if waiting:
+            pending.extend(reversed(waiting))
+        else:
+            done[pending.pop()] = None
+    return list(done)
+
+
+def leaves(roots: Iterable[Expr], op: str) -> list[Expr]:
+    return [node for node in walk(roots) if node.op == op]
+
+
+def map_leaves(roots: Sequence[Expr], replace: Callable[[Expr], Expr]) -> list[Expr]:
+    built: dict[Expr, Expr] = {}
+    for node in walk(roots):
+        built[node] = apply(node.op, *(built[arg] for arg in node.args)) if node.args else replace(node)
+    return [built[root] for root in roots]
+
+
+def substitute(roots: Sequence[Expr], replacements: Mapping[Expr, Expr]) -> list[Expr]:
+    return map_leaves(roots, lambda leaf: replacements.get(leaf, leaf))
+
+
+def vanishing(roots: Sequence[Expr], zeros: Collection[Expr]) -> list[bool]:
+    """Whether each root is zero whenever all the leaves in `zeros` are, judging by its form alone."""
+    is_zero: dict[Expr, bool] = {}
+    for node in walk(roots):
+        args = [is_zero[arg] for arg in node.args]
+        if not args:
+            is_zero[node] = node is ZERO or node in zeros
+        elif node.op == "mul":
+            is_zero[node] = any(args)
+        elif node.op in ("add", "sub", "min", "max"):
+            is_zero[node] = all(args)
+        else:
+            is_zero[node] = args[0] and node.op in _ZERO_AT_ZERO
+    return [is_zero[root] for root in roots]
+
+
+_ZERO_AT_ZERO = {"div", "pow", "neg", "sqrt", "abs", "sin", "tan", "sinh", "tanh", "atan", "expm1", "erf"}

@@ -1,0 +1,134 @@
+"""Flows between compartments, and how right sides as papers print them are paired into flows."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from fracdash.models import expression as ex
+from fracdash.models.expression import Expr
+
+# A product is a set of (factor, whole exponent); a sum maps products to their numeric coefficients.
+Product = frozenset[tuple[Expr, int]]
+Sum = dict[Product, float]
+Route = tuple[str | None, str | None]
+
+MAX_TERMS = 4000
+
+
+@dataclass(frozen=True)
+class Flow:
+    """`rate` leaves `source` and enters `target`. None is the world outside the model."""
+
+    source: str | None
+    target: str | None
+    rate: Expr
+
+
+def net_rates(flows: Sequence[Flow], names: Sequence[str]) -> list[Expr]:
+    net = dict.fromkeys(names, ex.ZERO)
+    for flow in flows:
+        if flow.target in net:
+            net[flow.target] += flow.rate
+        if flow.source in net:
+            net[flow.source] -= flow.rate
+    return list(net.values())
+
+
+def pair_terms(equations: Mapping[str, Expr]) -> list[Flow]:
+    """Flows whose net rates are `equations`, with each loss joined to the gains that match it."""
+    position = {node: index for index, node in enumerate(ex.walk(equations.values()))}
+
+    def multiply_out(product: Product) -> Expr:
+        result = ex.ONE
+        for factor, power in sorted(product, key=lambda item: (item[1] < 0, position[item[0]])):
+            raised = factor ** ex.number(abs(power))
+            result = result * raised if power > 0 else result / raised
+        return result
+
+    # What varies in a term -> its constant factors -> compartment -> coefficient.
+    terms: dict[Product, dict[Product, dict[str, float]]] = defaultdict(lambda: defaultdict(dict))
+    for name, expanded in zip(equations, _expand(list(equations.values())), strict=True):
+        for product, coefficient in expanded.items():
+            varying = frozenset(item for item in product if item[0].varies)
+            terms[varying][product - varying][name] = coefficient
+
+    flows = []
+    for varying, by_constants in terms.items():
+        for (source, target), amounts in _route(by_constants).items():
+            size = ex.total(ex.number(amount) * multiply_out(part) for part, amount in amounts.items())
+            if size is not ex.ZERO:
+                flows.append(Flow(source, target, size * multiply_out(varying)))
+    return flows
+
+
+def _route(by_constants: Mapping[Product, Mapping[str, float]]) -> dict[Route, Sum]:
+    routes: dict[Route, Sum] = defaultdict(lambda: defaultdict(float))
+    for constants in sorted(by_constants, key=len):
+        for source, target, amount in _match(by_constants[constants]):
+            # In "S loses x, I gains (1 - p) x, L gains p x", the term p x seems to go from I to L.
+            # It is a share of what I receives, so it comes straight from S.
+            for (origin, receiver), received in routes.items():
+                if source and receiver == source and any(whole < constants for whole in received):
+                    received[constants] -= amount
+                    source = origin
+                    break
+            if source != target:
+                routes[source, target][constants] += amount
+    return routes
+
+
+def _match(coefficients: Mapping[str, float]) -> list[tuple[str | None, str | None, float]]:
+    gains = {name: value for name, value in coefficients.items() if value > 0}
+    round_off = 1e-14 * max(map(abs, coefficients.values()))
+    matches: list[tuple[str | None, str | None, float]] = []
+    for source, value in coefficients.items():
+        loss = -value
+        for target, gain in gains.items():
+            moved = min(loss, gain)
+            if moved > round_off:
+                matches.append((source, target, moved))
+                gains[target] -= moved
+                loss -= moved
+        if loss > round_off:
+            matches.append((source, None, loss))
+    return matches + [(None, target, gain) for target, gain in gains.items() if gain > round_off]
+
+
+def _expand(roots: Sequence[Expr]) -> list[Sum]:
+    sums: dict[Expr, Sum] = {}
+    for node in ex.walk(roots):
+        args = [sums[arg] for arg in node.args]
+        if node.constant is not None:
+            result = {Product(): node.constant}
+        elif node.op in ("add", "sub"):
+            result = dict(args[0])
+            for product, value in args[1].items():
+                result[product] = result.get(product, 0.0) + (value if node.op == "add" else -value)
+        elif node.op == "neg":
+            result = {product: -value for product, value in args[0].items()}
+        elif node.op == "mul" and len(args[0]) * len(args[1]) <= MAX_TERMS:
+            result = _multiply(*args)
+        elif node.op == "div":
+            result = _multiply(args[0], _reciprocal(node.args[1], args[1]))
+        else:
+            result = {Product({(node, 1)}): 1.0}
+        sums[node] = {product: value for product, value in result.items() if value}
+    return [sums[root] for root in roots]
+
+
+def _reciprocal(node: Expr, expanded: Sum) -> Sum:
+    if len(expanded) != 1:
+        return {Product({(node, -1)}): 1.0}
+    ((product, value),) = expanded.items()
+    return {Product((factor, -power) for factor, power in product): 1 / value}
+
+
+def _multiply(left: Sum, right: Sum) -> Sum:
+    result: Sum = defaultdict(float)
+    for first, a in left.items():
+        for second, b in right.items():
+            powers = dict(first)
+            for factor, power in second:
+                powers[factor] = powers.get(factor, 0) + power
+            result[Product(item for item in powers.items() if item[1])] += a * b
+    return result

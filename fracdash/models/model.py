@@ -1,0 +1,143 @@
+"""What a model is, once its file has been read."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from fracdash.models import expression as ex
+from fracdash.models.expression import Expr
+from fracdash.models.flows import Flow
+
+Kind = Literal["rate", "proportion", "size", "delay"]
+Power = Literal["none", "rates", "all"]
+Start = Literal["exact", "gamma", "none"]
+
+
+@dataclass(frozen=True)
+class Compartment:
+    name: str
+    label: str
+    initial: float
+    signed: bool
+
+
+@dataclass(frozen=True)
+class Remainder:
+    """What the compartments leave of a fixed total, such as 1 - X - Y. It adds no dimension."""
+
+    name: str
+    label: str
+    expression: Expr
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """`low` and `high` span the slider; a typed value may lie outside them."""
+
+    name: str
+    label: str
+    symbol: str
+    unit: str
+    value: float
+    low: float
+    high: float
+    kind: Kind
+    treatment: bool
+    signed: bool
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """(y_new - memory) / denominator^α = equations, one for each compartment, linear in the new values."""
+
+    name: str
+    label: str
+    summary: str
+    start: Start
+    denominators: tuple[Expr, ...]
+    equations: tuple[Expr, ...]
+
+
+@dataclass(frozen=True)
+class Defaults:
+    alpha: float
+    h: float
+    t_end: float
+    power: Power
+    shown: str
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """Two models are equal when their files' texts are. `flows` is None where the file gives equations."""
+
+    source: str
+    name: str
+    description: str
+    time_unit: str
+    unit: str
+    compartments: tuple[Compartment, ...]
+    remainders: tuple[Remainder, ...]
+    parameters: Mapping[str, Parameter]
+    equations: tuple[Expr, ...]
+    flows: tuple[Flow, ...] | None
+    infected: tuple[str, ...]
+    strains: Mapping[str, tuple[str, ...]]
+    defaults: Defaults
+    schemes: Mapping[str, Scheme] = field(default_factory=dict)
+
+    @cached_property
+    def labels(self) -> dict[str, str]:
+        return {row.name: row.label for rows in (self.compartments, self.remainders) for row in rows}
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """The rows of a result: the compartments, then the remainders."""
+        return tuple(self.labels)
+
+    @cached_property
+    def default_values(self) -> dict[str, float]:
+        """Every name that `values` can set."""
+        initial = {compartment.name: compartment.initial for compartment in self.compartments}
+        return {name: parameter.value for name, parameter in self.parameters.items()} | initial
+
+    @cached_property
+    def lags(self) -> tuple[Expr, ...]:
+        """The lagged values that the equations and the schemes use."""
+        in_schemes = [equation for scheme in self.schemes.values() for equation in scheme.equations]
+        in_flows = [flow.rate for flow in self.flows or ()]
+        return tuple(ex.leaves([*self.equations, *in_flows, *in_schemes], "lag"))
+
+    @cached_property
+    def tau_name(self) -> str | None:
+        """The parameter that `tau` is short for."""
+        return next((name for name in ("tau", "τ") if name in self.parameters), None)
+
+    @cached_property
+    def delay_names(self) -> tuple[str, ...]:
+        """The parameters that set a lag, with `tau` first."""
+        names = [leaf.name for leaf in ex.leaves((lag.delay for lag in self.lags), "parameter")]
+        return tuple(
+            sorted(set(names) & self.parameters.keys(), key=lambda n: (n != self.tau_name, names.index(n)))
+        )
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(self.source.encode()).hexdigest()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self.source == other.source
+
+    def __hash__(self) -> int:
+        return hash(self.source)
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name!r}: {', '.join(self.names)}>"
+
+    def __reduce__(self) -> tuple[object, ...]:
+        # Expression nodes are compared by identity, so a copy is built anew from the text.
+        from fracdash.models.reader import parse_model
+
+        return parse_model, (self.source,)

@@ -1,0 +1,191 @@
+"""A model with all its numbers: what a solver or an analysis works on."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fracdash.arrays import Complexes, Flags, Floats, Ints
+from fracdash.errors import InputError
+from fracdash.models import expression as ex
+from fracdash.models.checks import checked_alpha, checked_power, checked_values
+from fracdash.models.dynamics import Dynamics, delay_tape, dynamics_of, remainder_tape
+from fracdash.models.expression import Expr
+from fracdash.models.loading import ModelLike, load_model
+from fracdash.models.model import Model, Power
+from fracdash.models.tape import Program
+
+_RAISED_KINDS = {"none": (), "rates": ("rate",), "all": ("rate", "proportion")}
+
+
+class Lags(NamedTuple):
+    """Lagged value k is compartment `sources[k]`, `delays[k]` ago."""
+
+    sources: Ints
+    delays: Floats
+
+
+@dataclass(frozen=True)
+class Linearisation:
+    """present·y(t) + Σ matrix·y(t − delay), over the `lagged` pairs (delay, matrix)."""
+
+    present: Floats
+    lagged: tuple[tuple[float, Floats], ...] = ()
+
+    @property
+    def undelayed(self) -> Floats:
+        return sum((matrix for _, matrix in self.lagged), self.present)
+
+    @property
+    def eigenvalues(self) -> Complexes:
+        return np.linalg.eigvals(self.undelayed).astype(complex)
+
+    def within(self, kept: Flags) -> "Linearisation":
+        block = np.ix_(kept, kept)
+        return Linearisation(self.present[block], tuple((d, matrix[block]) for d, matrix in self.lagged))
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Build one with `pose`. `values` has every parameter and initial value, before the power is taken."""
+
+    model: Model
+    alpha: float
+    power: Power
+    values: tuple[tuple[str, float], ...]
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Problem, (self.model, self.alpha, self.power, self.values)
+
+    def with_values(self, changes: Mapping[str, float]) -> "Problem":
+        """A neighbouring problem, unchecked: for searches that choose their own values."""
+        return Problem(self.model, self.alpha, self.power, tuple((dict(self.values) | dict(changes)).items()))
+
+    @cached_property
+    def parameters(self) -> dict[str, float]:
+        """The values that enter the equations."""
+        given, raised = dict(self.values), _RAISED_KINDS[self.power]
+        return {ex.ORDER.name: self.alpha} | {
+            name: math.copysign(abs(given[name]) ** (self.alpha if p.kind in raised else 1), given[name])
+            for name, p in self.model.parameters.items()
+        }
+
+    @cached_property
+    def initial(self) -> Floats:
+        given = dict(self.values)
+        return np.array([given[compartment.name] for compartment in self.model.compartments])
+
+    @cached_property
+    def signed(self) -> Flags:
+        """Which rows of a result may rightly be negative."""
+        return np.array([c.signed for c in self.model.compartments] + [False] * len(self.model.remainders))
+
+    @cached_property
+    def delays(self) -> dict[Expr, float]:
+        found = delay_tape(self.model).bind(self.parameters).evaluate()
+        return dict(zip(self.model.lags, found.tolist(), strict=True))
+
+    @cached_property
+    def dynamics(self) -> Dynamics:
+        return dynamics_of(self.model, frozenset(lag for lag, delay in self.delays.items() if delay == 0))
+
+    @cached_property
+    def lags(self) -> Lags:
+        sources = [self.model.names.index(lag.name) for lag in self.dynamics.lags]
+        delays = [self.delays[lag] for lag in self.dynamics.lags]
+        return Lags(np.array(sources, dtype=np.int64), np.array(delays, dtype=float))
+
+    @cached_property
+    def rates(self) -> Program:
+        return self.dynamics.rates.bind(self.parameters)
+
+    @cached_property
+    def jacobian(self) -> Program:
+        return self.dynamics.jacobian.bind(self.parameters)
+
+    @cached_property
+    def remainder_map(self) -> tuple[Floats, Floats]:
+        """The remainders are matrix @ state + offset."""
+        entries = remainder_tape(self.model).bind(self.parameters).evaluate()
+        table = entries.reshape(-1, len(self.initial) + 1)
+        return table[:, :-1], table[:, -1]
+
+    def with_remainders(self, y: Floats) -> Floats:
+        """States, along the last axis of `y`, with the remainders appended."""
+        if y.shape[-1] == len(self.model.names):
+            return y
+        matrix, offset = self.remainder_map
+        return np.concatenate([y, y @ matrix.T + offset], axis=-1)
+
+    @cached_property
+    def live(self) -> Flags:
+        return self.live_under(self.dynamics.equations)
+
+    def live_under(self, equations: Sequence[Expr]) -> Flags:
+        """False for compartments that start empty and that nothing can fill, such as an absent strain.
+
+        Solvers hold those at zero, because an unstable direction would grow out of round-off.
+        """
+        names = self.model.names[: len(self.initial)]
+        switched_off = {ex.parameter(name) for name, value in self.parameters.items() if value == 0}
+        empty = self.initial == 0
+        while empty.any():
+            zeros = {leaf(names[i]) for i in np.flatnonzero(empty) for leaf in (ex.state, ex.new)}
+            zeros |= {lag for lag in self.model.lags if ex.state(lag.name) in zeros}
+            still_empty = empty & np.array(ex.vanishing(equations, zeros | switched_off))
+            if (still_empty == empty).all():
+                break
+            empty = still_empty
+        return ~empty
+
+    def at_rest(self, program: Program, state: Floats) -> Floats:
+        """A program's outputs at t = 0 where the state has always been `state`."""
+        return program.evaluate([0.0], state[self.lags.sources], state)
+
+    def linearise(
+        self, state: Floats, slopes: Program | None = None, past: Floats | None = None
+    ) -> Linearisation:
+        """The equations, or the expressions whose `slopes` are given, linearised at a constant state.
+
+        `past` gives the lagged values where they differ from the state.
+        """
+        slopes = slopes or self.jacobian
+        size = len(self.initial)
+        table = np.zeros((size, size + len(self.lags.delays)))
+        lagged_values = state[self.lags.sources] if past is None else past
+        table[slopes.rows, slopes.columns] = slopes.evaluate([0.0], lagged_values, state)
+        lagged: dict[float, Floats] = {}
+        for slot, (source, delay) in enumerate(zip(*self.lags, strict=True)):
+            lagged.setdefault(float(delay), np.zeros((size, size)))[:, source] += table[:, size + slot]
+        return Linearisation(table[:, :size], tuple(lagged.items()))
+
+
+def pose(
+    model: ModelLike, alpha: Any = None, tau: Any = None, power: Any = None, values: Any = None
+) -> Problem:
+    """Check the settings, and fill in the model's defaults for those left out."""
+    model = load_model(model)
+    given = checked_values(model, values, tau)
+    problem = Problem(
+        model,
+        checked_alpha(model.defaults.alpha if alpha is None else alpha),
+        checked_power(model.defaults.power if power is None else power),
+        tuple((model.default_values | given).items()),
+    )
+    for lag, delay in problem.delays.items():
+        if not 0 <= delay < math.inf:
+            field = next((leaf.name for leaf in ex.leaves([lag.delay], "parameter")), "model")
+            raise InputError(field, f"The delay of {lag.name} comes to {delay:g}.", "Make it 0 or more.")
+    starts = problem.with_remainders(problem.initial)[len(problem.initial) :]
+    for remainder, start in zip(model.remainders, starts, strict=True):
+        if start < -1e-12 * np.abs(problem.initial).max():
+            parts = [leaf.name for leaf in ex.leaves([remainder.expression], "state")]
+            field = next(
+                (name for name in parts if given.get(name, 0) > model.default_values[name]), "values"
+            )
+            cause = f"These initial values leave {remainder.name} at {start:g}, below zero."
+            raise InputError(field, cause, f"Lower {' or '.join(parts)}.")
+    return problem

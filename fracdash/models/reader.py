@@ -1,0 +1,194 @@
+"""From the text of a model file to a Model."""
+
+import graphlib
+import re
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+
+from fracdash.errors import InputError, quoted, suggest
+from fracdash.models import expression as ex
+from fracdash.models.derivative import gradients
+from fracdash.models.expression import Expr
+from fracdash.models.flows import Flow, net_rates
+from fracdash.models.model import Compartment, Defaults, Kind, Model, Parameter, Remainder, Scheme
+from fracdash.models.parser import NAME, delayed, names_in, parse
+from fracdash.models.schema import ModelFile, ParameterEntry, read_tables
+from fracdash.models.tape import agree
+
+_FLOW = re.compile(r"([^:]*?)(?:->|→)([^:]*):(.*)", re.DOTALL)
+
+
+@lru_cache(maxsize=64)
+def parse_model(source: str) -> Model:
+    """The model that the text of a model file describes."""
+    return _Reader(read_tables(source)).model(source)
+
+
+class _Reader:
+    def __init__(self, file: ModelFile) -> None:
+        self.file = file
+        self._check_declarations()
+        self.rows = [*file.initial, *file.remainders]
+        self.names = {name: ex.parameter(name) for name in file.parameters}
+        self.names |= {name: ex.state(name) for name in file.initial}
+        self.remainders = {name: self._remainder(name) for name in file.remainders}
+        self.names |= {name: ex.state(name) for name in file.remainders}
+        self._add_definitions()
+
+    def model(self, source: str) -> Model:
+        file = self.file
+        if (file.flows is None) == (file.equations is None):
+            raise InputError(
+                "flows", "A model needs either flows or [equations].", "Give exactly one of them."
+            )
+        flows = None if file.flows is None else tuple(map(self._flow, file.flows))
+        if flows is None:
+            equations = self._for_each_compartment(file.equations or {}, self.names, "equations")
+        else:
+            equations = self._without_remainders(net_rates(flows, list(file.initial)))
+        self._check_remainders_balance(flows, equations)
+        _check_known("infected", file.infected, file.initial)
+        for strain, members in file.strains.items():
+            _check_known(f"strains.{strain}", members, file.infected)
+        shown = file.defaults.shown or (file.infected or self.rows)[0]
+        _check_known("defaults.shown", [shown], self.rows)
+        delays = ex.walk(lag.delay for lag in ex.leaves(equations, "lag"))
+        return Model(
+            source=source,
+            name=file.name,
+            description=file.description.strip(),
+            time_unit=file.time_unit,
+            unit=file.unit,
+            compartments=tuple(
+                Compartment(name, entry.label or name, entry.value, entry.signed or entry.value < 0)
+                for name, entry in file.initial.items()
+            ),
+            remainders=tuple(self.remainders.values()),
+            parameters={
+                name: self._parameter(name, entry, is_delay=ex.parameter(name) in delays)
+                for name, entry in file.parameters.items()
+            },
+            equations=tuple(equations),
+            flows=flows,
+            infected=tuple(dict.fromkeys(file.infected)),
+            strains={strain: tuple(members) for strain, members in file.strains.items()},
+            defaults=Defaults(file.defaults.alpha, file.defaults.h, file.defaults.t_end, file.power, shown),
+            schemes={name: self._scheme(name) for name in file.schemes},
+        )
+
+    def _check_declarations(self) -> None:
+        declared_in: dict[str, str] = {}
+        for table in ("initial", "remainders", "parameters", "definitions"):
+            for name in getattr(self.file, table):
+                field = f"{table}.{name}"
+                if not NAME.fullmatch(name):
+                    mend = "Use letters, digits and _, with a letter first."
+                    raise InputError(field, f"{quoted(name)} cannot be a name.", mend)
+                if name == "t":
+                    raise InputError(field, "t is the time.", "Choose another name.")
+                if declared_in.setdefault(name, table) != table:
+                    cause = f"{name} is declared in [{declared_in[name]}] too."
+                    raise InputError(field, cause, "Rename one of them.")
+
+    def _add_definitions(self) -> None:
+        definitions = self.file.definitions
+        needs = {name: sorted(names_in(text) & definitions.keys()) for name, text in definitions.items()}
+        try:
+            for name in graphlib.TopologicalSorter(needs).static_order():
+                self.names[name] = parse(definitions[name], self.names, f"definitions.{name}")
+        except graphlib.CycleError as error:
+            cause = f"They refer to each other in a circle: {' → '.join(error.args[1])}."
+            raise InputError("definitions", cause, "Write one of them out.") from None
+
+    def _parameter(self, name: str, entry: ParameterEntry, is_delay: bool) -> Parameter:
+        kind: Kind = entry.kind or ("delay" if is_delay else "rate")
+        # In a population model an unmarked parameter is a rate; in bare equations it may take either sign.
+        is_marked = bool(entry.kind or is_delay or self.file.flows or self.file.infected)
+        signed = entry.value < 0 or (not is_marked if entry.min is None else entry.min < 0)
+        reach = 1.0 if kind == "proportion" else 4 * abs(entry.value) or 1.0
+        low = (-reach if entry.value < 0 else 0.0) if entry.min is None else entry.min
+        high = max(reach, low + reach) if entry.max is None else entry.max
+        if low >= high:
+            raise InputError(f"parameters.{name}", "Its min is not below its max.", "Widen the range.")
+        units = {"rate": f"per {self.file.time_unit}", "delay": self.file.time_unit}
+        unit = units.get(kind, "") if entry.unit is None else entry.unit
+        label, symbol = entry.label or name, entry.symbol or name
+        return Parameter(name, label, symbol, unit, entry.value, low, high, kind, entry.treatment, signed)
+
+    def _flow(self, text: str) -> Flow:
+        field = f"flow {quoted(text)}"
+        parts = _FLOW.fullmatch(text)
+        source, target = (parts[1].strip() or None, parts[2].strip() or None) if parts else (None, None)
+        if parts is None or source == target:
+            mend = "Write “S -> I: rate”, “-> S: rate” or “S ->: rate”."
+            raise InputError(field, "It does not lead from one place to another.", mend)
+        _check_known(field, [end for end in (source, target) if end], self.rows)
+        rate = parse(parts[3], self.names, field)
+        return Flow(source, target, self._without_remainders([rate], levels=("lag",))[0])
+
+    def _for_each_compartment(
+        self, texts: Mapping[str, str], names: Mapping[str, Expr], field: str, in_scheme: bool = False
+    ) -> list[Expr]:
+        _check_known(field, texts, self.file.initial)
+        parsed = []
+        for name in self.file.initial:
+            if name not in texts:
+                raise InputError(field, f"There is no entry for {name}.", "Give one for each compartment.")
+            parsed.append(parse(texts[name], names, f"{field}.{name}", in_scheme=in_scheme))
+        return self._without_remainders(parsed)
+
+    def _scheme(self, name: str) -> Scheme:
+        entry, field = self.file.schemes[name], f"schemes.{name}"
+        _check_known(f"{field}.equations_from", [entry.equations_from or name], self.file.schemes)
+        texts = self.file.schemes[entry.equations_from or name].equations | entry.equations
+        equations = self._for_each_compartment(texts, {"h": ex.STEP} | self.names, f"{field}.equations", True)
+        slopes = gradients(equations, [ex.new(compartment) for compartment in self.file.initial])
+        for compartment, gradient in zip(self.file.initial, slopes, strict=True):
+            if ex.leaves(gradient.values(), "new"):
+                cause = "It is not linear in the new values."
+                raise InputError(f"{field}.equations.{compartment}", cause, "Keep one new(…) in each term.")
+        given = entry.denominator
+        table = dict.fromkeys(self.file.initial, given) if isinstance(given, str) else given
+        denominators = self._for_each_compartment(table, self.names | {"h": ex.STEP}, f"{field}.denominator")
+        if any(denominator.varies for denominator in denominators):
+            cause = "It depends on the time or a compartment."
+            raise InputError(f"{field}.denominator", cause, "Use only h and parameters.")
+        summary = entry.summary or "A scheme given in the model file."
+        return Scheme(name, entry.label or name, summary, entry.start, tuple(denominators), tuple(equations))
+
+    def _remainder(self, name: str) -> Remainder:
+        entry, field = self.file.remainders[name], f"remainders.{name}"
+        expression = parse(entry.expression, self.names, field)
+        varying = [ex.TIME, *ex.leaves([expression], "lag")]
+        (slopes,) = gradients([expression], [*varying, *map(ex.state, self.file.initial)])
+        if any(index < len(varying) or slope.varies for index, slope in slopes.items()):
+            raise InputError(field, "It is not linear in the compartments.", "Write it like 1 - X - Y.")
+        return Remainder(name, entry.label or name, expression)
+
+    def _without_remainders(
+        self, roots: list[Expr], levels: tuple[str, ...] = ("state", "lag", "new")
+    ) -> list[Expr]:
+        def written_out(leaf: Expr) -> Expr:
+            if leaf.op not in levels or leaf.name not in self.remainders:
+                return leaf
+            expression = self.remainders[leaf.name].expression
+            if leaf.op == "new":
+                return ex.substitute([expression], {ex.state(n): ex.new(n) for n in self.file.initial})[0]
+            return delayed(expression, leaf.delay) if leaf.op == "lag" else expression
+
+        return ex.map_leaves(roots, written_out) if self.remainders else roots
+
+    def _check_remainders_balance(self, flows: tuple[Flow, ...] | None, equations: list[Expr]) -> None:
+        for name, remainder in self.remainders.items():
+            (slopes,) = gradients([remainder.expression], [ex.state(n) for n in self.file.initial])
+            implied = ex.total(slope * equations[index] for index, slope in slopes.items())
+            stated = self._without_remainders(net_rates(flows or (), [name]))
+            if not agree([implied], stated):
+                cause = f"The flows do not keep {name} equal to its expression."
+                raise InputError(f"remainders.{name}", cause, f"Give flows, with {name} at their open ends.")
+
+
+def _check_known(field: str, names: Iterable[str], known: Iterable[str]) -> None:
+    for name in names:
+        if name not in known:
+            raise InputError(field, f"{quoted(name)} is not known here.", suggest(name, known))

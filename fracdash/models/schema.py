@@ -1,0 +1,97 @@
+"""The shape of a model file: its keys and their types."""
+
+import tomllib
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from fracdash.errors import InputError
+from fracdash.models.model import Kind, Power, Start
+
+
+def _short_for(key: str) -> BeforeValidator:
+    return BeforeValidator(lambda given: given if isinstance(given, dict) else {key: given})
+
+
+Formula = Annotated[str, BeforeValidator(lambda given: str(given) if type(given) in (int, float) else given)]
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
+
+
+class InitialEntry(_Table):
+    value: float
+    label: str = ""
+    signed: bool = False
+
+
+class RemainderEntry(_Table):
+    expression: Formula
+    label: str = ""
+
+
+class ParameterEntry(_Table):
+    value: float
+    min: float | None = None
+    max: float | None = None
+    label: str = ""
+    symbol: str = ""
+    unit: str | None = None
+    kind: Kind | None = None
+    treatment: bool = False
+
+
+class SchemeEntry(_Table):
+    label: str = ""
+    summary: str = ""
+    denominator: Formula | dict[str, Formula] = "h"
+    start: Start = "exact"
+    equations: dict[str, Formula] = {}
+    equations_from: str | None = None
+
+
+class DefaultsEntry(_Table):
+    alpha: float = Field(1.0, gt=0, le=1)
+    h: float = Field(0.1, gt=0)
+    t_end: float = Field(100.0, gt=0)
+    shown: str | None = None
+
+
+class ModelFile(_Table):
+    name: str = "Untitled model"
+    description: str = ""
+    time_unit: str = "time unit"
+    unit: str = ""
+    power: Power = "none"
+    infected: list[str] = []
+    flows: list[str] | None = None
+    equations: dict[str, Formula] | None = None
+    initial: dict[str, Annotated[InitialEntry, _short_for("value")]] = Field(min_length=1)
+    remainders: dict[str, Annotated[RemainderEntry, _short_for("expression")]] = {}
+    parameters: dict[str, Annotated[ParameterEntry, _short_for("value")]] = {}
+    definitions: dict[str, Formula] = {}
+    strains: dict[str, list[str]] = {}
+    schemes: dict[str, SchemeEntry] = {}
+    defaults: DefaultsEntry = DefaultsEntry()
+
+
+def read_tables(source: str) -> ModelFile:
+    try:
+        return ModelFile.model_validate(tomllib.loads(source))
+    except tomllib.TOMLDecodeError as error:
+        mend = 'Put expressions, and names such as "β", in double quotes.'
+        raise InputError("model", f"The file is not valid TOML: {error}.", mend) from None
+    except RecursionError:
+        raise InputError("model", "The file is nested too deeply.", "Use plain tables and lists.") from None
+    except ValidationError as error:
+        raise _explain(error.errors()[0]) from None
+
+
+def _explain(problem: Any) -> InputError:
+    field = ".".join(map(str, problem["loc"]))
+    if problem["type"] == "extra_forbidden":
+        return InputError(field, "A model file has no such key.", "Check its spelling, or remove it.")
+    if problem["type"] == "missing":
+        return InputError(field, "The file lacks this key.", "Add it.")
+    return InputError(field, f"{problem['msg']}.", "Correct it in the model file.")

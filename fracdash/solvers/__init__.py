@@ -1,0 +1,1 @@
+"""The methods, the memory sums they share, and the reference solution."""

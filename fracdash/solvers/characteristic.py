@@ -1,0 +1,204 @@
+"""Linear stability, of a scheme or of a delayed model, by counting roots with the argument principle.
+
+A perturbation exp(x·n) of an equilibrium solves the linearised equations where det M(x) = 0. For a scheme,
+n counts steps and z = exp(−x) shifts back by one; for the model itself n is the time. The equilibrium is
+unstable if a root has Re x > 0, and the phase of det M along the imaginary axis counts those roots.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fracdash.arrays import Complexes, Floats
+from fracdash.models.problem import Linearisation
+
+ZERO_EIGENVALUE = 1e-9  # relative to the largest; below it, an eigenvalue's direction is round-off
+
+_POINTS_PER_E_FOLD = 1.5
+_POINTS_PER_DELAY_TURN = 10
+_MAX_DELAY_TURNS = 3000
+_SAFE_GAIN = 0.98
+
+
+class Frequencies(NamedTuple):
+    """Values of x, shaped to broadcast over matrices, and of x^order, which survives where x underflows."""
+
+    x: Complexes
+    raised: Complexes
+    with_lags: bool
+
+    def difference(self, order: float) -> Complexes:
+        """(1 − z)^order."""
+        tiny = np.abs(self.x) < 1e-150
+        safe = np.where(tiny, 1.0, self.x)
+        return self.raised * np.where(tiny, 1.0, -np.expm1(-safe) / safe) ** order
+
+    def shift(self, steps: float) -> Complexes:
+        """Looking `steps` back, with linear interpolation between grid points."""
+        whole, part = divmod(steps, 1)
+        return np.exp(-self.x * whole) * (1 + part * np.expm1(-self.x))
+
+    def lagged(self, system: Linearisation, h: float, extra_steps: int) -> Complexes | float:
+        if not self.with_lags:
+            return 0.0
+        return sum((matrix * self.shift(delay / h + extra_steps) for delay, matrix in system.lagged), 0.0)
+
+
+@dataclass(frozen=True)
+class Characteristic:
+    """`matrix` gives M. It is near x^order / gain − J for small x, where J is the model's Jacobian."""
+
+    matrix: Callable[[Frequencies], Complexes]
+    order: float
+    gain: float
+    system: Linearisation
+    step: float | None = None
+
+    def unstable_roots(self) -> int:
+        """The number of roots with Re x > 0, leaving out those at x = 0 that zero eigenvalues put there.
+
+        Where a delay makes thousands of them, the count is a lower bound.
+        """
+        if not self.system.present.size:
+            return 0
+        with np.errstate(all="ignore"):
+            return _Contour(self).count()
+
+
+def nonzero(eigenvalues: Complexes) -> Complexes:
+    sizes = np.abs(eigenvalues)
+    return eigenvalues[sizes > ZERO_EIGENVALUE * sizes.max(initial=0.0)]
+
+
+def model_characteristic(system: Linearisation, alpha: float) -> Characteristic:
+    """s^α I − A − Σ B exp(−sτ)."""
+    identity = np.eye(len(system.present))
+
+    def matrix(at: Frequencies) -> Complexes:
+        result = at.raised * identity - system.present
+        for delay, lagged in system.lagged if at.with_lags else ():
+            result = result - lagged * np.exp(-at.x * delay)
+        return result
+
+    return Characteristic(matrix, alpha, 1.0, system)
+
+
+def one_step_characteristic(
+    system: Linearisation,
+    h: float,
+    order: float,
+    gains: Floats | float,
+    at_new: Floats,
+    at_old: Linearisation,
+) -> Characteristic:
+    """For (y_new − memory)/gains = at_new·y_new + at_old(y_old)."""
+    with np.errstate(divide="ignore"):
+        inverse_gains = np.eye(len(at_new)) / gains
+
+    def matrix(at: Frequencies) -> Complexes:
+        explicit = np.exp(-at.x) * at_old.present + at.lagged(at_old, h, 1)
+        return at.difference(order) * inverse_gains - at_new - explicit
+
+    return Characteristic(matrix, order, float(np.min(gains, initial=math.inf)), system, h)
+
+
+class _Contour:
+    """The path: a quarter circle around x = 0, then up the imaginary axis.
+
+    Its parameter is log |x^order| on the axis, and the unit interval below `low` on the quarter circle.
+    """
+
+    def __init__(self, equation: Characteristic) -> None:
+        self.equation = equation
+        system, order = equation.system, equation.order
+        self.size = len(system.present)
+        sizes = np.abs(nonzero(system.eigenvalues))
+        slowest = sizes.min() if len(sizes) else 1.0
+        # Passing close to x = 0 finds slow instabilities, but near a zero eigenvalue it would read round-off.
+        clearance = 1e-8 if len(sizes) == self.size else 1e-4
+        if equation.step is None:
+            norm = sum(np.linalg.norm(m, np.inf) for m in (system.present, *(m for _, m in system.lagged)))
+            self.high = math.log(10 * self.size * max(norm, slowest))
+            self.closing_phase = self.size * order * math.pi / 2
+        else:
+            self.high, self.closing_phase = order * math.log(math.pi), 0.0
+        self.longest_lag = max((delay / (equation.step or 1) for delay, _ in system.lagged), default=0.0)
+        reach = min(equation.gain * slowest, math.exp(self.high), max(self.longest_lag, 1e-300) ** -order)
+        self.low = math.log(max(clearance * reach, 1e-300))
+
+    def count(self) -> int:
+        axis = np.linspace(self.low, self.high, 2 + int((self.high - self.low) * _POINTS_PER_E_FOLD))
+        path = np.concatenate([self.low - np.array([1, 0.75, 0.5, 0.25]), axis])
+        if self.equation.step is not None:
+            path = np.union1d(path, self.equation.order * np.log(np.arange(1, 12) * math.pi / 12))
+        turn = self._turn_with_lags(path) if self.longest_lag else self._trace(path, True)[1].sum()
+        # No phase means that M is singular or infinite along the path: the step cannot be solved there.
+        return round((self.closing_phase - turn) / math.pi) if math.isfinite(turn) else 1
+
+    def _turn_with_lags(self, path: Floats) -> float:
+        """A delay spins the phase without end, but it cannot wind where its loop gain is below 1.
+
+        So the spinning is traced only up to the last strong gain, and the undelayed part beyond it.
+        """
+        path, undelayed_turns = self._trace(path, False)
+        loop = self._loop_eigenvalues(path)
+        strong = np.flatnonzero(~(np.abs(loop).max(axis=1, initial=0.0) < _SAFE_GAIN))
+        cut = min(strong[-1] + 1, len(path) - 1) if len(strong) else 0
+        spins = float(np.abs(self._frequencies(path[cut : cut + 1], False).x).item()) * self.longest_lag
+        if spins > 2 * math.pi * _MAX_DELAY_TURNS and np.abs(loop[-1]).max() < _SAFE_GAIN:
+            return self._turn_of_long_delay(path, loop, undelayed_turns)
+        count = min(int(spins / (2 * math.pi) * _POINTS_PER_DELAY_TURN * loop.shape[1]), 100_000)
+        even = path[cut] + self.equation.order * np.log(np.arange(1, count + 1) / (count + 1))
+        near = self._trace(np.union1d(path[: cut + 1], even[even > self.low]), True)[1].sum()
+        delayed_phase = np.angle(1 + loop).sum(axis=1)
+        return float(near + undelayed_turns[cut:].sum() + delayed_phase[-1] - delayed_phase[cut])
+
+    def _turn_of_long_delay(self, path: Floats, loop: Complexes, undelayed_turns: Floats) -> float:
+        """Over thousands of spins, any gain above 1 winds the phase; with none, the delay adds no root."""
+        if np.abs(loop).max() >= 1:
+            return self.closing_phase - 2 * math.pi
+        delayed_phase = np.angle(1 + loop).sum(axis=1)
+        return float(undelayed_turns.sum() + delayed_phase[-1] - delayed_phase[0])
+
+    def _loop_eigenvalues(self, path: Floats) -> Complexes:
+        """μ with det M = det M_undelayed · Π (1 + μ); infinite where M_undelayed is singular."""
+        undelayed = self.equation.matrix(self._frequencies(path, False))
+        delayed = self.equation.matrix(self._frequencies(path, True)) - undelayed
+        used = np.flatnonzero(delayed.any(axis=(0, 1)))
+        try:
+            return np.linalg.eigvals(np.linalg.solve(undelayed, delayed[:, :, used])[:, used]).astype(complex)
+        except np.linalg.LinAlgError:
+            return np.full((len(path), 1), np.inf, dtype=complex)
+
+    def _frequencies(self, path: Floats, with_lags: bool) -> Frequencies:
+        order = self.equation.order
+        size = np.maximum(path, self.low)
+        angle = 0.5j * math.pi * np.minimum(path - self.low + 1, 1)
+        # Exactly on the axis, since round-off in Re x would be multiplied by a long delay.
+        direction = np.where(path >= self.low, 1j, np.exp(angle))
+        x = np.exp(np.minimum(size / order, 500)) * direction
+        return Frequencies(x[:, None, None], np.exp(size + order * angle)[:, None, None], with_lags)
+
+    def _trace(self, path: Floats, with_lags: bool) -> tuple[Floats, Floats]:
+        """The path, refined until the phase is resolved, and the phase's change over each piece."""
+
+        def determinants(points: Floats) -> tuple[Complexes, Floats]:
+            return np.linalg.slogdet(self.equation.matrix(self._frequencies(points, with_lags)))
+
+        signs, sizes = determinants(path)
+        for _ in range(20):
+            widths = np.diff(path)
+            # Two roots close together turn the phase by a whole circle unseen, but they also dent the size.
+            dents = np.abs(np.diff(np.diff(sizes) / widths))
+            dent = np.maximum(np.append(dents, 0), np.append(0, dents)) * widths
+            rough = ((np.abs(np.angle(signs[1:] / signs[:-1])) > 1) | (dent > 1)) & (widths > 1e-11)
+            if not rough.any() or len(path) > 200_000:
+                break
+            added = (path[:-1][rough, None] + widths[rough, None] * np.arange(1, 6) / 6).ravel()
+            added_signs, added_sizes = determinants(added)
+            path, order = np.unique(np.append(path, added), return_index=True)
+            signs, sizes = np.append(signs, added_signs)[order], np.append(sizes, added_sizes)[order]
+        return path, np.angle(signs[1:] / signs[:-1])

@@ -1,0 +1,406 @@
+"""The reference solution's kernel: adaptive Radau collocation on y = y_0 + I^α f.
+
+Within a step, f is a cubic through the four Radau points. All earlier steps live on in a sum of
+exponentials, which does not mind how long each was. Steps can therefore shrink into the t^α start and grow
+geometrically along a t^(−α) tail, and the implicit stages take stiffness and short lags in their stride.
+"""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from fracdash.arrays import Flags, Floats, Ints
+from fracdash.compiling import inner_kernel, kernel, summing_kernel
+from fracdash.models.problem import Lags
+from fracdash.models.tape import Program, execute
+from fracdash.solvers.linear import back_substitute, factor
+from fracdash.solvers.stepping import BLOW_UP, CEILING, FLOOR, OK, TOO_LONG, UNDEFINED, UNSOLVED
+
+STAGES = 4
+_RADAU = np.sort(np.polynomial.Legendre([0, 0, 0, -1, 1], domain=[0, 1]).roots().real)
+_RADAU[-1] = 1.0
+# The stages, then two points between them at which the step's error is measured.
+POINTS = np.append(_RADAU, [0.62, 0.0])
+# Coefficients, by power, of the polynomials through f at the stages and through y at the start and stages.
+_RATE_BASIS = np.linalg.inv(np.vander(_RADAU, increasing=True))
+_STATE_BASIS = np.linalg.inv(np.vander(np.append(0.0, _RADAU), increasing=True))
+
+SHORTEST_STEP = 1e-11  # relative to t. A step this short is taken whatever its error, to pass a singularity.
+_MAX_SHORTEST_STEPS = 600
+
+
+class Rule(NamedTuple):
+    """integrals[p, j] is I^α of stage j's basis cubic at point p; `inverse` undoes it at the stages."""
+
+    alpha: float
+    integrals: Floats
+    inverse: Floats
+
+
+class Plan(NamedTuple):
+    """Steps end on each of `landings`, the last being the horizon. Nothing is read before `early`."""
+
+    landings: Floats
+    first_step: float
+    longest_step: float
+    early: float
+    tolerance: float
+    decay_rates: Floats
+    decay_weights: Floats
+
+
+class Steps(NamedTuple):
+    """Step n spans knots[n] to knots[n + 1]; values[n] holds y at its start and at its stages."""
+
+    knots: Floats
+    values: Floats
+
+
+class _Work(NamedTuple):
+    registers: Floats
+    slopes: Floats
+    history: Floats
+    rates: Floats
+    correction: Floats
+    scales: Floats
+    local: Floats
+    matrix: Floats
+    pivots: Ints
+    state: Floats
+
+
+@lru_cache(maxsize=32)
+def collocation_rule(alpha: float) -> Rule:
+    powers = np.arange(STAGES)
+    factors = [math.factorial(m) / math.gamma(m + 1 + alpha) for m in range(STAGES)]
+    integrals = POINTS[:, None] ** (powers + alpha) * factors @ _RATE_BASIS
+    return Rule(alpha, integrals, np.linalg.inv(integrals[:STAGES]))
+
+
+@inner_kernel
+def _basis(table: Floats, j: int, position: float) -> float:
+    value = 0.0
+    for power in range(len(table) - 1, -1, -1):
+        value = value * position + table[power, j]
+    return value
+
+
+@inner_kernel
+def _interpolate(values: Floats, n: int, position: float, i: int) -> float:
+    value = start = values[n, 0, i]
+    for j in range(1, STAGES + 1):
+        value += _basis(_STATE_BASIS, j, position) * (values[n, j, i] - start)
+    return value
+
+
+@inner_kernel
+def _locate(knots: Floats, last: int, t: float) -> tuple[int, float]:
+    """The step, up to `last`, that holds time t, and the position within it."""
+    low, high = 0, last
+    while low < high:
+        middle = (low + high) // 2
+        if knots[middle + 1] < t:
+            low = middle + 1
+        else:
+            high = middle
+    return low, max(0.0, (t - knots[low]) / (knots[low + 1] - knots[low]))
+
+
+@kernel
+def sample(steps: Steps, times: Floats) -> Floats:
+    y = np.empty((len(times), steps.values.shape[2]))
+    for k in range(len(times)):
+        n, position = _locate(steps.knots, len(steps.values) - 1, times[k])
+        for i in range(y.shape[1]):
+            y[k, i] = _interpolate(steps.values, n, position, i)
+    return y
+
+
+@inner_kernel
+def _run(program: Program, registers: Floats, lags: Lags, steps: Steps, n: int, point: int) -> None:
+    """Run a tape at a point of step n, on the step's present polynomial."""
+    position, h = POINTS[point], steps.knots[n + 1] - steps.knots[n]
+    t = steps.knots[n] + position * h
+    # The ends are nudged inward, so that a switch on which steps land is seen from the right side.
+    registers[0] = t * (1 - 2e-15) if position == 1 else (t * (1 + 2e-15) if position == 0 else t)
+    for slot in range(len(lags.delays)):
+        if lags.delays[slot] < position * h:
+            step, within = n, position - lags.delays[slot] / h
+        else:
+            step, within = _locate(steps.knots, n, t - lags.delays[slot])
+        registers[1 + slot] = _interpolate(steps.values, step, within, lags.sources[slot])
+    for i in range(steps.values.shape[2]):
+        value = (
+            steps.values[n, point + 1, i] if point < STAGES else _interpolate(steps.values, n, position, i)
+        )
+        registers[1 + len(lags.delays) + i] = value
+    execute(program.code, registers)
+
+
+@summing_kernel
+def _gather_history(plan: Plan, modes: Floats, h: float, history: Floats) -> None:
+    """Add what the earlier steps contribute at each point of a step of length h."""
+    for point in range(STAGES + 1):
+        for k in range(len(plan.decay_rates)):
+            exponent = plan.decay_rates[k] * POINTS[point] * h
+            if exponent > 40:
+                break
+            fading = math.exp(-exponent) if exponent > 1e-6 else 1 - exponent * (1 - exponent / 2)
+            for i in range(history.shape[1]):
+                history[point, i] += fading * modes[k, i]
+
+
+@inner_kernel
+def _absorb_step(plan: Plan, modes: Floats, h: float, rates: Floats) -> None:
+    for k in range(len(plan.decay_rates)):
+        # g_m = ∫ exp(−x(1 − θ)) θ^m dθ, by the recurrence in whichever direction is stable.
+        x = plan.decay_rates[k] * h
+        if x > 1:
+            fading = math.exp(-x)
+            g0 = (1 - fading) / x
+            g1 = (1 - g0) / x
+            g2 = (1 - 2 * g1) / x
+            g3 = (1 - 3 * g2) / x
+        else:
+            g3 = term = 0.25
+            for order in range(5, 22):
+                term *= -x / order
+                g3 += term
+                if abs(term) < 1e-17:
+                    break
+            g2 = (1 - x * g3) / 3
+            g1 = (1 - x * g2) / 2
+            g0 = 1 - x * g1
+            fading = 1 - x * g0
+        for i in range(modes.shape[1]):
+            modes[k, i] *= fading
+        for j in range(STAGES):
+            share = (
+                g0 * _RATE_BASIS[0, j]
+                + g1 * _RATE_BASIS[1, j]
+                + g2 * _RATE_BASIS[2, j]
+                + g3 * _RATE_BASIS[3, j]
+            )
+            share *= plan.decay_weights[k] * h
+            for i in range(modes.shape[1]):
+                modes[k, i] += share * rates[j, i]
+
+
+@inner_kernel
+def _assemble(jacobian: Program, lags: Lags, rule: Rule, steps: Steps, n: int, work: _Work) -> None:
+    """Newton's matrix for inverse·(Y − history) = h^α f(Y), and h^α times the last stage's Jacobian."""
+    count, h = len(work.scales), steps.knots[n + 1] - steps.knots[n]
+    gain = h**rule.alpha
+    for row in range(STAGES * count):
+        for column in range(STAGES * count):
+            work.matrix[row, column] = 0.0
+    for i in range(count):
+        for j in range(count):
+            work.local[i, j] = 0.0
+    for stage in range(STAGES):
+        for other in range(STAGES):
+            for i in range(count):
+                work.matrix[stage * count + i, other * count + i] = rule.inverse[stage, other]
+        _run(jacobian, work.slopes, lags, steps, n, stage)
+        for k in range(len(jacobian.outputs)):
+            slope, i, j = gain * work.slopes[jacobian.outputs[k]], jacobian.rows[k], jacobian.columns[k]
+            if not math.isfinite(slope):
+                continue
+            if j < count:
+                work.matrix[stage * count + i, stage * count + j] -= slope
+            else:
+                position, j = POINTS[stage] - lags.delays[j - count] / h, lags.sources[j - count]
+                if position <= 0:
+                    continue
+                for other in range(STAGES):
+                    leaning = _basis(_STATE_BASIS, other + 1, position)
+                    work.matrix[stage * count + i, other * count + j] -= slope * leaning
+            if stage == STAGES - 1:
+                work.local[i, j] += slope
+
+
+@inner_kernel
+def _set_scales(values: Floats, n: int, peaks: Floats, tolerance: float, alpha: float, work: _Work) -> None:
+    """The error that each compartment may have: relative to its own size, since a trough can regrow."""
+    count, largest = len(peaks), 1e-250
+    for i in range(count):
+        size = 0.0
+        for j in range(STAGES + 1):
+            size = max(size, abs(values[n, j, i]))
+        work.state[i] = size
+        largest = max(largest, size, peaks[i])
+    for i in range(count):
+        size = work.state[i]
+        peak = max(peaks[i], size, 1e-250)
+        # A compartment that starts empty rises like a power of t, which no step follows to relative accuracy.
+        rising = 1e-7 * largest * (size / peak if peaks[i] > 0 else 1.0) if values[0, 0, i] == 0 else 0.0
+        round_off = 0.0
+        for j in range(count):
+            round_off += 1e-14 * abs(work.local[i, j]) * work.state[j] / (1 + abs(work.local[i, i]))
+        if alpha < 1:
+            round_off += 1e-13 * peak
+        work.scales[i] = tolerance * (size + rising + 1e-40 * largest) + round_off
+
+
+@inner_kernel
+def _solve_stages(
+    rates: Program, lags: Lags, live: Flags, rule: Rule, steps: Steps, n: int, work: _Work
+) -> int:
+    count, values = len(live), steps.values
+    gain = (steps.knots[n + 1] - steps.knots[n]) ** rule.alpha
+    # Scaled, so that pivoting does not spill a large compartment's round-off into a tiny one.
+    for stage in range(STAGES):
+        for i in range(count):
+            row, inverse_scale = work.matrix[stage * count + i], 1 / work.scales[i]
+            for other in range(STAGES):
+                for j in range(count):
+                    row[other * count + j] *= work.scales[j] * inverse_scale if live[i] or i == j else 0.0
+    if not factor(work.matrix, work.pivots):
+        return UNSOLVED
+    previous, settled = math.inf, False
+    for iteration in range(12):
+        for stage in range(STAGES):
+            for i in range(count):
+                rate = 0.0
+                for other in range(STAGES):
+                    rate += rule.inverse[stage, other] * (values[n, other + 1, i] - work.history[other, i])
+                work.rates[stage, i] = rate / gain
+        if settled:
+            return OK
+        for stage in range(STAGES):
+            _run(rates, work.registers, lags, steps, n, stage)
+            for i in range(count):
+                defect = work.registers[rates.outputs[i]] - work.rates[stage, i]
+                if not math.isfinite(defect):
+                    return UNDEFINED
+                work.correction[stage * count + i] = gain * defect / work.scales[i]
+        back_substitute(work.matrix, work.pivots, work.correction)
+        change = 0.0
+        for stage in range(STAGES):
+            for i in range(count):
+                if live[i]:
+                    values[n, stage + 1, i] += work.correction[stage * count + i] * work.scales[i]
+                    change = max(change, abs(work.correction[stage * count + i]))
+        settled = change < 0.03 or (iteration > 0 and change * change < 0.003 * (previous - change))
+        if not settled and iteration > 1 and not change < previous:
+            break
+        previous = change
+    return UNSOLVED
+
+
+@inner_kernel
+def _measure_error(rates: Program, lags: Lags, rule: Rule, steps: Steps, n: int, work: _Work) -> float:
+    """How far the step's polynomial is from solving the equation between its stages, in units of `scales`.
+
+    The defect passes through (I − γ h^α J)⁻¹, as in RADAU5, so that a stiff rate does not inflate it.
+    """
+    count, pivots = len(work.scales), work.pivots[: len(work.scales)]
+    damping = 0.1**rule.alpha
+    gain = (steps.knots[n + 1] - steps.knots[n]) ** rule.alpha
+    for i in range(count):
+        for j in range(count):
+            work.local[i, j] *= -damping * work.scales[j] / work.scales[i]
+        work.local[i, i] += 1
+    if not factor(work.local, pivots):
+        return 1e10
+    error = 0.0
+    for point in range(STAGES, len(POINTS)):
+        _run(rates, work.registers, lags, steps, n, point)
+        for i in range(count):
+            defect = damping * gain * work.registers[rates.outputs[i]]
+            for j in range(STAGES):
+                weight = rule.integrals[point, j] - damping * _basis(_RATE_BASIS, j, POINTS[point])
+                defect += gain * weight * work.rates[j, i]
+            if POINTS[point] > 0:
+                defect += work.history[point, i] - work.registers[1 + len(lags.delays) + i]
+            work.state[i] = defect / work.scales[i]
+        back_substitute(work.local, pivots, work.state)
+        for i in range(count):
+            error = max(error, abs(work.state[i]) if math.isfinite(work.state[i]) else 1e10)
+    return error
+
+
+@kernel
+def march(
+    rates: Program, jacobian: Program, lags: Lags, live: Flags, rule: Rule, plan: Plan, steps: Steps
+) -> tuple[int, int]:
+    """Fill `steps`, whose first value is the initial state. Returns the number taken, and a status."""
+    count, knots, values, alpha = len(live), steps.knots, steps.values, rule.alpha
+    work = _Work(
+        rates.registers.copy(),
+        jacobian.registers.copy(),
+        np.empty((STAGES + 1, count)),
+        np.empty((STAGES, count)),
+        np.empty(STAGES * count),
+        np.empty(count),
+        np.empty((count, count)),
+        np.empty((STAGES * count, STAGES * count)),
+        np.empty(STAGES * count, np.int64),
+        np.empty(count),
+    )
+    modes, peaks, size = np.zeros((len(plan.decay_rates), count)), np.empty(count), 1.0
+    for i in range(count):
+        peaks[i] = abs(values[0, 0, i])
+        size = max(size, peaks[i])
+    n = len(knots[:0])  # a literal 0 would have Numba compile every helper twice
+    landing, h, shortest_steps, extrapolate = 0, plan.first_step, 0, False
+    while n < len(values) - 1:
+        t, goal = knots[n], plan.landings[landing]
+        shortest = max(SHORTEST_STEP * t, 1e-2 * plan.first_step if n else plan.first_step)
+        h = max(min(h, plan.longest_step), shortest)
+        is_shortest = h <= shortest or goal - t <= 2 * shortest
+        knots[n + 1] = goal if t + 1.05 * h >= goal else t + h
+        h = knots[n + 1] - t
+
+        for i in range(count):
+            for point in range(STAGES + 1):
+                work.history[point, i] = values[n if alpha == 1 else 0, 0, i]
+            for stage in range(STAGES):
+                guess = values[n, 0, i]
+                if extrapolate:
+                    guess = _interpolate(values, n - 1, 1 + POINTS[stage] * h / (t - knots[n - 1]), i)
+                values[n, stage + 1, i] = guess
+        if alpha < 1:
+            _gather_history(plan, modes, h, work.history)
+        # An error made long before anything is read has faded by then, like t^(α−1).
+        fading = (plan.early / knots[n + 1]) ** ((1 - alpha) / 2)
+        tolerance = max(plan.tolerance, min(plan.tolerance * fading, 1e-3))
+        _assemble(jacobian, lags, rule, steps, n, work)
+        _set_scales(values, n, peaks, tolerance, alpha, work)
+        if not extrapolate:  # a flat guess says little of the sizes to come, so solve once to learn them
+            for i in range(count):
+                work.scales[i] = max(work.scales[i], tolerance * 1e-3 * size)
+            _solve_stages(rates, lags, live, rule, steps, n, work)
+            _assemble(jacobian, lags, rule, steps, n, work)
+            _set_scales(values, n, peaks, tolerance, alpha, work)
+        status = _solve_stages(rates, lags, live, rule, steps, n, work)
+        if status != OK:
+            if is_shortest and not extrapolate:
+                return n, status
+            h, extrapolate = 0.4 * h, False
+            continue
+        _set_scales(values, n, peaks, tolerance, alpha, work)
+        error = _measure_error(rates, lags, rule, steps, n, work)
+        growth = min(3.0, max(0.2, 0.85 * max(error, 1e-10) ** (-1 / (STAGES + alpha))))
+        if error > 1 and not is_shortest:
+            h *= growth
+            continue
+
+        shortest_steps = shortest_steps + 1 if error > 1 else 0
+        if shortest_steps > _MAX_SHORTEST_STEPS:
+            return n, UNSOLVED
+        for i in range(count):
+            end = values[n + 1, 0, i] = values[n, STAGES, i]
+            if not FLOOR * size <= end <= CEILING:
+                return n, BLOW_UP
+            peaks[i] = max(peaks[i], abs(end))
+        if alpha < 1:
+            _absorb_step(plan, modes, h, work.rates)
+        n, h, extrapolate = n + 1, h * growth, error <= 1
+        if knots[n] == goal:
+            landing += 1
+            if landing == len(plan.landings):
+                return n, OK
+    return n, TOO_LONG

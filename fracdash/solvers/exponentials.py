@@ -1,0 +1,54 @@
+"""Power laws as short sums of exponentials, which is what makes memory cheap.
+
+Every memory kernel here is an integral ∫ s^(p−1) F(s) ds over decay rates s. The trapezoidal rule in log s
+converges geometrically for it, and the slow rates, over which F barely changes, are then merged into a few
+Gauss nodes. All weights are positive, so a sum of positive history stays positive.
+"""
+
+import math
+
+import numpy as np
+
+from fracdash.arrays import Floats
+
+_SPACING = 0.32  # in log s; the rule's relative error is about 400·exp(−π²/spacing), or 2e-11
+_MERGED_NODES = 8
+_MERGED_SPAN = 110  # nodes merged one by one; those slower still act as a single rate of zero
+NEGLIGIBLE_DECAY = 32.0
+
+
+def power_law_rule(p: float, longest: float, shortest: float) -> tuple[Floats, Floats]:
+    """Rates s and weights with Σ weight·exp(−s·t) ≈ Γ(p)·t^(−p), for t from `shortest` to `longest`."""
+    split = 3.0 / longest
+    count = max(1, math.ceil((math.log(NEGLIGIBLE_DECAY / shortest) - math.log(split)) / _SPACING))
+    fast = np.exp(math.log(split) + _SPACING * np.arange(1, count + 1))
+    slow = np.exp(-_SPACING * np.arange(_MERGED_SPAN))
+    slowest_mass = slow[-1] ** p / math.expm1(p * _SPACING)
+    nodes, masses = _gauss_rule(np.append(slow, 0.0), np.append(slow**p, slowest_mass))
+    return np.concatenate([split * nodes, fast]), _SPACING * np.concatenate([split**p * masses, fast**p])
+
+
+def integral_kernel(alpha: float, longest: float, shortest: float) -> tuple[Floats, Floats]:
+    """Rates and weights for t^(α−1)/Γ(α), the kernel of the fractional integral."""
+    if alpha == 1:
+        return np.zeros(1), np.ones(1)
+    rates, weights = power_law_rule(1 - alpha, longest, shortest)
+    return rates, weights * sine_factor(alpha)
+
+
+def sine_factor(alpha: float) -> float:
+    """sin(πα)/π, accurate at both ends of (0, 1)."""
+    return math.sin(math.pi * min(alpha, 1 - alpha)) / math.pi
+
+
+def _gauss_rule(points: Floats, masses: Floats) -> tuple[Floats, Floats]:
+    """The Gauss rule of a discrete measure, by Lanczos and Golub-Welsch."""
+    basis = np.zeros((_MERGED_NODES, len(points)))
+    basis[0] = np.sqrt(masses / masses.sum())
+    for k in range(1, _MERGED_NODES):
+        vector = points * basis[k - 1]
+        for _ in range(2):  # twice, because near α = 1 one point holds nearly all the mass
+            vector -= (basis @ vector) @ basis
+        basis[k] = vector / np.linalg.norm(vector)
+    nodes, vectors = np.linalg.eigh((basis * points) @ basis.T)
+    return np.maximum(nodes, 0.0), masses.sum() * vectors[0] ** 2

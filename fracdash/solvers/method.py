@@ -1,0 +1,64 @@
+"""The interface that every method has."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from fracdash.arrays import Floats
+from fracdash.models.problem import Problem
+from fracdash.solvers.characteristic import Characteristic
+
+
+class Outcome(NamedTuple):
+    """States, one row for each grid point reached, and a status code of `stepping`."""
+
+    y: Floats
+    status: int
+    error_estimate: float | None = None
+
+
+@dataclass(frozen=True)
+class Method(ABC):
+    id: str
+    label: str
+    summary: str
+
+    integer_order_only: ClassVar[bool] = False
+    adaptive: ClassVar[bool] = False
+
+    @abstractmethod
+    def integrate(self, problem: Problem, h: float, steps: int) -> Outcome: ...
+
+    def obstacle(self, alpha: float) -> str | None:
+        """Why the method does not apply at this order, if it does not."""
+        return (
+            f"{self.label} solves only equations of order α = 1."
+            if self.integer_order_only and alpha < 1
+            else None
+        )
+
+    def order(self, alpha: float) -> float | None:
+        """The order of convergence on smooth solutions, for a method with a fixed step."""
+        return None if self.adaptive else 1.0
+
+    def flaw(self, problem: Problem) -> str | None:
+        """Why the error does not vanish as h → 0, if it does not. It is a clause, to follow a colon."""
+        return None
+
+    def characteristic(self, problem: Problem, state: Floats, h: float) -> Characteristic | None:
+        """The scheme linearised at an equilibrium. None for a method that chooses its own steps."""
+        return None
+
+
+def new_states(start: Floats, steps: int) -> Floats:
+    y = np.empty((steps + 1, len(start)))
+    y[0] = start
+    return y
+
+
+def reached(y: Floats, ending: tuple[int, int]) -> Outcome:
+    """Cut `y` after the last good level, which a kernel returns with its status."""
+    level, status = ending
+    return Outcome(y if level + 1 == len(y) else y[: level + 1].copy(), status)

@@ -1,0 +1,168 @@
+"""Methods on the integral form y = y_0 + I^α f: the product-rectangle rule, and PCM."""
+
+import math
+from functools import lru_cache
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from fracdash.arrays import Complexes, Floats
+from fracdash.compiling import kernel, summing_kernel
+from fracdash.models.problem import Lags, Linearisation, Problem
+from fracdash.models.tape import Program
+from fracdash.solvers.characteristic import Characteristic, Frequencies
+from fracdash.solvers.exponentials import integral_kernel
+from fracdash.solvers.method import Method, Outcome, new_states, reached
+from fracdash.solvers.stepping import OK, check_level, run_at_level, start_size
+
+
+class Weights(NamedTuple):
+    """Both rules' weights for f taken j ≥ 2 steps back, as Σ weights·decays^(j−2), over h^α."""
+
+    alpha: float
+    decays: Floats
+    rectangle: Floats
+    trapezoid: Floats
+
+
+class ProductRectangle(Method):
+    """y_(n+1) = y_0 + h^α/Γ(α + 1) Σ_j ((n + 1 − j)^α − (n − j)^α) f_j."""
+
+    corrects: ClassVar[bool] = False
+
+    def integrate(self, problem: Problem, h: float, steps: int) -> Outcome:
+        rates, weights = integral_kernel(problem.alpha, max(steps, 16), 1.0)
+        box = special.exprel(-rates)
+        rectangle = weights * box * np.exp(-rates)
+        rules = Weights(problem.alpha, np.exp(-rates), rectangle, rectangle * box)
+        y = new_states(problem.initial, steps)
+        return reached(y, _march(problem.rates, problem.lags, rules, y, h, self.corrects))
+
+    def characteristic(self, problem: Problem, state: Floats, h: float) -> Characteristic:
+        system, alpha = problem.linearise(state).within(problem.live), problem.alpha
+        inverse_gains = np.eye(len(system.present)) / h**alpha
+
+        def matrix(at: Frequencies) -> Complexes:
+            slopes = system.present + at.lagged(system, h, 0)
+            return at.difference(alpha) * inverse_gains - _weight_series(at, alpha, 1) * slopes
+
+        return Characteristic(matrix, alpha, h**alpha, system, h)
+
+
+class PredictorCorrector(ProductRectangle):
+    """Diethelm, Ford and Freed's PECE: the rectangle rule predicts, the trapezoidal rule corrects once."""
+
+    corrects = True
+
+    def order(self, alpha: float) -> float:
+        return 1 + alpha
+
+    def characteristic(self, problem: Problem, state: Floats, h: float) -> Characteristic:
+        system, alpha = problem.linearise(state).within(problem.live), problem.alpha
+        inverse_gains = np.eye(len(system.present)) / h**alpha
+        newest = 1 / math.gamma(alpha + 2)
+        predicted = _at_resting_prediction(problem, state, h).within(problem.live) if alpha == 1 else system
+        leaning = sum(
+            (max(0, 1 - delay / h) * matrix for delay, matrix in predicted.lagged), 0 * system.present
+        )
+
+        def matrix(at: Frequencies) -> Complexes:
+            difference, short = at.difference(alpha), leaning * at.with_lags
+            slopes = system.present + at.lagged(system, h, 0)
+            prediction = h**alpha * _weight_series(at, alpha, 1) * slopes
+            from_newest = (predicted.present + short) @ prediction + difference * (
+                at.lagged(predicted, h, 0) - short
+            )
+            from_older = (_weight_series(at, alpha, 2) - newest * difference) * slopes
+            return difference * inverse_gains - from_older - newest * from_newest
+
+        return Characteristic(matrix, alpha, h**alpha, system, h)
+
+
+def _at_resting_prediction(problem: Problem, state: Floats, h: float) -> Linearisation:
+    """The equations linearised where PCM's prediction rests when, at α = 1, its result rests at `state`.
+
+    The two rules weigh f_0 differently for ever, so the prediction p solves p + h/2 f(p) = y + h/2 f_0.
+    Where no such p lies near, the scheme cannot rest, and the result is not finite.
+    """
+    sources, leaning = problem.lags.sources, np.maximum(0, 1 - problem.lags.delays / h)
+    target = state + h / 2 * problem.at_rest(problem.rates, problem.initial)
+    guess = state.copy()
+    for _ in range(40):
+        past = state[sources] + leaning * (guess - state)[sources]
+        local = problem.linearise(guess, past=past)
+        slopes = sum((max(0, 1 - delay / h) * matrix for delay, matrix in local.lagged), local.present)
+        residual = guess + h / 2 * problem.rates.evaluate([0.0], past, guess) - target
+        if not np.isfinite(residual).all():
+            break
+        if np.abs(residual).max() <= 1e-11 * (np.abs(target).max() + np.abs(problem.initial).max()):
+            return local
+        try:
+            guess = guess - np.linalg.solve(np.eye(len(state)) + h / 2 * slopes, residual)
+        except np.linalg.LinAlgError:
+            break
+    return Linearisation(np.full((len(state), len(state)), np.nan))
+
+
+def _weight_series(at: Frequencies, alpha: float, degree: int) -> Complexes:
+    """(1 − z)^α Σ_j weight_j z^j for the rectangle (degree 1) or trapezoidal (degree 2) rule.
+
+    The sum is (1 − z)^degree z^(1−degree) Li_(−p)(z)/Γ(p + 1) with p = α + degree − 1, and the polylogarithm
+    is Γ(p + 1) x^(−p−1) + Σ_k ζ(−p − k) (−x)^k/k!.
+    """
+    regular = (-at.x) ** np.arange(_SERIES_TERMS) @ _polylog_series(alpha + degree - 1)
+    ratio = at._replace(raised=np.ones_like(at.x)).difference(alpha + degree)
+    return ratio * np.exp(at.x * (degree - 1)) * (1 + at.raised * at.x**degree * regular[..., None])
+
+
+_SERIES_TERMS = 48  # the terms fall like (|x|/2π)^k, and |x| ≤ π
+
+
+@lru_cache(maxsize=32)
+def _polylog_series(p: float) -> Floats:
+    k = np.arange(_SERIES_TERMS)
+    return special.zeta(-p - k) / special.factorial(k) / math.gamma(p + 1)
+
+
+@summing_kernel
+def _absorb(modes: Floats, row: int, rules: Weights, value: float) -> tuple[float, float]:
+    rectangle = trapezoid = 0.0
+    for k in range(len(rules.decays)):
+        rectangle += rules.rectangle[k] * modes[row, k]
+        trapezoid += rules.trapezoid[k] * modes[row, k]
+        modes[row, k] = rules.decays[k] * modes[row, k] + value
+    return rectangle, trapezoid
+
+
+@kernel
+def _march(
+    rates: Program, lags: Lags, rules: Weights, y: Floats, h: float, corrects: bool
+) -> tuple[int, int]:
+    count, size, alpha = y.shape[1], start_size(y), rules.alpha
+    registers, modes = rates.registers.copy(), np.zeros((count, len(rules.decays)))
+    first_rates, history = np.empty(count), np.empty(count)
+    gain, rectangle_1, trapezoid_0 = h**alpha, 1 / math.gamma(alpha + 1), 1 / math.gamma(alpha + 2)
+    trapezoid_1 = (2 ** (alpha + 1) - 2) * trapezoid_0
+    for n in range(len(y) - 1):
+        run_at_level(rates.code, registers, lags, y, n, h)
+        # f_0 has only half a hat function; this is the weight of the half before t = 0.
+        back = n + 1.0
+        missing_half = back ** (alpha + 1) * (
+            math.expm1((alpha + 1) * math.log1p(1 / back)) - (alpha + 1) / back
+        )
+        for i in range(count):
+            rate = registers[rates.outputs[i]]
+            if n == 0:
+                first_rates[i] = rate
+            rectangle, trapezoid = _absorb(modes, i, rules, rate)
+            y[n + 1, i] = y[0, i] + gain * (rectangle + rectangle_1 * rate)
+            history[i] = trapezoid + trapezoid_1 * rate - missing_half * trapezoid_0 * first_rates[i]
+        if corrects:
+            run_at_level(rates.code, registers, lags, y, n + 1, h)
+            for i in range(count):
+                y[n + 1, i] = y[0, i] + gain * (history[i] + trapezoid_0 * registers[rates.outputs[i]])
+        status = check_level(y, n + 1, size)
+        if status != OK:
+            return n, status
+    return len(y) - 1, OK

@@ -1,0 +1,136 @@
+"""The reference solution: accurate at any time, with an estimate of its own error."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from fracdash.arrays import Floats
+from fracdash.models.problem import Problem
+from fracdash.solvers.collocation import POINTS, STAGES, Plan, Steps, collocation_rule, march, sample
+from fracdash.solvers.exponentials import integral_kernel
+from fracdash.solvers.method import Method, Outcome
+from fracdash.solvers.stepping import BLOW_UP, OK, UNDEFINED, UNSOLVED
+
+TARGET_ERROR = 2e-6
+_TOLERANCES = (1e-5, 3e-7, 1e-8, 3e-10, 1e-11)
+_STEP_BUDGET = 400_000  # steps times compartments
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """A piecewise quartic on [0, end]. Unless `status` is OK, it ends before the horizon that was asked."""
+
+    knots: Floats
+    values: Floats
+    status: int
+    error_estimate: float | None = None
+
+    @property
+    def end(self) -> float:
+        return float(self.knots[-1])
+
+    @property
+    def states(self) -> Floats:
+        """The state at each knot."""
+        return self.values[:, 0]
+
+    def __call__(self, times: Floats) -> Floats:
+        """States at those of the sorted `times` that the trajectory reaches."""
+        times = np.ascontiguousarray(times[times <= self.end * (1 + 1e-12)])
+        if len(self.knots) == 1:
+            return np.tile(self.states[0], (len(times), 1))
+        return sample(Steps(self.knots, self.values[:-1]), times)
+
+
+class Reference(Method):
+    adaptive = True
+
+    def integrate(self, problem: Problem, h: float, steps: int) -> Outcome:
+        trajectory = reference_solution(problem, h * steps)
+        return Outcome(trajectory(h * np.arange(steps + 1)), trajectory.status, trajectory.error_estimate)
+
+
+@lru_cache(maxsize=16)
+def reference_solution(problem: Problem, horizon: float) -> Trajectory:
+    """Solve at ever tighter tolerances until two solutions agree to TARGET_ERROR of the largest value.
+
+    The estimate is their difference, which is the error of the looser one, so it errs on the safe side.
+    """
+    best = follow(problem, horizon, _TOLERANCES[0])
+    for tolerance in _TOLERANCES[1:]:
+        finer = follow(problem, horizon, tolerance)
+        if finer.end < 0.9 * best.end:
+            break
+        # Near a singularity the two cannot agree, and nothing is read there.
+        last = min(best.end, finer.end) * (1 if finer.status == best.status == OK else 0.95)
+        times = np.union1d((best.knots[1:] + best.knots[:-1]) / 2, [last])
+        times = times[(times <= last) & (times >= min(_earliest(horizon), last))]
+        fine = finer(times)
+        size = max(np.abs(fine).max(), np.abs(problem.initial).max(), 1e-300)
+        error = float(np.abs(fine - best(times)).max() / size)
+        best = replace(finer, error_estimate=error)
+        if error <= TARGET_ERROR:
+            break
+    return best
+
+
+def follow(
+    problem: Problem,
+    horizon: float,
+    tolerance: float,
+    max_steps: int | None = None,
+    early: float | None = None,
+) -> Trajectory:
+    """One adaptive solve, accurate from time `early` on."""
+    count, alpha, horizon = len(problem.initial), problem.alpha, float(horizon)
+    early = early or _earliest(horizon)
+    # The first step is taken unchecked, so it must be too short for the state to move.
+    first_step = max(min(1e-2 * early, math.exp(min(math.log(1e-4 / pace(problem)) / alpha, 600))), 1e-240)
+    decay_rates, decay_weights = integral_kernel(alpha, horizon, POINTS[0] * 1e-2 * first_step)
+    longest_step = horizon / 200 if problem.dynamics.forced else horizon
+    plan = Plan(
+        landing_times(problem, horizon),
+        first_step,
+        longest_step,
+        early,
+        tolerance,
+        decay_rates,
+        decay_weights,
+    )
+    capacity = 1 + (max_steps or max(_STEP_BUDGET // count, 3000))
+    steps = Steps(np.zeros(capacity), np.zeros((capacity, STAGES + 1, count)))
+    steps.values[0, 0] = problem.initial
+    rule = collocation_rule(alpha)
+    taken, status = march(problem.rates, problem.jacobian, problem.lags, problem.live, rule, plan, steps)
+    values = steps.values[: taken + 1].copy()
+    values[-1, 1:] = values[-1, 0]
+    sizes = np.abs(values[:, 0]).max(axis=1)
+    # Steps collapse at a singularity long before the values overflow.
+    if status in (UNSOLVED, UNDEFINED) and sizes[-1] >= sizes.max() and sizes[-1] > 10 * sizes[0] > 0:
+        was_recently = sizes[np.searchsorted(steps.knots[: taken + 1], 0.99 * steps.knots[taken])]
+        status = BLOW_UP if sizes[-1] > 2 * was_recently else status
+    return Trajectory(steps.knots[: taken + 1].copy(), values, status)
+
+
+def pace(problem: Problem) -> float:
+    """The fastest rate of change at the start, or 1 where nothing changes."""
+    slopes = problem.at_rest(problem.jacobian, problem.initial)
+    drift = problem.at_rest(problem.rates, problem.initial) / (np.abs(problem.initial).max() or 1.0)
+    rates = np.abs(np.append(slopes, drift))
+    return float(rates[np.isfinite(rates)].max(initial=0.0)) or 1.0
+
+
+def landing_times(problem: Problem, horizon: float) -> Floats:
+    """Where the solution is not smooth: at switches, and as lags echo those and the start. Then the horizon."""
+    kinks = np.append(problem.dynamics.switches.bind(problem.parameters).evaluate(), 0.0)
+    kinks = kinks[kinks >= 0]
+    for _ in range(2):
+        kinks = np.unique(kinks[:, None] + np.append(problem.lags.delays, 0.0))[:1000]
+    times = np.append(kinks[(kinks > 1e-200) & (kinks < horizon)], horizon)
+    return times[np.append(np.diff(times) > 1e-9 * times[1:], True)]
+
+
+def _earliest(horizon: float) -> float:
+    return 1e-8 * horizon

@@ -1,0 +1,57 @@
+"""The table of methods."""
+
+from fracdash.errors import InputError, quoted, suggest
+from fracdash.models.model import Model
+from fracdash.solvers.declared import DeclaredScheme
+from fracdash.solvers.explicit import GeneralisedEuler, StandardDifferences
+from fracdash.solvers.implicit import ImplicitEuler
+from fracdash.solvers.method import Method
+from fracdash.solvers.patankar import Patankar
+from fracdash.solvers.product_rules import PredictorCorrector, ProductRectangle
+from fracdash.solvers.reference import Reference
+from fracdash.solvers.runge_kutta import RungeKutta4
+from fracdash.solvers.scipy_solvers import SciPySolver
+
+_GENERAL = (
+    Patankar("nsfd", "NSFD", "Nonstandard finite differences built from the flows: positive at any step."),
+    StandardDifferences("sfd", "SFD", "Standard finite differences: explicit Grünwald-Letnikov."),
+    GeneralisedEuler("gem", "GEM", "The generalised Euler method as printed. It has no memory."),
+    PredictorCorrector("pcm", "PCM", "The predictor-corrector method of Diethelm, Ford and Freed."),
+    ProductRectangle("gem-memory", "GEM with memory", "The Euler method that does solve a Caputo equation."),
+    ImplicitEuler(
+        "implicit-euler", "Implicit Euler", "Implicit Grünwald-Letnikov, solved by Newton's method."
+    ),
+    RungeKutta4("rk4", "RK4", "The classical Runge-Kutta method of order four."),
+    SciPySolver("rk45", "SciPy RK45", "SciPy's adaptive RK45, standing in for ode45.", "RK45"),
+    SciPySolver("stiff", "SciPy Radau", "SciPy's adaptive Radau, standing in for ode23s.", "Radau"),
+    Reference("reference", "Reference", "The accurate solution, by adaptive collocation."),
+)
+GENERAL_METHODS: dict[str, Method] = {method.id: method for method in _GENERAL}
+
+# Schemes that exist only where a model file declares them, with the label to show where it does not.
+PUBLISHED_SCHEMES = {"nsfd-paper": "NSFD (paper)", "nsfd-1": "NSFD-I"}
+
+
+def methods_of(model: Model) -> dict[str, Method]:
+    """The general methods, then the schemes that the model's file declares."""
+    for name in model.schemes.keys() & GENERAL_METHODS.keys():
+        raise InputError(f"schemes.{name}", f"{name} is the name of a general method.", "Rename the scheme.")
+    declared = {name: DeclaredScheme(name, s.label, s.summary, s) for name, s in model.schemes.items()}
+    return GENERAL_METHODS | declared
+
+
+def obstacle(model: Model, method: str, alpha: float) -> str | None:
+    """Why a known method does not apply here, if it does not."""
+    methods = methods_of(model)
+    if isinstance(method, str) and method in methods:
+        return methods[method].obstacle(alpha)
+    if isinstance(method, str) and method in PUBLISHED_SCHEMES:
+        return f"No {PUBLISHED_SCHEMES[method]} scheme is published for this model."
+    raise InputError("method", f"There is no method {quoted(method)}.", suggest(method, methods))
+
+
+def find_method(model: Model, method: str, alpha: float) -> Method:
+    reason = obstacle(model, method, alpha)
+    if reason:
+        raise InputError("method", reason, "Use a method that applies, such as nsfd or pcm.")
+    return methods_of(model)[method]
