@@ -18,7 +18,7 @@ _TOLERANCE = 1e-7
 
 def is_unstable(problem: Problem, method: Method, state: Floats, h: float) -> bool:
     characteristic = method.characteristic(problem, state, h)
-    return characteristic is not None and characteristic.unstable_roots() > 0
+    return characteristic is not None and characteristic.unstable_roots > 0
 
 
 @lru_cache(maxsize=256)

@@ -30,7 +30,7 @@ class Fate:
 
 
 class Tail(NamedTuple):
-    """How a sequence of states ends: near which equilibrium, how far from it, and whether it is closing in."""
+    """How a sequence of states ends: near which equilibrium, how far off, and whether it closes in."""
 
     rest: Floats | None
     distance: float

@@ -84,8 +84,8 @@ def name_of(problem: Problem, state: Floats) -> str:
 
 def _describe(problem: Problem, state: Floats, attractor: Floats | None) -> Equilibrium:
     rests = rest_states(problem)
-    moving = np.sort_complex(nonzero(problem.linearise(state).eigenvalues))
-    eigenvalues = np.sort_complex(np.append(moving, np.zeros(len(state) - len(moving))))[::-1]
+    moving = nonzero(problem.linearise(state).eigenvalues)
+    eigenvalues = np.sort(np.append(moving, np.zeros(len(state) - len(moving), dtype=complex)))[::-1]
     stable, isolated = is_stable(problem, state), rests.is_isolated(state)
     if stable is not None:
         stability = "stable" if stable else "unstable"

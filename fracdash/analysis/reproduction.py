@@ -21,7 +21,7 @@ class Reproduction(NamedTuple):
 
 
 def reproduction_numbers(problem: Problem) -> Reproduction:
-    """R0 is None without infected compartments or a disease-free equilibrium, and infinite if no one recovers."""
+    """R0 is None without a disease-free equilibrium, and infinite if no one recovers."""
     model, state = problem.model, rest_states(problem).disease_free
     if state is None:
         return Reproduction(None, {})

@@ -122,7 +122,7 @@ class RestStates:
         )
 
     def _scatter(self, starts: int) -> Floats:
-        """Starts of all sizes, with all strains, with each subset of them, and close to the disease-free state."""
+        """Starts of all sizes, with any subset of the strains, many close to the disease-free state."""
         model, count = self.problem.model, len(self.infected)
         base = self.problem.initial if self.disease_free is None else self.disease_free
         size = max(self.size, np.abs(base).max())
@@ -135,7 +135,7 @@ class RestStates:
             guesses[::2] *= 10 ** (6 * level[::2, 1:] - 3)
         groups = [[model.names.index(name) for name in members] for members in model.strains.values()]
         for index, group in enumerate((groups or [[i] for i in range(count)])[:count]):
-            guesses[np.ix_(choice[:, index] < (0.4 if groups else 0.1), group)] = 0
+            guesses[np.flatnonzero(choice[:, index] < (0.4 if groups else 0.1))[:, None], group] = 0
         return np.where(self._signed & (choice[:, count:] < 0.5), -guesses, guesses)
 
     def _newton(self, guesses: Floats, free: Flags, keep_sign: bool) -> Floats:

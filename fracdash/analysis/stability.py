@@ -28,7 +28,7 @@ def decays(system: Linearisation, alpha: float) -> bool | None:
     Without a delay this is Matignon's condition; with one, the characteristic equation decides.
     """
     if any(matrix.any() for _, matrix in system.lagged):
-        return model_characteristic(system, alpha).unstable_roots() == 0
+        return model_characteristic(system, alpha).unstable_roots == 0
     order = critical_order(system.eigenvalues)
     if order is None:
         return True
@@ -36,7 +36,7 @@ def decays(system: Linearisation, alpha: float) -> bool | None:
 
 
 def is_stable(problem: Problem, state: Floats) -> bool | None:
-    """None where linearisation cannot tell. A zero eigenvalue that a conserved total explains is no obstacle."""
+    """None where linearisation cannot tell. The zero eigenvalue of a conserved total is no obstacle."""
     system = problem.linearise(state)
     verdict = decays(system, problem.alpha)
     zeros = len(state) - len(nonzero(system.eigenvalues))
@@ -56,7 +56,7 @@ def critical_delay(problem: Problem, state: Floats) -> float | None:
 
 
 def _first_crossing(system: Linearisation, alpha: float) -> float | None:
-    """A root iω needs μ·exp(−iωτ) = 1 for an eigenvalue μ of ((iω)^α − A)⁻¹B: |μ| = 1 gives ω, arg μ gives τ."""
+    """A root iω needs μ = exp(iωτ) for an eigenvalue μ of ((iω)^α − A)⁻¹B: |μ| gives ω, and arg μ τ."""
     others = dict(system.lagged)
     delayed = others.pop(_MARKER_DELAY)
     used = np.flatnonzero(delayed.any(axis=0))
@@ -100,7 +100,7 @@ def _scan_delays(problem: Problem, state: Floats) -> float | None:
         if found is None or not rest_states(moved).is_feasible(found):
             return None
         last_state = found
-        return model_characteristic(moved.linearise(found), problem.alpha).unstable_roots()
+        return model_characteristic(moved.linearise(found), problem.alpha).unstable_roots
 
     sizes = np.abs(nonzero(problem.linearise(state).eigenvalues))
     if not len(sizes):

@@ -10,6 +10,8 @@ from fracdash.models import expression as ex
 from fracdash.models.expression import Expr
 from fracdash.models.flows import Flow
 
+UNNAMED_TIME_UNIT = "time unit"
+
 Kind = Literal["rate", "proportion", "size", "delay"]
 Power = Literal["none", "rates", "all"]
 Start = Literal["exact", "gamma", "none"]

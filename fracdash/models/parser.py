@@ -59,7 +59,7 @@ class _Parser:
 
     def _as_python(self) -> str:
         """Names become placeholders, so that `lambda` and `β` are names like any other."""
-        words = []
+        words: list[str] = []
         for token in _TOKEN.finditer(self.text.translate(_PRINTED_SIGNS).rstrip()):
             if token["other"]:
                 cause = f"{quoted(token['other'])} cannot appear in an expression."

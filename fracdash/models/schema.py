@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from fracdash.errors import InputError
-from fracdash.models.model import Kind, Power, Start
+from fracdash.models.model import UNNAMED_TIME_UNIT, Kind, Power, Start
 
 
 def _short_for(key: str) -> BeforeValidator:
@@ -52,16 +52,16 @@ class SchemeEntry(_Table):
 
 
 class DefaultsEntry(_Table):
-    alpha: float = Field(1.0, gt=0, le=1)
-    h: float = Field(0.1, gt=0)
-    t_end: float = Field(100.0, gt=0)
+    alpha: float = Field(default=1.0, gt=0, le=1)
+    h: float = Field(default=0.1, gt=0)
+    t_end: float = Field(default=100.0, gt=0)
     shown: str | None = None
 
 
 class ModelFile(_Table):
     name: str = "Untitled model"
     description: str = ""
-    time_unit: str = "time unit"
+    time_unit: str = UNNAMED_TIME_UNIT
     unit: str = ""
     power: Power = "none"
     infected: list[str] = []

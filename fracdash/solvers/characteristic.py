@@ -8,6 +8,7 @@ unstable if a root has Re x > 0, and the phase of det M along the imaginary axis
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -39,7 +40,7 @@ class Frequencies(NamedTuple):
     def shift(self, steps: float) -> Complexes:
         """Looking `steps` back, with linear interpolation between grid points."""
         whole, part = divmod(steps, 1)
-        return np.exp(-self.x * whole) * (1 + part * np.expm1(-self.x))
+        return (np.exp(-self.x * whole) * (1 + part * np.expm1(-self.x))).astype(complex, copy=False)
 
     def lagged(self, system: Linearisation, h: float, extra_steps: int) -> Complexes | float:
         if not self.with_lags:
@@ -57,6 +58,7 @@ class Characteristic:
     system: Linearisation
     step: float | None = None
 
+    @cached_property
     def unstable_roots(self) -> int:
         """The number of roots with Re x > 0, leaving out those at x = 0 that zero eigenvalues put there.
 

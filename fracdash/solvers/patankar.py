@@ -20,7 +20,7 @@ _FASTEST = 1e200
 
 
 class Flows(NamedTuple):
-    """`weighted[k]` says whether flow k may be weighted at its source, and at its target when it runs back."""
+    """`weighted[k]` says whether flow k may be weighted at its source, and at its target if it reverses."""
 
     rates: Program
     weighted: Flags
@@ -83,6 +83,12 @@ def _flows_of(problem: Problem) -> Flows:
 
 
 @inner_kernel
+def _drains(outflow: float, amount: float) -> bool:
+    """Whether the outflow moves the amount toward zero, or would if there were any."""
+    return outflow > 0 if amount >= 0 else outflow < 0
+
+
+@inner_kernel
 def _weigh(
     flows: Flows,
     signed: Flags,
@@ -106,10 +112,10 @@ def _weigh(
 
     for k in range(len(rates.outputs)):
         rate, source, target = registers[rates.outputs[k]], rates.rows[k], rates.columns[k]
-        if flows.weighted[k, 0] and (rate * y[n, source] > 0 or (y[n, source] >= 0 and rate > 0)):
+        if flows.weighted[k, 0] and _drains(rate, y[n, source]):
             if y[n, source] != 0:  # nothing can leave an empty compartment
                 balance.transfer[target, source] += min(rate / y[n, source], _FASTEST)
-        elif flows.weighted[k, 1] and is_population and rate < 0 <= y[n, target]:
+        elif flows.weighted[k, 1] and is_population and _drains(-rate, y[n, target]):
             if y[n, target] != 0:
                 balance.transfer[source, target] += min(-rate / y[n, target], _FASTEST)
         else:

@@ -16,6 +16,9 @@ from fracdash.solvers.exponentials import integral_kernel
 from fracdash.solvers.method import Method, Outcome, new_states, reached
 from fracdash.solvers.stepping import OK, check_level, run_at_level, start_size
 
+_TRIAL_STEPS = 1000
+_SERIES_TERMS = 48  # the terms fall like (|x|/2π)^k, and |x| ≤ π
+
 
 class Weights(NamedTuple):
     """Both rules' weights for f taken j ≥ 2 steps back, as Σ weights·decays^(j−2), over h^α."""
@@ -32,12 +35,18 @@ class ProductRectangle(Method):
     corrects: ClassVar[bool] = False
 
     def integrate(self, problem: Problem, h: float, steps: int) -> Outcome:
+        return self._run(problem, h, steps)[0]
+
+    def _run(self, problem: Problem, h: float, steps: int) -> tuple[Outcome, Floats]:
+        """The outcome, and the last prediction."""
         rates, weights = integral_kernel(problem.alpha, max(steps, 16), 1.0)
         box = special.exprel(-rates)
         rectangle = weights * box * np.exp(-rates)
         rules = Weights(problem.alpha, np.exp(-rates), rectangle, rectangle * box)
-        y = new_states(problem.initial, steps)
-        return reached(y, _march(problem.rates, problem.lags, rules, y, h, self.corrects))
+        y, prediction = new_states(problem.initial, steps), problem.initial.copy()
+        return reached(
+            y, _march(problem.rates, problem.lags, rules, y, prediction, h, self.corrects)
+        ), prediction
 
     def characteristic(self, problem: Problem, state: Floats, h: float) -> Characteristic:
         system, alpha = problem.linearise(state).within(problem.live), problem.alpha
@@ -59,10 +68,22 @@ class PredictorCorrector(ProductRectangle):
         return 1 + alpha
 
     def characteristic(self, problem: Problem, state: Floats, h: float) -> Characteristic:
+        """While the result rests at the equilibrium, the prediction rests at a point of its own.
+
+        That is usually at or near the equilibrium. Past the step where it turns unstable there, a nonlinear
+        model can offer it another resting point, and PCM still converges. A trial run finds that one.
+        """
+        usual = self._linearised(problem, state, state, h)
+        if usual.unstable_roots == 0:
+            return usual
+        trial, prediction = self._run(problem, h, _TRIAL_STEPS)
+        return self._linearised(problem, state, prediction, h) if trial.status == OK else usual
+
+    def _linearised(self, problem: Problem, state: Floats, guess: Floats, h: float) -> Characteristic:
         system, alpha = problem.linearise(state).within(problem.live), problem.alpha
         inverse_gains = np.eye(len(system.present)) / h**alpha
         newest = 1 / math.gamma(alpha + 2)
-        predicted = _at_resting_prediction(problem, state, h).within(problem.live) if alpha == 1 else system
+        predicted = _at_resting_prediction(problem, state, guess, h).within(problem.live)
         leaning = sum(
             (max(0, 1 - delay / h) * matrix for delay, matrix in predicted.lagged), 0 * system.present
         )
@@ -80,26 +101,28 @@ class PredictorCorrector(ProductRectangle):
         return Characteristic(matrix, alpha, h**alpha, system, h)
 
 
-def _at_resting_prediction(problem: Problem, state: Floats, h: float) -> Linearisation:
-    """The equations linearised where PCM's prediction rests when, at α = 1, its result rests at `state`.
+def _at_resting_prediction(problem: Problem, state: Floats, guess: Floats, h: float) -> Linearisation:
+    """The equations linearised at the prediction p with p + h^α/Γ(α + 2) f(p) = `state`, nearest to `guess`.
 
-    The two rules weigh f_0 differently for ever, so the prediction p solves p + h/2 f(p) = y + h/2 f_0.
-    Where no such p lies near, the scheme cannot rest, and the result is not finite.
+    At α = 1 the two rules weigh f_0 differently for ever, which adds h/2 f_0 on the right. Where there is no
+    such p, the scheme cannot rest, and the result is not finite.
     """
     sources, leaning = problem.lags.sources, np.maximum(0, 1 - problem.lags.delays / h)
-    target = state + h / 2 * problem.at_rest(problem.rates, problem.initial)
-    guess = state.copy()
+    gain = h**problem.alpha / math.gamma(problem.alpha + 2)
+    target = state + gain * problem.at_rest(problem.rates, problem.initial) if problem.alpha == 1 else state
     for _ in range(40):
         past = state[sources] + leaning * (guess - state)[sources]
         local = problem.linearise(guess, past=past)
         slopes = sum((max(0, 1 - delay / h) * matrix for delay, matrix in local.lagged), local.present)
-        residual = guess + h / 2 * problem.rates.evaluate([0.0], past, guess) - target
+        residual = guess + gain * problem.rates.evaluate([0.0], past, guess) - target
         if not np.isfinite(residual).all():
             break
-        if np.abs(residual).max() <= 1e-11 * (np.abs(target).max() + np.abs(problem.initial).max()):
+        if np.abs(residual).max() <= 1e-11 * (np.abs(target).max() + np.abs(problem.initial).max()) * max(
+            1, gain
+        ):
             return local
         try:
-            guess = guess - np.linalg.solve(np.eye(len(state)) + h / 2 * slopes, residual)
+            guess = guess - np.linalg.solve(np.eye(len(state)) + gain * slopes, residual)
         except np.linalg.LinAlgError:
             break
     return Linearisation(np.full((len(state), len(state)), np.nan))
@@ -114,9 +137,6 @@ def _weight_series(at: Frequencies, alpha: float, degree: int) -> Complexes:
     regular = (-at.x) ** np.arange(_SERIES_TERMS) @ _polylog_series(alpha + degree - 1)
     ratio = at._replace(raised=np.ones_like(at.x)).difference(alpha + degree)
     return ratio * np.exp(at.x * (degree - 1)) * (1 + at.raised * at.x**degree * regular[..., None])
-
-
-_SERIES_TERMS = 48  # the terms fall like (|x|/2π)^k, and |x| ≤ π
 
 
 @lru_cache(maxsize=32)
@@ -137,7 +157,7 @@ def _absorb(modes: Floats, row: int, rules: Weights, value: float) -> tuple[floa
 
 @kernel
 def _march(
-    rates: Program, lags: Lags, rules: Weights, y: Floats, h: float, corrects: bool
+    rates: Program, lags: Lags, rules: Weights, y: Floats, prediction: Floats, h: float, corrects: bool
 ) -> tuple[int, int]:
     count, size, alpha = y.shape[1], start_size(y), rules.alpha
     registers, modes = rates.registers.copy(), np.zeros((count, len(rules.decays)))
@@ -156,7 +176,7 @@ def _march(
             if n == 0:
                 first_rates[i] = rate
             rectangle, trapezoid = _absorb(modes, i, rules, rate)
-            y[n + 1, i] = y[0, i] + gain * (rectangle + rectangle_1 * rate)
+            y[n + 1, i] = prediction[i] = y[0, i] + gain * (rectangle + rectangle_1 * rate)
             history[i] = trapezoid + trapezoid_1 * rate - missing_half * trapezoid_0 * first_rates[i]
         if corrects:
             run_at_level(rates.code, registers, lags, y, n + 1, h)

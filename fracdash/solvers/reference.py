@@ -49,7 +49,7 @@ class Reference(Method):
 
     def integrate(self, problem: Problem, h: float, steps: int) -> Outcome:
         trajectory = reference_solution(problem, h * steps)
-        return Outcome(trajectory(h * np.arange(steps + 1)), trajectory.status, trajectory.error_estimate)
+        return Outcome(trajectory(h * np.arange(steps + 1.0)), trajectory.status, trajectory.error_estimate)
 
 
 @lru_cache(maxsize=16)
@@ -123,7 +123,7 @@ def pace(problem: Problem) -> float:
 
 
 def landing_times(problem: Problem, horizon: float) -> Floats:
-    """Where the solution is not smooth: at switches, and as lags echo those and the start. Then the horizon."""
+    """The kinks (switches, and the lags' echoes of those and of the start), then the horizon."""
     kinks = np.append(problem.dynamics.switches.bind(problem.parameters).evaluate(), 0.0)
     kinks = kinks[kinks >= 0]
     for _ in range(2):

@@ -55,3 +55,8 @@ def find_method(model: Model, method: str, alpha: float) -> Method:
     if reason:
         raise InputError("method", reason, "Use a method that applies, such as nsfd or pcm.")
     return methods_of(model)[method]
+
+
+def label_of(model: Model, method: str) -> str:
+    methods = methods_of(model)
+    return methods[method].label if method in methods else PUBLISHED_SCHEMES[method]

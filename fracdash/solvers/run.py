@@ -48,7 +48,7 @@ class Run:
 
     @property
     def t(self) -> Floats:
-        return self.h * np.arange(self.y.shape[1])
+        return self.h * np.arange(self.y.shape[1], dtype=float)
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -1,0 +1,137 @@
+"""The one description of a run."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+from fracdash.errors import InputError
+from fracdash.models.checks import checked_alpha, checked_power, checked_value, checked_values
+from fracdash.models.loading import BUILTIN_NAMES, ModelLike, builtin_model, load_model
+from fracdash.models.model import Model, Power
+from fracdash.models.problem import Problem, pose
+from fracdash.models.reader import parse_model
+from fracdash.solvers.grid import checked_time
+from fracdash.solvers.registry import obstacle
+
+DEFAULT_METHODS = ("nsfd", "sfd", "gem", "pcm")
+
+_CHECKS: dict[str, Callable[[Any], Any]] = {
+    "alpha": checked_alpha,
+    "h": partial(checked_time, "h"),
+    "t_end": partial(checked_time, "t_end"),
+    "power": checked_power,
+}
+
+
+@dataclass(frozen=True, init=False)
+class Scenario:
+    """A model, its settings and the methods to compare, all checked. What is left out takes the default.
+
+    `values` keeps only what differs from the model's own, so that equal settings make equal scenarios.
+    """
+
+    model: Model
+    alpha: float
+    h: float
+    t_end: float
+    power: Power
+    values: tuple[tuple[str, float], ...]
+    methods: tuple[str, ...]
+
+    def __init__(
+        self,
+        model: ModelLike = "tb",
+        *,
+        alpha: float | None = None,
+        h: float | None = None,
+        t_end: float | None = None,
+        tau: float | None = None,
+        power: str | None = None,
+        values: Mapping[str, float] | None = None,
+        methods: Iterable[str] = DEFAULT_METHODS,
+    ) -> None:
+        model = load_model(model)
+        given = {"alpha": alpha, "h": h, "t_end": t_end, "power": power}
+        checked = {
+            name: check(getattr(model.defaults, name) if given[name] is None else given[name])
+            for name, check in _CHECKS.items()
+        }
+        merged = model.default_values | checked_values(model, values, tau)
+        changed = tuple(
+            (name, value) for name, value in merged.items() if value != model.default_values[name]
+        )
+        self.__dict__.update(checked, model=model, values=changed, methods=_checked_methods(model, methods))
+        _ = self.problem  # some faults show only when the values are taken together
+
+    @cached_property
+    def problem(self) -> Problem:
+        return pose(self.model, self.alpha, None, self.power, dict(self.values))
+
+    @property
+    def tau(self) -> float:
+        return self.value(self.model.tau_name) if self.model.tau_name else 0.0
+
+    def value(self, name: str) -> float:
+        """A parameter or an initial value."""
+        return dict(self.problem.values)[name]
+
+    def replace(self, **changes: Any) -> "Scenario":
+        """A copy with some of the constructor's arguments changed. `values` adds to the present ones."""
+        values = dict(self.values) | checked_values(self.model, changes.pop("values", None))
+        if changes.get("tau") is not None and self.model.tau_name:
+            values.pop(self.model.tau_name, None)
+        present = {name: getattr(self, name) for name in ("model", *_CHECKS, "methods")}
+        return Scenario(**(present | changes), values=values)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data. `model` is a built-in's name, or {"source": the text of the model file}."""
+        name = next((name for name in BUILTIN_NAMES if builtin_model(name) == self.model), None)
+        settings = {field: getattr(self, field) for field in _CHECKS}
+        model = name or {"source": self.model.source}
+        return {"model": model, **settings, "values": dict(self.values), "methods": list(self.methods)}
+
+    @classmethod
+    def from_dict(cls, data: Any) -> "Scenario":
+        """The reverse of `to_dict`. It opens no file, so it is safe for data from the network."""
+        for error in faults_in(data):
+            raise error
+        known = {name: data[name] for name in (*_CHECKS, "values", "methods") if name in data}
+        return cls(_model_in(data), **known)
+
+
+def faults_in(data: Any) -> list[InputError]:
+    """Every field of a scenario's plain data that is wrong on its own, so that all can be shown at once."""
+    try:
+        model = _model_in(data)
+    except InputError as error:
+        return [error]
+    checks = [partial(check, data[name]) for name, check in _CHECKS.items() if name in data]
+    if isinstance(data.get("values"), Mapping):
+        checks += [partial(checked_value, model, name, value) for name, value in data["values"].items()]
+    faults = []
+    for check in checks:
+        try:
+            check()
+        except InputError as error:
+            faults.append(error)
+    return faults
+
+
+def _model_in(data: Any) -> Model:
+    model = data.get("model") if isinstance(data, Mapping) else None
+    if isinstance(model, str):
+        return builtin_model(model)
+    if isinstance(model, Mapping) and isinstance(model.get("source"), str):
+        return parse_model(model["source"])
+    raise InputError("model", "No model is given.", "Choose one.")
+
+
+def _checked_methods(model: Model, methods: Any) -> tuple[str, ...]:
+    """A known method that does not apply stays in the list: the page says why it does not."""
+    if isinstance(methods, str) or not isinstance(methods, Iterable):
+        raise InputError("methods", "It is not a list of methods.", 'Write it like ["nsfd", "pcm"].')
+    listed = list(methods)
+    for method in listed:
+        obstacle(model, method, 1.0)
+    return tuple(dict.fromkeys(listed))

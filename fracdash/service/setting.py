@@ -1,0 +1,68 @@
+"""All that the page shows, as versioned data and as the token of a link."""
+
+import base64
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import orjson
+
+from fracdash.errors import InputError, quoted
+from fracdash.service.scenario import Scenario
+from fracdash.service.view import View
+
+FORMAT_VERSION = 1
+MAX_UNPACKED_BYTES = 2_000_000
+
+
+@dataclass(frozen=True)
+class Setting:
+    """`preset` names the preset that the setting began as, if any."""
+
+    scenario: Scenario
+    view: View
+    preset: str | None = None
+
+    @classmethod
+    def of(cls, scenario: Scenario, **view: Any) -> "Setting":
+        return cls(scenario, View.from_dict(view, scenario))
+
+    def to_dict(self) -> dict[str, Any]:
+        parts = {"scenario": self.scenario.to_dict(), "view": self.view.to_dict(), "preset": self.preset}
+        return {"version": FORMAT_VERSION, **parts}
+
+    @classmethod
+    def from_dict(cls, data: Any) -> "Setting":
+        if not isinstance(data, Mapping) or "scenario" not in data:
+            raise InputError("scenario", "This is not a fracdash scenario.", "Use one that fracdash saved.")
+        if data.get("version", FORMAT_VERSION) != FORMAT_VERSION:
+            cause = (
+                f"Its format is version {quoted(data['version'])}, and this fracdash reads {FORMAT_VERSION}."
+            )
+            raise InputError("scenario", cause, "Open it with a newer fracdash.")
+        scenario, preset = Scenario.from_dict(data["scenario"]), data.get("preset")
+        return cls(
+            scenario, View.from_dict(data.get("view"), scenario), preset if isinstance(preset, str) else None
+        )
+
+    def to_token(self) -> str:
+        """What follows # in a link. A browser does not send that part, so no server limits its length."""
+        packed = base64.urlsafe_b64encode(zlib.compress(orjson.dumps(self.to_dict())))
+        return f"v{FORMAT_VERSION}.{packed.decode().rstrip('=')}"
+
+    @classmethod
+    def from_token(cls, token: Any) -> "Setting":
+        """`token` may be a whole link."""
+        damaged = InputError(
+            "link", "This link is damaged, perhaps cut short.", "Copy the whole of it again."
+        )
+        unpacker = zlib.decompressobj()
+        try:
+            packed = base64.urlsafe_b64decode(str(token).rpartition("#")[2].strip().partition(".")[2] + "==")
+            data = orjson.loads(unpacker.decompress(packed, MAX_UNPACKED_BYTES))
+        except (ValueError, zlib.error):
+            raise damaged from None
+        if not unpacker.eof:
+            raise damaged
+        return cls.from_dict(data)

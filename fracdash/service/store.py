@@ -1,0 +1,79 @@
+"""Remembering results. A cache that fails costs time, never a right answer."""
+
+import hashlib
+import logging
+import threading
+from collections import Counter
+from collections.abc import Callable
+from typing import Any, TypeVar
+from weakref import WeakValueDictionary
+
+import orjson
+from flask import Flask
+from flask_caching import Cache
+
+from fracdash.compiling import code_version
+from fracdash.folders import private_folder
+from fracdash.models.model import Model
+from fracdash.models.problem import Problem
+from fracdash.service.codec import DamagedError, decode, encode
+from fracdash.service.config import Config
+
+log = logging.getLogger(__name__)
+
+Result = TypeVar("Result")
+
+
+class Store:
+    """`computed` counts, by kind, the results that this process had to work out."""
+
+    def __init__(self, config: Config) -> None:
+        settings = {
+            "CACHE_TYPE": "fracdash.service.disk_cache.DiskCache",
+            "CACHE_DIR": str(private_folder("results", config.cache_dir)),
+            "CACHE_MAX_BYTES": config.cache_mb * 2**20,
+        }
+        host = Flask(__name__)  # its own app, so that the service needs no web server
+        with host.app_context():
+            self._backend = Cache(host, config=settings).cache
+        self.computed: Counter[str] = Counter()
+        self._in_progress: WeakValueDictionary[str, Any] = WeakValueDictionary()
+        self._lock = threading.Lock()
+        self._reported: set[str] = set()
+
+    def remember(self, kind: str, about: tuple[Any, ...], compute: Callable[[], Result]) -> Result:
+        """The stored result for `about`, or else `compute()`. Threads that ask at once share the work."""
+        key = hashlib.sha256(
+            orjson.dumps([code_version(), kind, about], _identify, orjson.OPT_PASSTHROUGH_DATACLASS)
+        ).hexdigest()
+        with self._lock:
+            turn = self._in_progress.setdefault(key, threading.RLock())
+        with turn:
+            try:
+                data = self._backend.get(key)
+                if data is not None:
+                    return decode(data)
+            except (OSError, DamagedError) as error:
+                self._report("read", error)
+            result = compute()
+            self.computed[kind] += 1
+            try:
+                self._backend.set(key, encode(result))
+            except OSError as error:
+                self._report("written", error)
+            return result
+
+    def _report(self, action: str, error: Exception) -> None:
+        if action not in self._reported:
+            self._reported.add(action)
+            log.warning("The cache cannot be %s (%s). Results are computed afresh meanwhile.", action, error)
+
+
+def _identify(item: object) -> Any:
+    if isinstance(item, Problem):
+        return [item.model.digest, item.alpha, item.power, item.values]
+    if isinstance(item, Model):
+        return item.digest
+    if isinstance(item, float):
+        return float(item)
+    raise TypeError(f"{type(item).__name__} cannot be part of a cache key")

@@ -1,0 +1,31 @@
+"""Compiling the kernels ahead, so that no visitor waits for them."""
+
+import sys
+
+from fracdash.analysis.report import analyze
+from fracdash.analysis.verdict import judge
+from fracdash.compiling import kernel_folder
+from fracdash.solvers.run import solve
+
+
+def warm_up() -> None:
+    """Load every kernel. Where they must be compiled first, say so."""
+    done = kernel_folder() / "compiled"
+    is_first = not done.exists()
+    if is_first:
+        print(
+            "fracdash: compiling the solver kernels. This happens once and takes under a minute.",
+            file=sys.stderr,
+            flush=True,
+        )
+    for method in ("nsfd", "mickens", "sfd", "pcm", "implicit-euler", "rk4"):
+        solve("sir", method, t_end=1)
+    judge(solve("sir", "sfd"))
+    analyze("seir")
+    if is_first:
+        done.touch()
+        print("fracdash: the kernels are compiled.", file=sys.stderr, flush=True)
+
+
+if __name__ == "__main__":
+    warm_up()

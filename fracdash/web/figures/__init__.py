@@ -1,0 +1,1 @@
+"""Plotly figures, built as plain dicts: graph objects would take longer than the solving."""

@@ -1,0 +1,221 @@
+"""The compartment plots."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fracdash.arrays import Floats
+from fracdash.models.model import Model
+from fracdash.service.view import View
+from fracdash.web.figures.curves import Curve, cut_at_frame, thinned, value_range
+from fracdash.web.figures.style import INK, MUTED, Figure, axis, figure, note, packed
+from fracdash.web.text import in_figure, in_time_units, number
+
+MAX_PANELS = 24
+_MARKED_UP_TO = 60  # points; on so coarse a grid each one is shown
+
+Range = tuple[float, float]
+
+
+def compartment_figure(model: Model, curves: list[Curve], view: View) -> Figure:
+    if view.plot == "all":
+        return _small_panels(model, curves, view)
+    canvas = _Canvas(1000)
+    first, second = model.names.index(view.shown), model.names.index(view.second)
+    y_range = value_range(curves, [first, second] if view.plot == "pair" else [first], view.log)
+    x_range, x_title, x_log = _time_range(curves), _time_title(model), False
+    y_title, name = _title(model, view.shown), in_figure(view.shown)
+    if view.plot == "phase":
+        x_range, x_title, x_log = (
+            value_range(curves, [second], view.log),
+            _title(model, view.second),
+            view.log,
+        )
+    elif view.plot == "lag":
+        x_range, x_title, x_log, y_title = y_range, f"{name}(t − τ)", view.log, f"{name}(t)"
+    elif view.plot == "past":
+        y_title = f"{name}(t − τ)"
+    elif view.plot == "pair":
+        y_title = f"{name} and {in_figure(view.second)}" + (
+            f" ({in_figure(model.unit)})" if model.unit else ""
+        )
+
+    frame = _Frame(x_range, y_range, x_log, view.log)
+    for curve in curves:
+        x = (
+            curve.y[second]
+            if view.plot == "phase"
+            else curve.delayed(first)
+            if view.plot == "lag"
+            else curve.t
+        )
+        if view.plot != "pair":
+            canvas.draw(curve, x, curve.delayed(first) if view.plot == "past" else curve.y[first], frame)
+            continue
+        for position, row in enumerate((first, second)):
+            named = replace(
+                curve,
+                name=f"{curve.name}: {in_figure(model.names[row])}",
+                stroke=curve.stroke.shade(position, 2),
+            )
+            canvas.draw(
+                curve if curve.is_reference and not curves[-1].is_reference else named, x, curve.y[row], frame
+            )
+    axes = {"xaxis": _axis(x_title, x_range, x_log), "yaxis": _axis(y_title, y_range, view.log)}
+    return figure(canvas.traces, showlegend=True, **axes)
+
+
+def _small_panels(model: Model, curves: list[Curve], view: View) -> Figure:
+    canvas, names = _Canvas(240, thickness=0.8, labels_exits=False), model.names[:MAX_PANELS]
+    columns = (
+        len(names)
+        if len(names) < 4
+        else 2
+        if len(names) == 4
+        else 3
+        if len(names) in (5, 6, 9)
+        else 4
+        if len(names) <= 16
+        else 6
+    )
+    rows = -(-len(names) // columns)
+    x_gap, y_gap = 0.062, 0.2 / rows
+    width, height = (1 + x_gap) / columns - x_gap, 1 / rows - y_gap
+    layout: dict[str, Any] = {"annotations": [note(_time_title(model), y=0, yanchor="top", yshift=-20)]}
+    for index, name in enumerate(names):
+        suffix = str(index + 1) if index else ""
+        left, bottom = index % columns * (width + x_gap), (rows - 1 - index // columns) / rows
+        frame = _Frame(_time_range(curves), value_range(curves, [index], view.log), False, view.log, suffix)
+        for curve in curves:
+            canvas.draw(curve, curve.t, curve.y[index], frame)
+        small = {"nticks": 4, "tickfont": {"size": 10, "color": MUTED}, "fixedrange": True}
+        layout[f"xaxis{suffix}"] = (
+            _axis("", frame.x_range, False)
+            | small
+            | {
+                "domain": [left, min(left + width, 1)],
+                "anchor": f"y{suffix}",
+                "showticklabels": index + columns >= len(names),
+            }
+        )
+        layout[f"yaxis{suffix}"] = (
+            _axis("", frame.y_range, view.log)
+            | small
+            | {
+                "domain": [bottom, bottom + height],
+                "anchor": f"x{suffix}",
+            }
+        )
+        label = model.labels[name]
+        fits = label != name and len(label) <= 100 // columns - 2
+        title = f"<b>{in_figure(name)}</b>" + (f" {in_figure(label)}" if fits else "")
+        layout["annotations"].append(
+            note(
+                title,
+                left,
+                bottom + height,
+                xanchor="left",
+                yanchor="bottom",
+                font={"size": 11, "color": INK},
+            )
+        )
+    if len(names) < len(model.names):
+        shown = f"The first {len(names)} of {len(model.names)} compartments"
+        layout["annotations"].append(note(shown, 1, 0, xanchor="right", yanchor="top", yshift=-20))
+    return figure(canvas.traces, showlegend=True, margin={"l": 46, "r": 14, "t": 28, "b": 42}, **layout)
+
+
+class _Frame:
+    def __init__(self, x_range: Range, y_range: Range, x_log: bool, y_log: bool, suffix: str = "") -> None:
+        self.x_range, self.y_range = x_range, y_range
+        self.low, self.high = np.array([x_range, y_range]).T
+        self.log = np.array([x_log, y_log])
+        self.axes = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
+
+    def cut(self, points: Floats) -> Floats:
+        """On a log axis, sinking out of sight is no exit; turning negative is."""
+        kept = cut_at_frame(points, np.where(self.log, 0.0, self.low), self.high).copy()
+        kept[:, -1] = np.maximum(kept[:, -1], self.low)
+        return kept
+
+
+class _Canvas:
+    def __init__(self, point_limit: int, thickness: float = 1.0, labels_exits: bool = True) -> None:
+        self.traces: list[dict[str, Any]] = []
+        self._point_limit, self._thickness, self._labels_exits = point_limit, thickness, labels_exits
+        self._in_legend: set[str] = set()
+        self._exits = 0
+
+    def draw(self, curve: Curve, x: Floats, y: Floats, frame: _Frame) -> None:
+        points = frame.cut(np.array([x, y])) if curve.ending else np.array([x, y])
+        kept = points[:, thinned(points[1], self._point_limit)]
+        kept = np.where(frame.log[:, None] & (kept <= 0), np.nan, kept)
+        shared = {"type": "scatter", "legendgroup": curve.name, "name": curve.name, **frame.axes}
+        is_coarse = not curve.is_reference and len(curve.t) <= _MARKED_UP_TO * self._thickness
+        self.traces.append(
+            shared
+            | {
+                "x": packed(kept[0]),
+                "y": packed(kept[1]),
+                "mode": "lines+markers" if is_coarse else "lines",
+                "line": replace(curve.stroke, width=curve.stroke.width * self._thickness).as_line(),
+                "marker": {"size": 5 * self._thickness, "color": curve.stroke.colour},
+                "showlegend": curve.name not in self._in_legend,
+                "legendrank": 2000 if curve.is_reference else 1000,
+                "hovertemplate": "%{y:.5g} at %{x:.5g}<extra>%{fullData.name}</extra>",
+            }
+        )
+        self._in_legend.add(curve.name)
+        if curve.ending:
+            self._mark_exit(curve, points, frame, shared)
+
+    def _mark_exit(self, curve: Curve, points: Floats, frame: _Frame, shared: dict[str, Any]) -> None:
+        x, y = points[:, -1].tolist()
+        colour = curve.stroke.colour[:7]
+        is_high, is_right = y > np.mean(frame.y_range), x > 0.8 * frame.x_range[1]
+        # Runs often leave at nearly one place, so each label takes a line of its own.
+        padding = "<br> " * (self._exits % 4)
+        text = f" {curve.name} {curve.ending} "
+        self._exits += 1
+        last_seen = number(curve.t[points.shape[1] - 1], 3)
+        self.traces.append(
+            shared
+            | {
+                "x": [x],
+                "y": [y],
+                "mode": "markers+text" if self._labels_exits else "markers",
+                "marker": {"symbol": "x", "size": 11 * self._thickness, "color": colour},
+                "text": [f" {padding[:-1]}{text}" if is_high else text + padding],
+                "textposition": f"{'bottom' if is_high else 'top'} {'left' if is_right else 'right'}",
+                "textfont": {"color": colour, "size": 12},
+                "cliponaxis": False,
+                "showlegend": False,
+                "hoverinfo": "text",
+                "hovertext": f"{curve.name} {curve.ending}: last seen at t ≈ {last_seen}",
+            }
+        )
+
+
+def _axis(title: str, limits: Range, log: bool) -> dict[str, Any]:
+    if log:
+        decades = math.log10(limits[1] / limits[0])
+        ticks = {"dtick": math.ceil(decades / 5)} if decades > 2 else {}
+        return axis(title, type="log", range=[math.log10(limit) for limit in limits], **ticks)
+    return axis(title, type="linear", range=list(limits))
+
+
+def _time_range(curves: list[Curve]) -> Range:
+    return 0.0, max(float(curve.t[-1]) for curve in curves) or 1.0
+
+
+def _time_title(model: Model) -> str:
+    return in_figure(f"Time{in_time_units(model)}")
+
+
+def _title(model: Model, name: str) -> str:
+    label = model.labels[name]
+    return in_figure(
+        (name if label == name else f"{name}: {label}") + (f" ({model.unit})" if model.unit else "")
+    )

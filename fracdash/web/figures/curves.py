@@ -1,0 +1,128 @@
+"""Runs as curves to draw: which there are, how far the axes reach, and where a run leaves them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fracdash.arrays import Floats, Ints
+from fracdash.service import Scenario, SolverService
+from fracdash.service.view import View
+from fracdash.solvers.registry import label_of
+from fracdash.web.figures.style import Stroke, stroke_of
+from fracdash.web.text import in_figure, number
+
+_FAR_OUT = 10  # times the reference's largest value
+_DECADES = 12
+
+
+@dataclass(frozen=True)
+class Curve:
+    """`y` is (compartments, times). `ending` is empty unless the run failed or ran away."""
+
+    name: str
+    stroke: Stroke
+    t: Floats
+    y: Floats
+    is_reference: bool
+    ending: str
+    tau: float
+
+    def delayed(self, row: int) -> Floats:
+        return np.interp(self.t - self.tau, self.t, self.y[row])
+
+
+def curves_of(service: SolverService, scenario: Scenario, view: View) -> list[Curve]:
+    """The references first, so that they lie behind the methods."""
+    variants = view.variants(scenario)
+    if len(variants) > 1:
+        variants.sort(key=lambda variant: getattr(variant, view.overlay), reverse=view.overlay == "alpha")
+    curves = []
+    for position, variant in enumerate(variants):
+        tag = (
+            f"{'α' if view.overlay == 'alpha' else 'τ'} = {number(getattr(variant, view.overlay))}"
+            if len(variants) > 1
+            else ""
+        )
+        curves += scenario_curves(service, variant, tag, position, len(variants))
+    return sorted(curves, key=lambda curve: not curve.is_reference)
+
+
+def scenario_curves(
+    service: SolverService, scenario: Scenario, tag: str, position: int, count: int
+) -> list[Curve]:
+    """One of `count` scenarios drawn together, told from the others by its `tag` and its shade."""
+    trajectory, runs = service.reference(scenario), service.runs(scenario)
+    runs.pop("reference", None)
+    knots = trajectory.knots[trajectory.knots > 1e-6 * trajectory.end]
+    times = np.unique(
+        np.concatenate([np.linspace(0, trajectory.end, 300), knots, (knots[1:] + knots[:-1]) / 2])
+    )
+    exact = scenario.problem.with_remainders(trajectory(times)).T
+    stroke, name = stroke_of("reference"), "Reference"
+    if count > 1:
+        # Alone, the references need the shades and the names; behind methods they are one grey band.
+        stroke = Stroke(stroke.colour, width=4) if runs else Stroke("#66748c", width=3).shade(position, count)
+        name = name if runs else f"{name}, {tag}"
+    curves = [Curve(name, stroke, times, exact, True, "ends" if trajectory.status else "", scenario.tau)]
+    for method, run in runs.items():
+        runs_away = run.status == "blow-up" or np.abs(run.y).max() > _FAR_OUT * (
+            np.abs(exact).max() or np.inf
+        )
+        ending = "blows up" if runs_away else ("" if run.status == "ok" else "stops")
+        label = in_figure(label_of(scenario.model, method))
+        stroke = stroke_of(method).shade(position, count)
+        curves.append(
+            Curve(f"{label}, {tag}" if tag else label, stroke, run.t, run.y, False, ending, scenario.tau)
+        )
+    return curves
+
+
+def value_range(curves: list[Curve], rows: list[int], log: bool) -> tuple[float, float]:
+    """The reference sets the range. Sound runs may widen it a little; those that blow up have no say."""
+    exact = np.concatenate([_before_singularity(curve, rows) for curve in curves if curve.is_reference])
+    sound = np.concatenate(
+        [exact, *(c.y[rows].ravel() for c in curves if not c.ending and not c.is_reference)]
+    )
+    if log:
+        positive = exact[exact > 0] if (exact > 0).any() else np.ones(1)
+        high = float(np.clip(sound.max(), positive.max(), 10 * positive.max()))
+        low = max(positive.min() / 100, sound[sound > 0].min(initial=positive.min()), high * 10.0**-_DECADES)
+        return low / 1.5, high * 1.5
+    span = np.abs(exact).max() or 1.0
+    low, high = max(sound.min(), exact.min() - span), min(sound.max(), exact.max() + 1.5 * span)
+    if 0 < low < 0.4 * high:
+        low = 0.0
+    margin = (0.12 if any(curve.ending for curve in curves) else 0.04) * (
+        max(high - low, 1e-6 * span) if high > low else span
+    )
+    return float(low - margin), float(high + margin)
+
+
+def _before_singularity(curve: Curve, rows: list[int]) -> Floats:
+    return curve.y[rows][:, curve.t <= (0.98 if curve.ending else 1) * curve.t[-1]].ravel()
+
+
+def cut_at_frame(points: Floats, low: Floats, high: Floats) -> Floats:
+    """`points` (2, n) up to where they first leave the frame, ending on its edge."""
+    outside = np.flatnonzero(((points < low[:, None]) | (points > high[:, None])).any(axis=0))
+    if not len(outside):
+        return points
+    inner, outer = points[:, max(outside[0] - 1, 0)], points[:, outside[0]]
+    edge = np.clip(outer, low, high)
+    crossing = (edge != outer) & (outer != inner)
+    share = ((edge - inner)[crossing] / (outer - inner)[crossing]).min(initial=1.0)
+    return np.column_stack([points[:, : outside[0]], np.clip(inner + share * (outer - inner), low, high)])
+
+
+def thinned(values: Floats, limit: int) -> Ints:
+    """Which points to draw: the least and the greatest of each stretch, so that oscillation stays visible."""
+    count = len(values)
+    if count <= limit:
+        return np.arange(count)
+    width = -(-2 * count // limit)
+    stretches = np.pad(values, (0, -count % width), mode="edge").reshape(-1, width)
+    starts = width * np.arange(len(stretches))
+    chosen = np.concatenate(
+        [[0, count - 1], starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1)]
+    )
+    return np.unique(np.minimum(chosen, count - 1))

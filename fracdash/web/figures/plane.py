@@ -1,0 +1,99 @@
+"""Eigenvalues in the complex plane."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from fracdash.analysis.report import Equilibrium
+from fracdash.arrays import Complexes
+from fracdash.web.figures.style import CALM, DANGER, Figure, axis, blank, figure, note
+from fracdash.web.text import complex_number
+
+UNSTABLE_FILL = "rgba(213,94,0,0.13)"
+# Plotly's symbol for each equilibrium in turn, and the sign that stands for it in a key.
+MARKERS = {"circle-open": "○", "diamond": "◆", "square-open": "□"}
+
+
+def equilibrium_names(equilibria: Sequence[Equilibrium]) -> list[str]:
+    """Numbered where several are of one kind."""
+    kinds = [equilibrium.kind for equilibrium in equilibria]
+    return [
+        kind.capitalize() + (f" {kinds[: index + 1].count(kind)}" if kinds.count(kind) > 1 else "")
+        for index, kind in enumerate(kinds)
+    ]
+
+
+def eigenvalue_figure(equilibria: Sequence[Equilibrium], alpha: float) -> Figure:
+    """Equal scales on both axes, so that the wedge's angle is true."""
+    shown = equilibria[: len(MARKERS)]
+    if not shown:
+        return blank("No equilibrium, so no eigenvalues")
+    traces = []
+    for equilibrium, name, marker in zip(shown, equilibrium_names(equilibria), MARKERS, strict=False):
+        values = equilibrium.eigenvalues
+        inside = (np.abs(np.angle(values)) < alpha * math.pi / 2) & (values != 0)
+        traces.append(points(values, inside, name, marker))
+    everything = np.concatenate([equilibrium.eigenvalues for equilibrium in shown])
+    reach = 1e3 * (np.abs(everything).max() or 1.0)
+    x, y = reach * math.cos(alpha * math.pi / 2), reach * math.sin(alpha * math.pi / 2)
+    wedge = {
+        "type": "path",
+        "path": f"M{x},{y} L0,0 L{x},{-y} L{2 * reach},{-y} L{2 * reach},{y} Z",
+        "fillcolor": UNSTABLE_FILL,
+        "line": {"color": DANGER, "width": 1},
+        "layer": "below",
+    }
+    label = note(
+        f"unstable<br>|arg λ| &lt; {90 * alpha:.3g}°",
+        1,
+        0.53,
+        xanchor="right",
+        yanchor="bottom",
+        align="right",
+        yshift=6,
+    )
+    return plane(
+        traces, everything, "λ", shapes=[wedge], annotations=[label | {"font": {"color": DANGER, "size": 11}}]
+    )
+
+
+def points(values: Complexes, unstable: Any, name: str, marker: str) -> dict[str, Any]:
+    is_open = "open" in marker
+    colours = [DANGER if flag else CALM for flag in unstable]
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": name,
+        "x": values.real.tolist(),
+        "y": values.imag.tolist(),
+        "marker": {
+            "symbol": marker,
+            "size": 10 if is_open else 8,
+            "color": colours,
+            "line": {"width": 1.75 * is_open},
+        },
+        "hovertext": [f"{name}: {complex_number(value, 5)}" for value in values],
+        "hoverinfo": "text",
+    }
+
+
+def plane(
+    traces: list[dict[str, Any]], values: Complexes, letter: str, equal: bool = True, **layout: Any
+) -> Figure:
+    size = float(np.abs(values).max(initial=0.0)) or 1.0
+    x_range = [
+        min(values.real.min(initial=0), -0.2 * size) - 0.12 * size,
+        max(values.real.max(initial=0), 0.45 * size) + 0.12 * size,
+    ]
+    height = max(float(np.abs(values.imag).max(initial=0)), 0.1 * size) * 1.2
+    scale = {"scaleanchor": "x"} if equal else {}
+    return figure(
+        traces,
+        xaxis=axis(f"Re {letter}", range=x_range, nticks=6),
+        yaxis=axis(f"Im {letter}", range=[-height, height], nticks=6, **scale),
+        margin={"l": 50, "r": 8, "t": 6, "b": 40},
+        showlegend=False,
+        **layout,
+    )

@@ -1,0 +1,123 @@
+"""The look that all figures share."""
+
+import base64
+import zlib
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from fracdash.arrays import Floats
+
+Figure = dict[str, Any]
+
+INK, MUTED, GRID = "#1c2533", "#5b6678", "#e6e9ef"
+DANGER, CALM = "#c2410c", "#0072b2"
+FONT = "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif"
+
+CONFIG: Any = {
+    "displaylogo": False,
+    "showSendToCloud": False,
+    "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
+    "toImageButtonOptions": {"filename": "fracdash", "scale": 3},
+    "doubleClick": "reset",
+}
+
+
+@dataclass(frozen=True)
+class Stroke:
+    """`dashes` alternates lengths of line and gap, in pixels."""
+
+    colour: str
+    dashes: tuple[int, ...] = ()
+    width: float = 2.25
+
+    def as_line(self) -> dict[str, Any]:
+        dash = ",".join(f"{length}px" for length in self.dashes) or "solid"
+        return {"color": self.colour, "dash": dash, "width": self.width}
+
+    def as_css(self) -> str:
+        edges = np.cumsum([0, *(self.dashes or (1,))])
+        paints = [self.colour, "transparent"] * len(edges)
+        stops = (
+            f"{paint} {start}px {end}px" for paint, start, end in zip(paints, edges, edges[1:], strict=False)
+        )
+        return f"repeating-linear-gradient(90deg, {', '.join(stops)})"
+
+    def shade(self, position: int, count: int) -> "Stroke":
+        """The same hue and dash, from dark to light, to tell one method's curves apart."""
+        if count == 1:
+            return self
+        lightness = -0.4 + 0.9 * position / (count - 1)
+        channels = np.array(list(bytes.fromhex(self.colour[1:7])))
+        mixed = channels + abs(lightness) * ((255 if lightness > 0 else 0) - channels)
+        return replace(self, colour="#" + bytes(mixed.astype(int).tolist()).hex() + self.colour[7:])
+
+
+# Hues from Okabe and Ito's and Paul Tol's palettes for colour-blind readers; the dashes tell them apart too.
+_STROKES = {
+    "nsfd": Stroke("#0072b2"),
+    "sfd": Stroke("#d55e00", (8, 4)),
+    "gem": Stroke("#009e73", (2, 3)),
+    "pcm": Stroke("#c0569a", (10, 3, 2, 3)),
+    "nsfd-paper": Stroke("#6a4fc9", (16, 3)),
+    "nsfd-1": Stroke("#3fa2dc", (5, 2)),
+    "gem-memory": Stroke("#8a8a1f", (2, 2, 2, 6)),
+    "implicit-euler": Stroke("#d69000", (12, 6)),
+    "rk4": Stroke("#b3304f", (4, 5)),
+    "rk45": Stroke("#35a090", (7, 2, 2, 2, 2, 2)),
+    "stiff": Stroke("#96603c", (3, 7)),
+    "reference": Stroke("#8b95a766", width=7),
+}
+_OWN_SCHEMES = (
+    Stroke("#9440b8", (6, 3)),
+    Stroke("#4b8a2b", (14, 3, 4, 3)),
+    Stroke("#dd4470", (9, 2)),
+    Stroke("#5577aa", (3, 2)),
+)
+
+
+def stroke_of(method: str) -> Stroke:
+    return _STROKES.get(method) or _OWN_SCHEMES[zlib.crc32(method.encode()) % len(_OWN_SCHEMES)]
+
+
+def packed(values: Floats) -> dict[str, str]:
+    """Plotly's binary form of an array, which is smaller than JSON and quicker to read."""
+    return {"dtype": "f8", "bdata": base64.b64encode(np.ascontiguousarray(values, dtype="<f8").data).decode()}
+
+
+def axis(title: str = "", **settings: Any) -> dict[str, Any]:
+    return {
+        "title": {"text": title, "standoff": 8, "font": {"size": 12, "color": MUTED}},
+        "gridcolor": GRID,
+        "zerolinecolor": "#b6bdca",
+        "tickfont": {"size": 11, "color": MUTED},
+        "ticklabelstandoff": 3,
+        "exponentformat": "power",
+        **settings,
+    }
+
+
+def figure(traces: list[dict[str, Any]], **layout: Any) -> Figure:
+    shared = {
+        "font": {"family": FONT, "size": 12, "color": INK},
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+        "margin": {"l": 62, "r": 14, "t": 30, "b": 42},
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 12}},
+        "hovermode": "closest",
+        "modebar": {"bgcolor": "rgba(0,0,0,0)", "color": "#9aa3b2", "activecolor": CALM},
+    }
+    return {"data": traces, "layout": shared | layout}
+
+
+def note(text: str, x: float = 0.5, y: float = 0.5, **settings: Any) -> dict[str, Any]:
+    """An annotation placed in fractions of the plotting area."""
+    placed = {"x": x, "y": y, "xref": "paper", "yref": "paper", "showarrow": False}
+    return {"text": text, "font": {"color": MUTED, "size": 12}, **placed, **settings}
+
+
+def blank(text: str = "") -> Figure:
+    return figure(
+        [], xaxis={"visible": False}, yaxis={"visible": False}, annotations=[note(text)] if text else []
+    )

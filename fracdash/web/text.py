@@ -1,0 +1,51 @@
+"""Numbers and names as the page writes them."""
+
+import html as markup
+import math
+from typing import Any
+
+from dash import html
+
+from fracdash.models.model import UNNAMED_TIME_UNIT, Model
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    if value is None or math.isnan(value):
+        return "–"
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    if 10**digits <= abs(value) < 1e7:
+        return f"{value:,.0f}".replace("-", "−")
+    mantissa, _, exponent = f"{value + 0.0:.{digits}g}".partition("e")
+    power = f"×10{str(int(exponent)).translate(_SUPERSCRIPTS)}" if exponent else ""
+    return mantissa.replace("-", "−") + power
+
+
+def complex_number(value: complex, digits: int = 4) -> str:
+    """One of a conjugate pair stands for both."""
+    if abs(value.imag) <= 1e-7 * abs(value):
+        return number(value.real, digits)
+    return f"{number(value.real, digits)} ± {number(abs(value.imag), digits)}i"
+
+
+def exact(value: float) -> str:
+    """For a box: text that reads back as the same float."""
+    return repr(value).removesuffix(".0")
+
+
+def in_time_units(model: Model) -> str:
+    """Such as " (years)", to follow a label."""
+    return "" if model.time_unit == UNNAMED_TIME_UNIT else f" ({model.time_unit.removesuffix('s')}s)"
+
+
+def symbol(text: str) -> list[Any]:
+    """What follows the first underscore is a subscript."""
+    base, _, subscript = text.partition("_")
+    return [base, html.Sub(subscript)] if base and subscript else [text]
+
+
+def in_figure(text: str) -> str:
+    """A model's text for Plotly, which would read tags as markup and dollar signs as TeX."""
+    return markup.escape(text, quote=False).replace("$", "&#36;").replace("%{", "%&#123;")

@@ -1,0 +1,91 @@
+"""The dashboard as a user handles it."""
+
+from playwright.sync_api import expect
+
+expect.set_options(timeout=20_000)
+
+_QUIET_FOR_A_WHILE = """async () => {
+    for (let calm = 0, tries = 0; calm < 10; tries++) {
+        if (tries > 1800) throw new Error("The page never came to rest.");
+        await new Promise((resolve) => setTimeout(resolve, 50));
+        const isLoading = document.querySelector("[data-dash-is-loading], .dash-graph--pending");
+        calm = document.body.dataset.busy === "false" && !isLoading ? calm + 1 : 0;
+    }
+}"""
+
+
+class Dashboard:
+    def __init__(self, browser, url, **context):
+        self.url, self.faults = url, []
+        self.page = browser.new_context(**{"viewport": {"width": 1366, "height": 660}, **context}).new_page()
+        self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
+        self.page.on("pageerror", lambda error: self.faults.append(str(error)))
+        self.page.on(
+            "request",
+            lambda sent: sent.url.startswith((url, "blob:", "data:")) or self.faults.append(sent.url),
+        )
+
+    def open(self, path):
+        self.page.goto(path if path.startswith("http") else self.url + path)
+        self.page.wait_for_function("location.hash.length > 1")
+        return self.settle()
+
+    def settle(self):
+        self.page.evaluate(_QUIET_FOR_A_WHILE)
+        return self
+
+    def control(self, name):
+        return self.page.locator(f'[data-control="{name}"]')
+
+    def box(self, name):
+        return self.control(name).get_by_role("textbox")
+
+    def type(self, name, text):
+        self.box(name).fill(str(text))
+        self.box(name).press("Enter")
+        self.settle()
+
+    def drag(self, name, start, end, steps=8, release=True):
+        """Between fractions of the slider's length."""
+        area = self.control(name).get_by_role("slider").bounding_box()
+        x, y, length = area["x"] + 7, area["y"] + area["height"] / 2, area["width"] - 14
+        self.page.mouse.move(x + start * length, y)
+        self.page.mouse.down()
+        self.page.mouse.move(x + end * length, y, steps=steps)
+        if release:
+            self.page.mouse.up()
+        self.settle()
+
+    def pick(self, picker, text):
+        self.page.click(f"#{picker}")
+        search = self.page.locator(".dash-dropdown-search")
+        if search.count():
+            search.fill(text)
+        self.page.locator(".dash-dropdown-content").get_by_text(text).first.click()
+        self.settle()
+
+    def click(self, text, role="button"):
+        self.page.get_by_role(role, name=text, exact=True).first.click()
+        self.settle()
+
+    def tick(self, method):
+        self.page.locator(f'.chips label:has([data-method="{method}"])').click()
+        self.settle()
+
+    def card(self, method):
+        return self.page.locator(f'[data-card="{method}"]')
+
+    def text(self, selector):
+        return self.page.locator(selector).inner_text()
+
+    def figure(self, name="curves"):
+        return self.page.eval_on_selector(
+            f"#{name} .js-plotly-plot",
+            "plot => JSON.parse(JSON.stringify({data: plot.data, layout: plot.layout}))",
+        )
+
+    def drawn(self, name="curves"):
+        """The lines as they are on the screen."""
+        return self.page.eval_on_selector_all(
+            f"#{name} .scatterlayer .js-line", "lines => lines.map(line => line.getAttribute('d'))"
+        )

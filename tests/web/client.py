@@ -1,0 +1,22 @@
+"""Talking to a lane as the browser does."""
+
+
+def callback_body(dependencies, lane, request):
+    (callback,) = (c for c in dependencies if c["inputs"] == [{"id": f"{lane}-request", "property": "data"}])
+    targets = (target.split(".", 1) for target in callback["output"].strip(".").split("..."))
+    return {
+        "output": callback["output"],
+        "outputs": [{"id": name, "property": prop} for name, prop in targets],
+        "inputs": [{"id": f"{lane}-request", "property": "data", "value": request}],
+        "changedPropIds": [f"{lane}-request.data"],
+    }
+
+
+def ask(client, lane, **request):
+    """The lane's reply, and its other outputs by component."""
+    response = client.post(
+        "/_dash-update-component", json=callback_body(client.get("/_dash-dependencies").json, lane, request)
+    )
+    assert response.status_code == 200
+    outputs = response.json["response"]
+    return outputs.pop(f"{lane}-reply")["data"], outputs

@@ -1,0 +1,82 @@
+"""Requests sent past the controls, straight to the server."""
+
+import numpy as np
+import pytest
+
+from fracdash import load_model
+from fracdash.papers.library import presets
+from fracdash.service import Scenario
+from fracdash.service.setting import Setting
+from fracdash.web.application import create_app
+from fracdash.web.figures.compartments import compartment_figure
+from fracdash.web.figures.curves import curves_of, thinned
+from tests.web.client import ask
+
+
+@pytest.fixture
+def client(service):
+    return create_app(service).server.test_client()
+
+
+@pytest.mark.parametrize(
+    ("change", "field"),
+    [
+        ({"alpha": 0}, "alpha"),
+        ({"alpha": None}, "alpha"),
+        ({"h": "abc"}, "h"),
+        ({"h": 1e-7}, "h"),
+        ({"t_end": [1]}, "t_end"),
+        ({"power": {}}, "power"),
+        ({"values": {"t2s": -1}}, "t2s"),
+        ({"values": "x"}, "values"),
+        ({"methods": [{"a": 1}]}, "method"),
+        ({"methods": 3}, "methods"),
+        ({"model": "fracdash/models/builtin/sir.toml"}, "model"),
+        ({"model": None}, "model"),
+    ],
+)
+def test_bad_input_is_refused_by_every_lane(client, change, field):
+    setting = {"scenario": {"model": "tb", **change}}
+    for lane in ("spectrum", "verdicts", "table"):
+        reply, outputs = ask(client, lane, setting=setting)
+        assert (list(reply["errors"]), outputs) == ([field], {})
+    good = Setting.of(Scenario("sir")).to_dict()
+    reply, outputs = ask(client, "setting", form=setting, page="explore", lastGood=good)
+    assert (list(reply["errors"]), reply["setting"]) == ([field], good)
+    assert len(outputs["curves"]["figure"]["data"]) == 5
+
+
+def test_several_bad_boxes_are_all_reported(client):
+    reply, _ = ask(
+        client, "setting", form={"scenario": {"model": "tb", "alpha": "", "values": {"d": "x", "S": -1}}}
+    )
+    assert set(reply["errors"]) == {"alpha", "d", "S"}
+
+
+@pytest.mark.parametrize("name", presets())
+def test_every_preset_loads_unedited_and_draws(client, name):
+    _, loaded = ask(client, "load", preset=name)
+    reply, outputs = ask(client, "setting", form=presets()[name].setting.to_dict(), page="explore")
+    assert (loaded["preset"]["value"], reply["errors"], reply["edited"]) == (name, {}, False)
+    assert outputs["curves"]["figure"]["data"]
+
+
+@pytest.mark.parametrize("log", [False, True])
+def test_a_blow_up_is_marked_on_the_frame_and_does_not_flatten_the_rest(service, log):
+    setting = Setting.of(Scenario("tb", alpha=0.8, h=1), log=log)
+    figure = compartment_figure(
+        load_model("tb"), curves_of(service, setting.scenario, setting.view), setting.view
+    )
+    limits = np.array(figure["layout"]["yaxis"]["range"])
+    limits = 10**limits if log else limits
+    marks = {trace["name"]: trace["y"][0] for trace in figure["data"] if trace["mode"] == "markers+text"}
+    assert 4000 < limits[1] < 10_000
+    assert set(marks) == {"SFD", "GEM", "PCM"}
+    assert all(np.isclose(limits, height).any() for height in marks.values())
+
+
+def test_thinning_keeps_an_oscillation_visible():
+    values = (-1.0) ** np.arange(100_001)
+    kept = thinned(values, 1000)
+    assert len(kept) <= 1002
+    assert all(np.ptp(values[stretch]) == 2 for stretch in np.array_split(kept, 250))
