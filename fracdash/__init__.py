@@ -2,6 +2,11 @@
 
 from fracdash.analysis.report import Equilibrium, Report, analyze
 from fracdash.analysis.verdict import Verdict, judge
+from fracdash.analysis.accuracy import accuracy_study
+from fracdash.analysis.branches import bifurcation
+from fracdash.analysis.maps import parameter_map
+from fracdash.analysis.roots import characteristic_roots, multipliers
+from fracdash.analysis.treatment import elasticities, least_treatment
 from fracdash.errors import InputError
 from fracdash.models.loading import load_model
 from fracdash.models.model import Model
@@ -16,6 +21,13 @@ __all__ = [
     "Run",
     "Verdict",
     "analyze",
+    "accuracy_study",
+    "bifurcation",
+    "parameter_map",
+    "characteristic_roots",
+    "multipliers",
+    "elasticities",
+    "least_treatment",
     "judge",
     "load_model",
     "parse_model",

@@ -17,7 +17,7 @@ from fracdash.solvers.run import Status, describe_ending, status_name
 
 Cause = Status | Literal["unstable", "wrong-state", "restless", "strays"]
 
-_RUN_LENGTHS = (1500, 12_000, 80_000, 400_000)
+_RUN_LENGTHS = (1000, 12_000, 80_000, 400_000)
 _NEAR = 0.02  # of the largest compartment
 _FAR_OUT = 10  # times the model's largest value
 
@@ -62,10 +62,10 @@ class _LongRun:
         self.rests = rest_states(problem)
         self.isolated = self.rests.is_isolated(target)
         self.name = name_of(problem, target)
+        self.unstable = is_unstable(problem, method, target, h)
 
     def decide(self) -> Convergence:
         """Run ever longer, until the ending is plain. Most schemes need only the first run."""
-        unstable = self._is_unstable_at(self.target)
         for steps in _RUN_LENGTHS:
             outcome = self.method.integrate(self.problem, self.h, steps)
             y = outcome.y[:, : len(self.target)]
@@ -75,8 +75,16 @@ class _LongRun:
             tail, is_first = read_tail(self.rests, y), steps == _RUN_LENGTHS[0]
             verdict = self._if_at_rest(y, tail)
             # On a line, the scheme may yet rest at another point, where it is stable.
-            if verdict is None and unstable and (self.isolated or not is_first):
+            if verdict is None and self.unstable and (self.isolated or not is_first):
                 return Convergence("unstable", f"It is unstable at {self.name}, where the model settles.")
+            is_homing = tail.closing and not tail.oscillating and self._is_target(tail.rest)
+            if (
+                verdict is None
+                and not self.unstable
+                and (is_homing or not is_first)
+                and self._tracks_model(y)
+            ):
+                verdict = self._if_total_lost(y) or self._on_course()
             if verdict is None and not is_first:
                 verdict = self._if_under_way(y, tail)
             if verdict is not None:
@@ -106,13 +114,13 @@ class _LongRun:
             "ok", reason + (", but at another point." if elsewhere else ".")
         )
 
+    def _tracks_model(self, y: Floats) -> bool:
+        levels = np.linspace(len(y) // 2, len(y) - 1, 50).astype(int)
+        expected = self.path(self.h * levels) if self.path else y[:0]
+        return len(expected) == len(levels) and bool(self.rests.distance(y[levels], expected).max() < _NEAR)
+
     def _if_under_way(self, y: Floats, tail: Tail) -> Convergence | None:
         """For a scheme that is stable at the target but has not arrived: h is small, or α is."""
-        if self.path is not None:
-            levels = np.linspace(len(y) // 2, len(y) - 1, 50).astype(int)
-            expected = self.path(self.h * levels)
-            if len(expected) == len(levels) and self.rests.distance(y[levels], expected).max() < _NEAR:
-                return self._if_total_lost(y) or self._on_course()
         if tail.oscillating:
             return None if tail.closing else self._restless()
         if not (tail.closing or self.h**self.problem.alpha * pace(self.problem) < 0.3):
@@ -137,6 +145,8 @@ class _LongRun:
         return None
 
     def _is_unstable_at(self, state: Floats) -> bool:
+        if self.rests.same(state, self.target):
+            return self.unstable
         return is_unstable(self.problem, self.method, state, self.h)
 
     def _is_target(self, state: Floats | None) -> bool:

@@ -11,6 +11,7 @@ from fracdash.arrays import Floats
 from fracdash.models.problem import Problem
 from fracdash.solvers.characteristic import nonzero
 from fracdash.solvers.method import Method
+from fracdash.solvers.registry import find_method
 
 _SCAN_RATIO = 2.5
 _TOLERANCE = 1e-7
@@ -19,6 +20,15 @@ _TOLERANCE = 1e-7
 def is_unstable(problem: Problem, method: Method, state: Floats, h: float) -> bool:
     characteristic = method.characteristic(problem, state, h)
     return characteristic is not None and characteristic.unstable_roots > 0
+
+
+def critical_step_near(problem: Problem, method_name: str, h: float) -> float | None:
+    """The critical step, which is at most h if the scheme is unstable at h."""
+    method = find_method(problem.model, method_name, problem.alpha)
+    limit, state = critical_step(problem, method), fate_of(problem).state
+    if (limit is None or limit > h) and state is not None and is_unstable(problem, method, state, h):
+        return critical_step(problem, method, h)
+    return limit
 
 
 @lru_cache(maxsize=256)

@@ -7,6 +7,7 @@ import numpy as np
 
 from fracdash.arrays import Flags, Floats, Ints
 from fracdash.compiling import kernel
+from fracdash.models.dynamics import Dynamics
 from fracdash.models.problem import Problem
 from fracdash.models.tape import Program, execute
 from fracdash.solvers.characteristic import nonzero
@@ -30,7 +31,7 @@ class RestStates:
         """Orthonormal rows w with w·f = 0 everywhere, such as the total of a closed population."""
         rates, count = self.problem.rates, len(self.infected)
         inputs = self.size * _uniform(count + 4, 1 + len(self.problem.lags.delays) + count)
-        samples = np.array([rates.evaluate(row) for row in inputs])
+        samples = rates.evaluate_each(inputs)
         samples = samples[np.isfinite(samples).all(axis=1)]
         if len(samples) <= count:
             return np.zeros((0, count))
@@ -49,11 +50,9 @@ class RestStates:
     @cached_property
     def disease_free(self) -> Floats | None:
         """Where such states form a line, the one at which everyone is susceptible."""
-        if not self.infected.any() or self.problem.dynamics.forced:
+        if not self.problem.model.infected or self.problem.dynamics.forced:
             return None
-        model, initial = self.problem.model, self.problem.initial
-        sources = {f.source for f in self.problem.dynamics.flows if f.target in model.infected}
-        susceptible = np.array([c.name in sources for c in model.compartments]) & ~self.infected
+        initial, susceptible = self.problem.initial, _susceptible(self.problem.dynamics)
         guess = np.where(susceptible if susceptible.any() else ~self.infected, initial, 0.0)
         if len(self.conserved) and susceptible.any():
             missing = self.conserved @ (initial - guess)
@@ -64,24 +63,26 @@ class RestStates:
                 return found
         return None
 
-    def search(self, known: list[Floats], starts: int = SEARCH_STARTS) -> list[Floats]:
+    def search(self, known: list[Floats]) -> list[Floats]:
         """`known`, and every other non-negative equilibrium that Newton reaches from scattered starts.
 
         A line of equilibria is represented by the points of it in `known`, or else by the first one found.
         """
         found = self.distinct(known)
         lines = {self.is_disease_free(state) for state in found if not self.is_isolated(state)}
-        everywhere = np.ones(len(self.infected), dtype=bool)
-        for state in self.distinct([*found, *self._newton(self._scatter(starts), everywhere, True)])[
-            len(found) :
-        ]:
-            if self.is_feasible(state):
-                if not self.is_isolated(state):
-                    if self.is_disease_free(state) in lines:
-                        continue
-                    lines.add(self.is_disease_free(state))
-                found.append(state)
+        for state in self.reach(self.scattered_starts(), found):
+            if not self.is_isolated(state):
+                if self.is_disease_free(state) in lines:
+                    continue
+                lines.add(self.is_disease_free(state))
+            found.append(state)
         return found
+
+    def reach(self, starts: Floats, known: list[Floats]) -> list[Floats]:
+        """The non-negative equilibria that Newton reaches from `starts`, apart from the distinct `known`."""
+        everywhere = np.ones(len(self.infected), dtype=bool)
+        found = self.distinct([*known, *self._newton(starts, everywhere, True)])[len(known) :]
+        return [state for state in found if self.is_feasible(state)]
 
     def distinct(self, states: list[Floats]) -> list[Floats]:
         kept, remaining = [], np.array(states)
@@ -103,7 +104,7 @@ class RestStates:
         )
 
     def is_disease_free(self, state: Floats) -> bool:
-        return bool(self.infected.any() and not state[self.infected].any())
+        return bool(self.problem.model.infected) and not np.count_nonzero(state[self.infected])
 
     def kind(self, state: Floats) -> str:
         if not self.infected.any():
@@ -121,12 +122,12 @@ class RestStates:
             other is not None and 1e-5 < self.distance(other, state) < 1e-2 for other in neighbours
         )
 
-    def _scatter(self, starts: int) -> Floats:
+    def scattered_starts(self) -> Floats:
         """Starts of all sizes, with any subset of the strains, many close to the disease-free state."""
         model, count = self.problem.model, len(self.infected)
         base = self.problem.initial if self.disease_free is None else self.disease_free
         size = max(self.size, np.abs(base).max())
-        spread, level, choice = np.split(_uniform(starts, 3 * count + 2), [count, count + 2], axis=1)
+        spread, level, choice = np.split(_uniform(SEARCH_STARTS, 3 * count + 2), [count, count + 2], axis=1)
         guesses = size * 10 ** (0.3 - 3 * spread * level[:, :1])
         if self.infected.any():
             guesses[::2] = np.where(self.infected, guesses[::2] * 10 ** (-3 * level[::2, 1:]), guesses[::2])
@@ -147,6 +148,13 @@ class RestStates:
 
 
 rest_states = lru_cache(maxsize=32)(RestStates)
+
+
+@lru_cache(maxsize=64)
+def _susceptible(dynamics: Dynamics) -> Flags:
+    model = dynamics.model
+    sources = {flow.source for flow in dynamics.flows if flow.target in model.infected} - set(model.infected)
+    return np.array([compartment.name in sources for compartment in model.compartments])
 
 
 @lru_cache(maxsize=32)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
@@ -28,7 +29,10 @@ def decays(system: Linearisation, alpha: float) -> bool | None:
     Without a delay this is Matignon's condition; with one, the characteristic equation decides.
     """
     if any(matrix.any() for _, matrix in system.lagged):
-        return model_characteristic(system, alpha).unstable_roots == 0
+        # The determinant is real for real s and positive for large s, so a negative one at 0 proves a root.
+        moving = nonzero(system.eigenvalues)
+        has_real_root = len(moving) == len(system.present) and np.prod(-moving / np.abs(moving)).real < 0
+        return not has_real_root and model_characteristic(system, alpha).unstable_roots == 0
     order = critical_order(system.eigenvalues)
     if order is None:
         return True
@@ -43,25 +47,52 @@ def is_stable(problem: Problem, state: Floats) -> bool | None:
     return None if verdict and zeros and zeros > len(rest_states(problem).conserved) else verdict
 
 
+class Crossing(NamedTuple):
+    """A pair of roots crosses the imaginary axis at `delay` and every `period` after, rightward if +1."""
+
+    delay: float
+    period: float
+    direction: int
+
+
 def critical_delay(problem: Problem, state: Floats) -> float | None:
     """The least value of the model's delay at which a root reaches the imaginary axis, if one ever does."""
-    model = problem.model
-    if not model.delay_names:
+    if not problem.model.delay_names:
         return None
+    found = crossings(problem, state)
+    return _scan_delays(problem, state) if found is None else min((c.delay for c in found), default=None)
+
+
+def crossings(problem: Problem, state: Floats) -> list[Crossing] | None:
+    """Every crossing as the model's delay grows. None where that delay does more than set a lag."""
+    model = problem.model
     delay = ex.parameter(model.delay_names[0])
     if delay in ex.walk([*model.equations, *(lag.delay for lag in model.lags if lag.delay is not delay)]):
-        return _scan_delays(problem, state)
-    system = problem.with_values({delay.name: _MARKER_DELAY}).linearise(state)
-    return _first_crossing(system, problem.alpha)
+        return None
+    return _crossings(problem.with_values({delay.name: _MARKER_DELAY}).linearise(state), problem.alpha)
 
 
-def _first_crossing(system: Linearisation, alpha: float) -> float | None:
+def stability_along_delay(problem: Problem, state: Floats, delays: Floats) -> list[bool] | None:
+    """Whether perturbations decay at each value of the delay, by counting crossings. None as above."""
+    found = crossings(problem, state)
+    if found is None:
+        return None
+    undelayed = problem.with_values({problem.model.delay_names[0]: 0.0}).linearise(state)
+    unstable = np.full(len(delays), float(model_characteristic(undelayed, problem.alpha).unstable_roots))
+    for crossing in found:
+        unstable += (
+            2 * crossing.direction * np.maximum(np.ceil((delays - crossing.delay) / crossing.period), 0)
+        )
+    return (unstable == 0).tolist()
+
+
+def _crossings(system: Linearisation, alpha: float) -> list[Crossing]:
     """A root iω needs μ = exp(iωτ) for an eigenvalue μ of ((iω)^α − A)⁻¹B: |μ| gives ω, and arg μ τ."""
     others = dict(system.lagged)
-    delayed = others.pop(_MARKER_DELAY)
+    delayed = others.pop(_MARKER_DELAY, 0 * system.present)
     used = np.flatnonzero(delayed.any(axis=0))
     if not len(used):
-        return None
+        return []
 
     def frequency(raised: Floats) -> Floats:
         return np.exp(np.clip(np.log(raised) / alpha, -690, 690))
@@ -76,7 +107,7 @@ def _first_crossing(system: Linearisation, alpha: float) -> float | None:
     top = 1.1 * sum(np.linalg.norm(m, np.inf) for m in (system.present, delayed, *others.values()))
     resonances = np.abs(nonzero(np.linalg.eigvals(system.present).astype(complex))) * (1 + 1e-7)
     grid = np.union1d(np.geomspace(1e-8 * top, top, 400), resonances)
-    delays = []
+    found_crossings = []
     for branch, excess in enumerate(np.abs(gains(grid)).T - 1):
         clear = np.flatnonzero(np.abs(excess) > 1e-10)
         for k in np.flatnonzero(np.diff(np.sign(excess[clear]))):
@@ -84,8 +115,10 @@ def _first_crossing(system: Linearisation, alpha: float) -> float | None:
             root = np.array(
                 [brentq(lambda u, b=branch: abs(gains(np.array([u]))[0, b]) - 1, *ends, xtol=1e-300)]
             )
-            delays.append(float(np.angle(gains(root)[0, branch]) % (2 * math.pi) / frequency(root)[0]))
-    return min(delays, default=None)
+            period = 2 * math.pi / float(frequency(root)[0])
+            turn = float(np.angle(gains(root)[0, branch])) / (2 * math.pi) % 1
+            found_crossings.append(Crossing(turn * period, period, 1 if excess[clear[k]] > 0 else -1))
+    return found_crossings
 
 
 def _scan_delays(problem: Problem, state: Floats) -> float | None:

@@ -1,17 +1,18 @@
 """`judge`: is a run convergent, is it positive, and is it accurate?"""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fracdash.analysis.convergence import Cause, Convergence, failure, in_the_long_run
-from fracdash.analysis.critical_step import critical_step, is_unstable
+from fracdash.analysis.critical_step import critical_step_near
 from fracdash.analysis.fate import fate_of
 from fracdash.arrays import Floats
 from fracdash.errors import InputError
 from fracdash.models.problem import Problem
 from fracdash.solvers.method import Method
+from fracdash.solvers.grid import check_step_count
 from fracdash.solvers.reference import reference_solution
 from fracdash.solvers.registry import find_method
 from fracdash.solvers.run import Run, run_method
@@ -47,8 +48,14 @@ class Verdict:
 
 
 def judge(run: Run) -> Verdict:
+    """Whether the run's scheme converges in the long run, stays positive, and is accurate."""
     if not isinstance(run, Run):
         raise InputError("run", "It is not a run.", "Pass what fracdash.solve returned.")
+    return replace(assess(run), critical_step=critical_step_near(run.problem, run.method, run.h))
+
+
+def assess(run: Run) -> Verdict:
+    """The verdict without its critical step, which takes ten times as long as the rest."""
     problem = run.problem
     method = find_method(problem.model, run.method, problem.alpha)
     window = Window(run)
@@ -73,16 +80,19 @@ def judge(run: Run) -> Verdict:
         error=window.error,
         consistent=flaw is None,
         accuracy=f"It solves another equation: {flaw}." if flaw else window.accuracy(),
-        critical_step=_critical_step(problem, method, run.h),
+        critical_step=None,
     )
 
 
-def convergence_of(problem: Problem, method: str, h: float, t_end: float) -> Convergence:
-    """The first answer alone, for tables and maps. It solves the window only where it has to."""
+def convergence_of(
+    problem: Problem, method: str, h: float, t_end: float, max_steps: int = 10**9
+) -> Convergence:
+    """The first answer alone, for tables and maps. Only where it has to, it solves the window."""
     found = find_method(problem.model, method, problem.alpha)
     long_run = None if found.adaptive else in_the_long_run(problem, found, h)
     if long_run is not None:
         return long_run
+    check_step_count(h, t_end, max_steps)
     window = Window(run_method(problem, method, h, t_end))
     return window.failure() or in_the_long_run(problem, found, h) or window.convergence()
 
@@ -154,10 +164,3 @@ def _first_dip(problem: Problem, times: Floats, y: Floats) -> str | None:
     so_far = np.maximum.accumulate(np.abs(y).max(axis=0))
     level, row = np.argwhere(((y < NEGATIVE_BELOW * so_far) & ~problem.signed[:, None]).T)[0]
     return f"{problem.model.names[row]} goes negative at t ≈ {times[level]:.3g}"
-
-
-def _critical_step(problem: Problem, method: Method, h: float) -> float | None:
-    limit, state = critical_step(problem, method), fate_of(problem).state
-    if (limit is None or limit > h) and state is not None and is_unstable(problem, method, state, h):
-        return critical_step(problem, method, h)
-    return limit

@@ -39,7 +39,7 @@ class Linearisation:
     def undelayed(self) -> Floats:
         return sum((matrix for _, matrix in self.lagged), self.present)
 
-    @property
+    @cached_property
     def eigenvalues(self) -> Complexes:
         return np.linalg.eigvals(self.undelayed).astype(complex)
 
@@ -67,11 +67,12 @@ class Problem:
     @cached_property
     def parameters(self) -> dict[str, float]:
         """The values that enter the equations."""
-        given, raised = dict(self.values), _RAISED_KINDS[self.power]
-        return {ex.ORDER.name: self.alpha} | {
-            name: math.copysign(abs(given[name]) ** (self.alpha if p.kind in raised else 1), given[name])
-            for name, p in self.model.parameters.items()
-        }
+        values, raised = dict(self.values), _RAISED_KINDS[self.power]
+        for name, parameter in self.model.parameters.items() if raised else ():
+            if parameter.kind in raised:
+                values[name] = math.copysign(abs(values[name]) ** self.alpha, values[name])
+        values[ex.ORDER.name] = self.alpha
+        return values
 
     @cached_property
     def initial(self) -> Floats:
@@ -164,9 +165,11 @@ class Problem:
 
 
 def pose(
-    model: ModelLike, alpha: Any = None, tau: Any = None, power: Any = None, values: Any = None
+    model: ModelLike | Problem, alpha: Any = None, tau: Any = None, power: Any = None, values: Any = None
 ) -> Problem:
-    """Check the settings, and fill in the model's defaults for those left out."""
+    """Check the settings, and fill in the model's defaults for those left out. A problem passes through."""
+    if isinstance(model, Problem):
+        return model
     model = load_model(model)
     given = checked_values(model, values, tau)
     problem = Problem(

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fracdash.arrays import Floats, Ints
-from fracdash.compiling import inner_kernel
+from fracdash.compiling import inner_kernel, kernel
 from fracdash.models.expression import TIME, Expr, walk
 
 Code = NDArray[np.uint32]
@@ -46,6 +46,10 @@ class Program(NamedTuple):
             registers[: len(given)] = given
         execute(self.code, registers)
         return registers[self.outputs]
+
+    def evaluate_each(self, inputs: Floats) -> Floats:
+        """A row of outputs for each row of input registers."""
+        return _execute_each(self.code, self.registers.copy(), self.outputs, np.ascontiguousarray(inputs))
 
 
 class Tape:
@@ -100,6 +104,18 @@ def agree(left: Sequence[Expr], right: Sequence[Expr]) -> bool:
         if not np.allclose(values[: len(left)], values[len(left) :], rtol=1e-9, atol=1e-12, equal_nan=True):
             return False
     return True
+
+
+@kernel
+def _execute_each(code: Code, registers: Floats, outputs: Ints, inputs: Floats) -> Floats:
+    results = np.empty((len(inputs), len(outputs)))
+    for row in range(len(inputs)):
+        for slot in range(inputs.shape[1]):
+            registers[slot] = inputs[row, slot]
+        execute(code, registers)
+        for k in range(len(outputs)):
+            results[row, k] = registers[outputs[k]]
+    return results
 
 
 @inner_kernel

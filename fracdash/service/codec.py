@@ -8,12 +8,28 @@ from typing import Any
 
 import numpy as np
 
+from fracdash.analysis.accuracy import Accuracy
+from fracdash.analysis.branches import Bifurcation, Branch
+from fracdash.analysis.treatment import Threshold
 from fracdash.analysis.convergence import Convergence
 from fracdash.analysis.report import Equilibrium, Report
 from fracdash.analysis.verdict import Verdict
 from fracdash.solvers.reference import Trajectory
 
-_RECORDS = {cls.__name__: cls for cls in (Convergence, Equilibrium, Report, Trajectory, Verdict)}
+_RECORDS = {
+    cls.__name__: cls
+    for cls in (
+        Accuracy,
+        Bifurcation,
+        Branch,
+        Convergence,
+        Equilibrium,
+        Report,
+        Threshold,
+        Trajectory,
+        Verdict,
+    )
+}
 _ARRAY_TYPES = {name: np.dtype(name) for name in ("float64", "complex128", "int64", "bool")}
 _HEADER = struct.Struct("<II")  # a checksum of all that follows, and the length of the JSON outline
 

@@ -1,17 +1,19 @@
 """Scenario in, results out. Each result is cached under just what it depends on."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
 
 from fracdash.analysis.convergence import Convergence
-from fracdash.analysis.fate import fate_of
+from fracdash.analysis.critical_step import critical_step, critical_step_near
 from fracdash.analysis.report import Report, report_on
-from fracdash.analysis.verdict import Verdict, convergence_of, judge
+from fracdash.analysis.verdict import Verdict, assess, convergence_of
 from fracdash.arrays import Floats
 from fracdash.errors import InputError
 from fracdash.service.config import Config
 from fracdash.service.scenario import Scenario
-from fracdash.service.store import Store
+from fracdash.service.store import Result, Store
 from fracdash.solvers.grid import check_step_count, count_steps
 from fracdash.solvers.reference import Trajectory, reference_solution
 from fracdash.solvers.registry import find_method, obstacle
@@ -30,12 +32,13 @@ class SolverService:
     def computed(self) -> Counter[str]:
         return self.store.computed
 
-    def check_limits(self, scenario: Scenario) -> None:
+    def step_limit(self, scenario: Scenario) -> int:
         """A model larger than TB gets fewer steps, in proportion."""
         size = max(len(scenario.model.names), _COMPARTMENTS_AT_FULL_LIMIT)
-        check_step_count(
-            scenario.h, scenario.t_end, self.config.max_steps * _COMPARTMENTS_AT_FULL_LIMIT // size
-        )
+        return self.config.max_steps * _COMPARTMENTS_AT_FULL_LIMIT // size
+
+    def check_limits(self, scenario: Scenario) -> None:
+        check_step_count(scenario.h, scenario.t_end, self.step_limit(scenario))
 
     def applicable(self, scenario: Scenario) -> list[str]:
         return [method for method in scenario.methods if not obstacle(scenario.model, method, scenario.alpha)]
@@ -63,19 +66,26 @@ class SolverService:
         return {method: self.verdict(scenario, method) for method in self.applicable(scenario)}
 
     def verdict(self, scenario: Scenario, method: str) -> Verdict:
+        return replace(self.assessment(scenario, method), critical_step=self.critical_step(scenario, method))
+
+    def assessment(self, scenario: Scenario, method: str) -> Verdict:
+        """The verdict without its critical step, quick enough to follow a slider."""
         about = (scenario.problem, method, scenario.h, scenario.t_end)
-        return self.store.remember("verdict", about, lambda: judge(self.run(scenario, method)))
+        return self.store.remember("verdict", about, lambda: assess(self.run(scenario, method)))
+
+    def critical_step(self, scenario: Scenario, method: str) -> float | None:
+        found = find_method(scenario.model, method, scenario.alpha)
+        limit = self.store.remember(
+            "critical_step", (scenario.problem, method), lambda: critical_step(scenario.problem, found)
+        )
+        if (limit is None or limit > scenario.h) and not self.convergence(scenario, method).converges:
+            return self.cached(critical_step_near, scenario.problem, method, scenario.h)
+        return limit
 
     def convergence(self, scenario: Scenario, method: str) -> Convergence:
-        arguments = (scenario.problem, method, scenario.h, scenario.t_end)
-
-        def compute() -> Convergence:
-            is_adaptive = find_method(scenario.model, method, scenario.alpha).adaptive
-            if is_adaptive or fate_of(scenario.problem).state is None:  # only these solve the window
-                self.check_limits(scenario)
-            return convergence_of(*arguments)
-
-        return self.store.remember("convergence", arguments, compute)
+        return self.cached(
+            convergence_of, scenario.problem, method, scenario.h, scenario.t_end, self.step_limit(scenario)
+        )
 
     def verdict_table(
         self, scenario: Scenario, steps: Sequence[float] = TABLE_STEPS
@@ -91,4 +101,8 @@ class SolverService:
         return {h: {method: cell(h, method) for method in self.applicable(scenario)} for h in steps}
 
     def report(self, scenario: Scenario) -> Report:
-        return self.store.remember("report", (scenario.problem,), lambda: report_on(scenario.problem))
+        return self.cached(report_on, scenario.problem)
+
+    def cached(self, analysis: Callable[..., Result], *arguments: Any) -> Result:
+        """Any function of the analysis package, through the cache."""
+        return self.store.remember(analysis.__qualname__, arguments, lambda: analysis(*arguments))

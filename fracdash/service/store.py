@@ -5,9 +5,11 @@ import logging
 import threading
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import fields, is_dataclass
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
+import numpy as np
 import orjson
 from flask import Flask
 from flask_caching import Cache
@@ -74,6 +76,8 @@ def _identify(item: object) -> Any:
         return [item.model.digest, item.alpha, item.power, item.values]
     if isinstance(item, Model):
         return item.digest
-    if isinstance(item, float):
-        return float(item)
+    if isinstance(item, np.ndarray | np.generic):
+        return item.tolist()
+    if is_dataclass(item):
+        return [type(item).__name__, *(getattr(item, field.name) for field in fields(item))]
     raise TypeError(f"{type(item).__name__} cannot be part of a cache key")

@@ -61,10 +61,8 @@ class DeclaredScheme(Method):
 
     def characteristic(self, problem: Problem, state: Floats, h: float) -> Characteristic:
         tapes, values = _tapes(problem.dynamics, self.scheme), problem.parameters | {ex.STEP.name: h}
-        program, live = tapes.system.bind(values), problem.live_under(tapes.equations)
-        table = np.zeros((len(state), len(state) + 1))
-        table[program.rows, program.columns] = problem.at_rest(program, state)
-        at_new = table[:, :CONSTANT][np.ix_(live, live)]
+        live = problem.live_under(tapes.equations)
+        at_new = self.coefficients(problem, state, h)[:, :CONSTANT][np.ix_(live, live)]
         system = problem.linearise(state, tapes.slopes.bind(values)).within(live)
         at_old = Linearisation(system.present - at_new, system.lagged)
         return one_step_characteristic(
@@ -90,6 +88,13 @@ class DeclaredScheme(Method):
                 jump = alpha + 1 / math.gamma(1 - alpha) - 1
                 flaws.append(f"its start weight adds {100 * jump:.2g}% in the first step, however small h is")
         return "; ".join(flaws) or None
+
+    def coefficients(self, problem: Problem, state: Floats, h: float) -> Floats:
+        """The right sides at an old state: a column for each new value, then the constants."""
+        program = _tapes(problem.dynamics, self.scheme).system.bind(problem.parameters | {ex.STEP.name: h})
+        table = np.zeros((len(state), len(state) + 1))
+        table[program.rows, program.columns] = problem.at_rest(program, state)
+        return table
 
     def denominators(self, problem: Problem, h: float) -> Floats:
         tape = _tapes(problem.dynamics, self.scheme).denominators

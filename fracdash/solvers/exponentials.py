@@ -6,6 +6,7 @@ Gauss nodes. All weights are positive, so a sum of positive history stays positi
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -22,9 +23,7 @@ def power_law_rule(p: float, longest: float, shortest: float) -> tuple[Floats, F
     split = 3.0 / longest
     count = max(1, math.ceil((math.log(NEGLIGIBLE_DECAY / shortest) - math.log(split)) / _SPACING))
     fast = np.exp(math.log(split) + _SPACING * np.arange(1, count + 1))
-    slow = np.exp(-_SPACING * np.arange(_MERGED_SPAN))
-    slowest_mass = slow[-1] ** p / math.expm1(p * _SPACING)
-    nodes, masses = _gauss_rule(np.append(slow, 0.0), np.append(slow**p, slowest_mass))
+    nodes, masses = _merged_slow_rates(p)
     return np.concatenate([split * nodes, fast]), _SPACING * np.concatenate([split**p * masses, fast**p])
 
 
@@ -39,6 +38,13 @@ def integral_kernel(alpha: float, longest: float, shortest: float) -> tuple[Floa
 def sine_factor(alpha: float) -> float:
     """sin(πα)/π, accurate at both ends of (0, 1)."""
     return math.sin(math.pi * min(alpha, 1 - alpha)) / math.pi
+
+
+@lru_cache(maxsize=64)
+def _merged_slow_rates(p: float) -> tuple[Floats, Floats]:
+    slow = np.exp(-_SPACING * np.arange(_MERGED_SPAN))
+    slowest_mass = slow[-1] ** p / math.expm1(p * _SPACING)
+    return _gauss_rule(np.append(slow, 0.0), np.append(slow**p, slowest_mass))
 
 
 def _gauss_rule(points: Floats, masses: Floats) -> tuple[Floats, Floats]:

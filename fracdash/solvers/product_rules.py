@@ -134,9 +134,9 @@ def _weight_series(at: Frequencies, alpha: float, degree: int) -> Complexes:
     The sum is (1 − z)^degree z^(1−degree) Li_(−p)(z)/Γ(p + 1) with p = α + degree − 1, and the polylogarithm
     is Γ(p + 1) x^(−p−1) + Σ_k ζ(−p − k) (−x)^k/k!.
     """
-    regular = (-at.x) ** np.arange(_SERIES_TERMS) @ _polylog_series(alpha + degree - 1)
+    regular = np.vander(-at.x.ravel(), _SERIES_TERMS, increasing=True) @ _polylog_series(alpha + degree - 1)
     ratio = at._replace(raised=np.ones_like(at.x)).difference(alpha + degree)
-    return ratio * np.exp(at.x * (degree - 1)) * (1 + at.raised * at.x**degree * regular[..., None])
+    return ratio * np.exp(at.x * (degree - 1)) * (1 + at.raised * at.x**degree * regular[:, None, None])
 
 
 @lru_cache(maxsize=32)

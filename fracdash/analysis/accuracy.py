@@ -1,0 +1,59 @@
+"""How a method's error falls with the step, and what that costs."""
+
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fracdash.analysis.verdict import Window
+from fracdash.arrays import Floats
+from fracdash.models.loading import ModelLike
+from fracdash.models.problem import Problem, pose
+from fracdash.solvers.grid import checked_time
+from fracdash.solvers.registry import find_method
+from fracdash.solvers.run import run_method
+
+STEP_COUNTS = tuple(2**power for power in range(4, 16))
+_REFERENCE_FLOOR = 1e-7  # errors below this say more about the reference than about the method
+
+
+@dataclass(frozen=True, eq=False)
+class Accuracy:
+    """`errors` are as in a verdict, and infinite where a run fails. `order` is None with too few to fit."""
+
+    method: str
+    steps: Floats
+    errors: Floats
+    seconds: Floats
+    order: float | None
+
+
+def accuracy_study(
+    model: ModelLike | Problem, method: str, t_end: float | None = None, **settings: Any
+) -> Accuracy:
+    """Halve the step again and again. The order is the slope through the three smallest that count.
+
+    The error is the largest over the window, so below α = 1 the t^α start can hold the order under the
+    method's order at a fixed time. `settings` are those of `analyze`.
+    """
+    problem = pose(model, **settings)
+    t_end = checked_time("t_end", problem.model.defaults.t_end if t_end is None else t_end)
+    is_adaptive = find_method(problem.model, method, problem.alpha).adaptive
+    steps = t_end / np.array((256,) if is_adaptive else STEP_COUNTS, dtype=float)
+    errors, seconds = [], []
+    for h in steps.tolist():
+        timings: list[float] = []
+        while len(timings) < 3 and sum(timings) < 0.01:
+            start = time.perf_counter()
+            run = run_method(problem, method, h, t_end)
+            timings.append(time.perf_counter() - start)
+        errors.append(Window(run).error)
+        seconds.append(min(timings))
+    usable = np.flatnonzero(np.isfinite(errors) & (np.array(errors) > _REFERENCE_FLOOR))[-3:]
+    order = (
+        float(np.polyfit(np.log(steps[usable]), np.log(np.array(errors)[usable]), 1)[0])
+        if len(usable) > 1
+        else None
+    )
+    return Accuracy(method, steps, np.array(errors), np.array(seconds), order)

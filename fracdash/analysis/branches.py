@@ -1,0 +1,155 @@
+"""Equilibria along a line of settings, and the bifurcation diagram that they make."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fracdash.analysis.axes import Axis, Point, checked_axis
+from fracdash.analysis.rest_states import RestStates, rest_states
+from fracdash.analysis.stability import decays
+from fracdash.arrays import Floats
+from fracdash.errors import InputError
+from fracdash.models.loading import ModelLike
+from fracdash.models.problem import Problem, pose
+
+_FRESH_STARTS = 3
+
+
+class Rest(NamedTuple):
+    state: Floats
+    disease_free: bool
+    stable: bool
+
+
+def equilibria_along(problems: Sequence[Problem], thorough: bool = False) -> list[list[Rest]]:
+    """Each setting's equilibria start Newton at the next, on the way out and on the way back.
+
+    That costs a fraction of a full search, which is made only at the ends and where nothing is stable.
+    """
+    sites = [_Site(problem) for problem in problems]
+    previous: _Site | None = None
+    for index, site in enumerate(sites):
+        if site.problem.dynamics.forced:
+            continue
+        if previous is None or site is sites[-1] or (thorough and index % 8 == 0):
+            starts = site.rests.scattered_starts()[: None if thorough else 60]
+            site.add(starts)
+        else:
+            fresh = starts[_FRESH_STARTS * index % len(starts) :][:_FRESH_STARTS]
+            site.add(np.vstack([*previous.states(), fresh]))
+            if previous.has_stable and not site.has_stable:
+                site.add(site.rests.scattered_starts())
+        previous = site
+    for site, later in zip(sites[-2::-1], sites[:0:-1], strict=True):
+        if len(later.found) > len(site.found) or (later.has_stable and not site.has_stable):
+            site.add(np.array(later.states()).reshape(-1, len(site.problem.initial)))
+    return [site.found for site in sites]
+
+
+class _Site:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.rests = problem, RestStates(problem)
+        self.found: list[Rest] = []
+        self._is_on_a_line = False
+        if self.rests.disease_free is not None:
+            self._keep(self.rests.disease_free)
+
+    @property
+    def has_stable(self) -> bool:
+        return any(rest.stable for rest in self.found)
+
+    def states(self) -> list[Floats]:
+        return [rest.state for rest in self.found if not rest.disease_free]
+
+    def add(self, starts: Floats) -> None:
+        """Of a line of equilibria, one point stands for all."""
+        for state in self.rests.reach(starts, [rest.state for rest in self.found]):
+            is_free = self.rests.is_disease_free(state)
+            if not (is_free and self.rests.disease_free is not None) and not self._is_on_a_line:
+                self._keep(state)
+                self._is_on_a_line = len(self.found) > 3 and not self.rests.is_isolated(state)
+
+    def _keep(self, state: Floats) -> None:
+        stable = bool(decays(self.problem.linearise(state), self.problem.alpha))
+        self.found.append(Rest(state, self.rests.is_disease_free(state), stable))
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """A stretch of equilibria that are all stable or all unstable. `states` is (compartments, values)."""
+
+    values: Floats
+    states: Floats
+    stable: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Bifurcation:
+    parameter: str
+    names: tuple[str, ...]
+    branches: tuple[Branch, ...]
+
+
+def bifurcation(model: ModelLike | Problem, along: Any, **settings: Any) -> Bifurcation:
+    """The equilibria along `along`: a name, or (name, low, high[, count]). `settings` are those of `analyze`."""
+    problem = pose(model, **settings)
+    axis = checked_axis(problem.model, along, "along", 161)
+    if axis.name == "h":
+        raise InputError("along", "Equilibria do not depend on the step.", "Choose α, τ or a parameter.")
+    problems = [Point(problem).moved(axis.name, value).problem for value in axis.values]
+    chains = _chains(rest_states(problem), equilibria_along(problems, thorough=True))
+    branches = [branch for chain in chains for branch in _split(chain, axis, problems)]
+    return Bifurcation(axis.name, problem.model.names, tuple(branches))
+
+
+Chain = list[tuple[int, Rest]]
+
+
+def _chains(rests: RestStates, found: list[list[Rest]]) -> list[Chain]:
+    """Join neighbours' equilibria, nearest pairs first."""
+
+    def gap(first: Rest, second: Rest) -> float:
+        return float(rests.distance(first.state, second.state)) + (first.disease_free != second.disease_free)
+
+    chains: list[Chain] = []
+    for index, here in enumerate(found):
+        waiting, open_chains = dict(enumerate(here)), [chain for chain in chains if chain[-1][0] == index - 1]
+        pairs = sorted(
+            (gap(chain[-1][1], rest), c, k)
+            for c, chain in enumerate(open_chains)
+            for k, rest in waiting.items()
+        )
+        for distance, c, k in pairs:
+            if distance < 1 and k in waiting and open_chains[c][-1][0] < index:
+                open_chains[c].append((index, waiting.pop(k)))
+        chains += [[(index, rest)] for rest in waiting.values()]
+    # A chain that ends between the edges meets another, at a fold or a crossing: draw it up to the nearest.
+    for chain in chains:
+        for end, outward in ((0, -1), (-1, 1)):
+            index, rest = chain[end]
+            if 0 < index < len(found) - 1:
+                others = [
+                    (at, other) for at in (index, index + outward) for other in found[at] if other is not rest
+                ]
+                nearest = min(
+                    others, key=lambda item: rests.distance(item[1].state, rest.state), default=None
+                )
+                if nearest and rests.distance(nearest[1].state, rest.state) < 0.25:
+                    chain.insert(
+                        0 if end == 0 else len(chain), (nearest[0], nearest[1]._replace(stable=rest.stable))
+                    )
+    return chains
+
+
+def _split(chain: Chain, axis: Axis, problems: Sequence[Problem]) -> list[Branch]:
+    changes = [k for k in range(1, len(chain)) if chain[k][1].stable != chain[k - 1][1].stable]
+    branches = []
+    for start, end in zip([0, *changes], [*changes, len(chain)], strict=True):
+        part = chain[start : end + 1]  # one point more, so that the stretches touch
+        states = np.array([problems[index].with_remainders(rest.state) for index, rest in part]).T
+        branches.append(
+            Branch(np.array([axis.values[index] for index, _ in part]), states, part[0][1].stable)
+        )
+    return branches

@@ -1,0 +1,181 @@
+"""Maps over two settings: the model's stability, R0, or a method's verdict."""
+
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fracdash.analysis.axes import PARAMETER_PREFIX, Axis, Point, checked_axis
+from fracdash.analysis.branches import Rest, equilibria_along
+from fracdash.analysis.reproduction import reproduction_numbers
+from fracdash.analysis.stability import stability_along_delay
+from fracdash.analysis.verdict import convergence_of
+from fracdash.arrays import Floats
+from fracdash.errors import InputError, quoted, suggest
+from fracdash.models.loading import ModelLike
+from fracdash.models.problem import Problem, pose
+from fracdash.solvers.grid import checked_time
+from fracdash.solvers.registry import obstacle
+
+Progress = Callable[[int, int], None]
+
+DEFAULT_COUNTS = {"stability": 50, "r0": 50, "verdict": 25}
+STABILITY_CLASSES = ("Nothing stable", "Disease-free stable", "Endemic stable", "Bistable")
+VERDICT_CLASSES = ("Divergent", "Convergent")
+
+
+@dataclass(frozen=True, eq=False)
+class Map:
+    """`values[j, i]` belongs to (x[i], y[j]). It is R0, or an index into `classes`; NaN where there is none."""
+
+    quantity: str
+    x: Axis
+    y: Axis
+    values: Floats
+    classes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class MapPlan:
+    """A map as independent lines, so that they can be cached, shown as they come, or sent to an executor.
+
+    Lines run along whichever axis lets neighbours share the most work.
+    """
+
+    origin: Point
+    quantity: str
+    method: str
+    t_end: float
+    x: Axis
+    y: Axis
+
+    @property
+    def _is_along_x(self) -> bool:
+        cheap = ["h", *self.origin.problem.model.delay_names[:1]]
+        ranks = [cheap.index(axis.name) if axis.name in cheap else len(cheap) for axis in (self.x, self.y)]
+        return ranks[0] <= ranks[1]
+
+    @property
+    def line_count(self) -> int:
+        return len((self.y if self._is_along_x else self.x).values)
+
+    def line(self, index: int) -> list[float]:
+        along, across = (self.x, self.y) if self._is_along_x else (self.y, self.x)
+        start = self.origin.moved(across.name, across.values[index])
+        if along.name == "h" and self.quantity != "verdict":
+            return self._values([start], None) * len(along.values)
+        return self._values([start.moved(along.name, value) for value in along.values], along)
+
+    def assemble(self, lines: Sequence[Sequence[float | None]]) -> Map:
+        """Lines that are still to come are NaN."""
+        values = np.full((len(self.y.values), len(self.x.values)), np.nan)
+        for index, line in enumerate(lines):
+            (values if self._is_along_x else values.T)[index] = line
+        classes = {"stability": STABILITY_CLASSES, "verdict": VERDICT_CLASSES}.get(self.quantity, ())
+        if self.quantity == "stability" and not self.origin.problem.model.infected:
+            classes = tuple(name.replace("Endemic stable", "Stable") for name in classes)
+        return Map(self.quantity, self.x, self.y, values, classes)
+
+    def _values(self, points: list[Point], along: Axis | None) -> list[float]:
+        if self.quantity == "verdict":
+            return [self._verdict(point) for point in points]
+        if self.quantity == "r0":
+            return [
+                math.nan if (r0 := reproduction_numbers(point.problem).r0) is None else r0 for point in points
+            ]
+        problems = [point.problem for point in points]
+        if along and along.name.removeprefix(PARAMETER_PREFIX) in problems[0].model.delay_names[:1]:
+            found = _equilibria_along_delay(problems[0], np.array(along.values))
+            if found is not None:
+                return list(map(_stability_class, found))
+        return list(map(_stability_class, equilibria_along(problems)))
+
+    def _verdict(self, point: Point) -> float:
+        try:
+            return float(convergence_of(point.problem, self.method, point.h, self.t_end, 100_000).converges)
+        except InputError:  # the method does not apply here, or the window has too many steps
+            return math.nan
+
+
+def _equilibria_along_delay(problem: Problem, delays: Floats) -> list[list[Rest]] | None:
+    """A lag does not move equilibria, so one search and each one's crossings serve the whole line."""
+    (rests,) = equilibria_along([problem.with_values({problem.model.delay_names[0]: 0.0})])
+    found: list[list[Rest]] = [[] for _ in delays]
+    for rest in rests:
+        verdicts = stability_along_delay(problem, rest.state, delays)
+        if verdicts is None:
+            return None
+        for here, stable in zip(found, verdicts, strict=True):
+            here.append(rest._replace(stable=stable))
+    return found
+
+
+def _stability_class(rests: list[Rest]) -> float:
+    stable = [rest for rest in rests if rest.stable]
+    if len(stable) == 1:
+        return 1.0 if stable[0].disease_free else 2.0
+    return 3.0 if stable else 0.0
+
+
+def plan_map(
+    problem: Problem, x: Any, y: Any, quantity: str, method: str, h: float | None, t_end: float | None
+) -> MapPlan:
+    model = problem.model
+    if not isinstance(quantity, str) or quantity not in DEFAULT_COUNTS:
+        raise InputError(
+            "quantity", f"There is no map of {quoted(quantity)}.", suggest(quantity, DEFAULT_COUNTS)
+        )
+    x_axis, y_axis = (
+        checked_axis(model, given, field, DEFAULT_COUNTS[quantity]) for field, given in (("x", x), ("y", y))
+    )
+    if x_axis.name == y_axis.name:
+        raise InputError("y", "Both axes are the same.", "Choose two different ones.")
+    if quantity == "r0" and not model.infected:
+        raise InputError("quantity", "The model has no R0.", "Mark its infected compartments.")
+    origin = Point(problem, checked_time("h", model.defaults.h if h is None else h))
+    t_end = checked_time("t_end", model.defaults.t_end if t_end is None else t_end)
+    # What cannot change the map is set aside, so that it does not change the map's place in a cache.
+    for axis in (x_axis, y_axis):
+        origin = origin.moved(axis.name, axis.values[-1])
+    if quantity != "verdict":
+        return MapPlan(origin.moved("h", 1.0), quantity, "", 1.0, x_axis, y_axis)
+    reason = obstacle(model, method, origin.problem.alpha)
+    if reason:
+        raise InputError("quantity", reason, "Choose another method.")
+    return MapPlan(origin, quantity, method, t_end, x_axis, y_axis)
+
+
+def parameter_map(
+    model: ModelLike | Problem,
+    x: Any,
+    y: Any,
+    quantity: str = "stability",
+    *,
+    method: str = "nsfd",
+    h: float | None = None,
+    t_end: float | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> Map:
+    """A map of "stability", "r0" or a method's "verdict".
+
+    Each axis is "alpha", "h", "tau" or a parameter's name, or (name, low, high[, count]). Lines go to
+    `executor` if there is one, and `progress(done, total)` follows them. `settings` are those of `analyze`.
+    """
+    plan = plan_map(pose(model, **settings), x, y, quantity, method, h, t_end)
+    return plan.assemble(gather(plan.line, range(plan.line_count), executor, progress))
+
+
+def gather(
+    work: Callable[[Any], Any], items: Sequence[Any], executor: Executor | None, progress: Progress | None
+) -> list[Any]:
+    results = []
+    for result in (executor.map if executor else map)(work, items):
+        results.append(result)
+        if progress:
+            progress(len(results), len(items))
+    return results

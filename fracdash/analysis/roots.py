@@ -1,0 +1,120 @@
+"""The roots behind a verdict on stability: the model's with a delay, and a scheme's multipliers."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from fracdash.analysis.fate import fate_of
+from fracdash.arrays import Complexes, Floats
+from fracdash.errors import InputError
+from fracdash.models.loading import ModelLike
+from fracdash.models.problem import Linearisation, Problem, pose
+from fracdash.solvers.characteristic import Characteristic, Frequencies, nonzero
+from fracdash.solvers.grid import checked_time
+from fracdash.solvers.registry import find_method
+
+_MAX_LAG_STEPS = 250
+
+
+def characteristic_roots(
+    model: ModelLike | Problem, state: Floats, count: int = 12, **settings: Any
+) -> Complexes:
+    """The rightmost roots of det(s^α I − A − B exp(−sτ)) at an equilibrium, with their conjugates.
+
+    Below α = 1 only roots on the principal branch of s^α count, and a stable state may have none.
+    `settings` are those of `analyze`.
+    """
+    problem = pose(model, **settings)
+    system = problem.linearise(np.asarray(state, dtype=float)[: len(problem.initial)])
+    with np.errstate(all="ignore"):
+        roots = _polish(system, problem.alpha, _root_guesses(system, problem.alpha))
+    roots = roots.real + 1j * np.where(np.abs(roots.imag) < 1e-7 * np.abs(roots), 0, np.abs(roots.imag))
+    kept: list[complex] = []
+    for root in roots[np.argsort(-roots.real)]:
+        if len(kept) < count and all(abs(root - other) > 1e-5 * abs(root) for other in kept):
+            kept += [root, root.conjugate()] if root.imag else [root]
+    return np.array(kept, dtype=complex)
+
+
+def _root_guesses(system: Linearisation, alpha: float) -> Complexes:
+    """The roots without the lags and with them at zero, and a ladder up the axis for the lags' own chains."""
+    eigenvalues = nonzero(np.append(system.eigenvalues, np.linalg.eigvals(system.present)))
+    angles = np.minimum(np.abs(np.angle(eigenvalues)) / alpha, math.pi * (1 if alpha == 1 else 0.98))
+    guesses = [np.abs(eigenvalues) ** (1 / alpha) * np.exp(1j * angles)]
+    for delay, _ in system.lagged:
+        rungs = np.append([0.03, 0.3], np.arange(1, 30) * math.pi / 2)
+        guesses += [(shift + 1j * rungs) / delay for shift in (0.5, -3)]
+        guesses += [1j * np.abs(guesses[0]), guesses[0] + 1j / delay]
+    return np.concatenate(guesses).astype(complex)
+
+
+def _polish(system: Linearisation, alpha: float, guesses: Complexes) -> Complexes:
+    """Newton's method on det M, whose logarithmic derivative is the trace of M⁻¹M′."""
+    identity, found = np.eye(len(system.present)), []
+    s = guesses * (1 + 1e-9)
+    for _ in range(70):
+        at = s[:, None, None]
+        matrix, slope = at**alpha * identity - system.present, alpha * at ** (alpha - 1) * identity
+        for delay, lagged in system.lagged:
+            term = lagged * np.exp(-at * delay)
+            matrix, slope = matrix - term, slope + delay * term
+        signs, sizes = np.linalg.slogdet(matrix)
+        found.append(s[signs == 0])
+        usable = np.isfinite(sizes)
+        step = 1 / np.trace(np.linalg.solve(matrix[usable], slope[usable]), axis1=1, axis2=2)
+        s = s[usable] - step
+        done = np.abs(step) < 1e-11 * np.abs(s)
+        found.append(s[done])
+        s = s[~done & np.isfinite(s)]
+    return np.concatenate(found)
+
+
+def multipliers(model: ModelLike | Problem, method: str, h: float, **settings: Any) -> Complexes:
+    """At α = 1, what a step multiplies perturbations by at the equilibrium that attracts the model.
+
+    The largest comes first; its size is the spectral radius. `settings` are those of `analyze`.
+    """
+    problem, h = pose(model, **settings), checked_time("h", h)
+    if problem.alpha != 1:
+        raise InputError("alpha", "With memory, a step has no multipliers.", "Set α to 1.")
+    state = fate_of(problem).state
+    if state is None:
+        raise InputError(
+            "model", "The model does not settle on an equilibrium.", "Choose values at which it does."
+        )
+    characteristic = find_method(problem.model, method, 1.0).characteristic(problem, state, h)
+    if characteristic is None:
+        raise InputError("method", "It picks its own steps.", "Use a method with a fixed step.")
+    lag_steps = problem.lags.delays.max(initial=0.0) / h
+    if lag_steps > _MAX_LAG_STEPS:
+        raise InputError(
+            "h",
+            f"The delay spans {lag_steps:.0f} steps.",
+            f"Raise h until it spans at most {_MAX_LAG_STEPS}.",
+        )
+    found = _step_eigenvalues(characteristic, math.ceil(lag_steps) + 3)
+    return found[np.argsort(-np.abs(found))]
+
+
+def _step_eigenvalues(characteristic: Characteristic, terms: int) -> Complexes:
+    """At α = 1, M is a polynomial Σ M_j z^j. Its coefficients give the step's companion matrix."""
+    x = 2j * math.pi * np.fft.fftfreq(terms)[:, None, None]
+    with np.errstate(all="ignore"):
+        coefficients = np.fft.ifft(characteristic.matrix(Frequencies(x, x, True)), axis=0).real
+    if not np.isfinite(coefficients).all() or np.linalg.slogdet(coefficients[0])[0] == 0:
+        raise InputError("h", "At this step the scheme cannot rest at the equilibrium.", "Lower h.")
+    size = coefficients.shape[1]
+    is_used = (np.abs(coefficients) > 1e-13 * np.abs(coefficients).max(axis=(0, 2), keepdims=True)).any(
+        axis=1
+    )
+    # Each value is remembered only as far back as the step looks for it.
+    kept = [
+        (back, i) for i in range(size) for back in range(1, np.flatnonzero(is_used[:, i]).max(initial=0) + 1)
+    ]
+    backs, columns = np.array(kept, dtype=int).reshape(-1, 2).T
+    newest = -np.linalg.solve(coefficients[0], coefficients[backs, :, columns].T)
+    companion = np.eye(len(kept), k=-1)
+    companion[backs == 1] = newest[columns[backs == 1]]
+    found = np.linalg.eigvals(companion).astype(complex)
+    return np.append(found, np.zeros(max(len(characteristic.system.present) - len(found), 0)))
