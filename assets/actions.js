@@ -1,9 +1,5 @@
 // Buttons made by widgets.action call the function of that name here. Other scripts add theirs.
-window.fracdash ??= {};
-window.dash_clientside ??= {};
-
-fracdash.actions = {};
-fracdash.set = (id, props) => dash_clientside.set_props(id, props);
+window.fracdash = { actions: {} };
 
 document.addEventListener("click", (event) => {
   const button = event.target.closest("[data-action]");

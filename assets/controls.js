@@ -1,56 +1,71 @@
-// The side panel's sliders and boxes, and the form that they make up.
-(() => {
+// The controls hold the state. Each has a `name` and a `data-group`, and a group is read as one object.
+fracdash.controls = (() => {
+  const TYPING_PAUSE = 350;
   const OVERLAY_EXAMPLES = { alpha: "1, 0.8, 0.5", tau: "0, 0.3, 1" };
-  const controlOf = (group, name) =>
-    document.querySelector(`[data-group="${group}"][data-control="${CSS.escape(name)}"]`);
-  let form = null;
+  const listeners = [];
+  let typing = null;
 
-  // A slider and its box follow each other. A log slider holds the exponent.
-  function pair(position, text) {
-    const { no_update: unchanged, callback_context: context } = dash_clientside;
-    const { part, log, group, name } = context.triggered_id;
-    const typed = Number(text);
-    const value = part === "slider" ? Number(log ? (10 ** position).toPrecision(2) : position) : typed;
-    controlOf(group, name)?.querySelector("[type=range]")?.setAttribute("aria-valuetext", value);
-    if (part === "slider") return [unchanged, String(value)];
-    const moved = log ? Math.log10(typed) : typed;
-    return [String(text).trim() && Number.isFinite(moved) ? moved : unchanged, unchanged];
-  }
+  const controlOf = (group, name) => document.querySelector(`[data-of="${group}"][data-control="${CSS.escape(name)}"]`);
+  const fieldOf = (group, name) => document.querySelector(`[data-group="${group}"][name="${CSS.escape(name)}"]`);
 
-  function gather(loaded, _boxes, power, methods, plot, shown, second, scale, overlay, overlaid) {
-    const boxes = dash_clientside.callback_context.inputs_list[1];
-    if (!loaded || !boxes.length) return dash_clientside.no_update;
-    const scenario = { model: loaded.model, power, methods, values: Object.create(null) };
-    for (const { id, value } of boxes) (id.group === "values" ? scenario.values : scenario)[id.name] = value ?? "";
-    scenario.values = { ...scenario.values };
-    const isNewOverlay = form?.load === loaded.ticket && form.view.overlay !== overlay;
-    if (isNewOverlay && overlay in OVERLAY_EXAMPLES) {
-      overlaid = OVERLAY_EXAMPLES[overlay];
-      fracdash.set("overlaid", { value: overlaid });
+  function read(group) {
+    const entries = new Map();
+    for (const { name, type, value, checked } of document.querySelectorAll(`[data-group="${group}"]`)) {
+      if (type === "checkbox") entries.set(name, [...(entries.get(name) ?? []), ...(checked ? [value] : [])]);
+      else if (type !== "radio" || checked) entries.set(name, value);
     }
-    Object.assign(document.body.dataset, { plot, overlay, integerOrder: Number(scenario.alpha) === 1 });
-    const view = { plot, shown, second, log: scale === "log", overlay, overlaid };
-    form = { scenario, view, preset: loaded.preset, load: loaded.ticket };
-    return form;
+    return Object.fromEntries(entries);
   }
+
+  function announce(field) {
+    clearTimeout(typing);
+    for (const listener of listeners) listener(field);
+  }
+
+  function moveSlider(box) {
+    const slider = box.closest(".control")?.querySelector("[type=range]");
+    if (!slider) return;
+    const position = "log" in slider.dataset ? Math.log10(box.value) : Number(box.value);
+    if (box.value.trim() && Number.isFinite(position)) slider.value = position;
+    slider.ariaValueText = box.value;
+  }
+
+  document.addEventListener("input", ({ target }) => {
+    if (target.type === "range" && target.closest(".control")) {
+      const box = target.closest(".control").querySelector("[type=text]");
+      const value = "log" in target.dataset ? (10 ** target.value).toPrecision(2) : target.value;
+      box.value = target.ariaValueText = Number(value);
+      announce(box);
+    } else if (target.dataset.group && ["text", "textarea"].includes(target.type)) {
+      moveSlider(target);
+      clearTimeout(typing);
+      typing = setTimeout(() => announce(target), TYPING_PAUSE);
+    }
+  });
+
+  document.addEventListener("change", ({ target }) => {
+    if (!target.dataset.group) return;
+    if (target.name === "overlay") fieldOf("view", "overlaid").value = OVERLAY_EXAMPLES[target.value] ?? "";
+    for (const box of document.querySelectorAll(`[data-follows="${CSS.escape(target.name)}"]`)) box.value = "";
+    announce(target);
+  });
 
   // `change` is {scenario: {h: …}, values: {beta: …}, method: …}, with any part left out.
   function apply(change) {
     for (const group of ["scenario", "values"]) {
       for (const [name, value] of Object.entries(change[group] ?? {})) {
-        const log = controlOf(group, name).dataset.log === "true";
-        fracdash.set({ part: "box", group, name, log }, { value: String(value) });
+        fieldOf(group, name).value = value;
+        moveSlider(fieldOf(group, name));
       }
     }
-    if (change.method && !form.scenario.methods.includes(change.method)) {
-      fracdash.set("methods", { value: [...form.scenario.methods, change.method] });
-    }
+    if (change.method) document.querySelector(`[name="methods"][value="${CSS.escape(change.method)}"]`).checked = true;
+    announce(null);
   }
 
-  dash_clientside.controls = { pair, gather };
-  fracdash.controls = { apply, controlOf };
   fracdash.actions.apply = (change, button) => {
     apply(JSON.parse(change));
-    if (button.dataset.cell) document.querySelector("main").scrollTo({ top: 0 });
+    if (button.classList.contains("cell")) document.querySelector("main").scrollTo({ top: 0 });
   };
+
+  return { read, apply, controlOf, fieldOf, onChange: (listener) => listeners.push(listener) };
 })();

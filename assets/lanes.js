@@ -7,26 +7,27 @@ fracdash.lanes = (() => {
   let tickets = 0;
 
   const laneOf = (name) => (lanes[name] ??= { name, wish: null, flight: null, answered: null, failures: 0 });
+  const isStale = (lane) => Boolean(lane.wish) && lane.wish.key !== lane.answered;
+  const hasWork = (lane) => isStale(lane) || (Boolean(lane.wish?.resume) && !lane.wish.cancelled);
 
   function mark(lane) {
-    const stale = Boolean(lane.wish) && lane.wish.key !== lane.answered;
-    const busy = stale || Boolean(lane.wish?.resume);
     for (const element of document.querySelectorAll(`[data-lane="${lane.name}"]`)) {
-      element.classList.toggle("stale", stale);
-      element.setAttribute("aria-busy", busy);
+      element.classList.toggle("stale", isStale(lane));
+      element.classList.toggle("cancelled", Boolean(lane.wish?.cancelled));
+      element.ariaBusy = hasWork(lane);
     }
-    const waiting = (other) => other.flight || (other.wish && (other.wish.key !== other.answered || other.wish.resume));
-    document.body.dataset.busy = Object.values(lanes).some(waiting);
+    fracdash.marks.show(lane.name, (lane.wish && !isStale(lane) && lane.marks) || fracdash.marks.NONE);
+    document.body.dataset.busy = Object.values(lanes).some((other) => other.flight || hasWork(other));
   }
 
   function send(lane) {
     const wish = lane.wish;
-    if (!lane.flight && !lane.pause && wish && (wish.key !== lane.answered || wish.resume)) {
+    if (!lane.flight && !lane.pause && hasWork(lane)) {
       const ticket = ++tickets;
       lane.flight = { wish, ticket, watchdog: setTimeout(() => fail(lane, ticket), GIVE_UP_AFTER) };
       const extra = hooks[lane.name]?.extend?.(wish.payload);
       const request = { lane: lane.name, ticket, ...wish.payload, ...extra, resume: wish.resume };
-      fracdash.set(`${lane.name}-request`, { data: request });
+      dash_clientside.set_props(`${lane.name}-request`, { data: request });
     }
     mark(lane);
   }
@@ -57,36 +58,44 @@ fracdash.lanes = (() => {
   function want(name, payload, key = `once ${++tickets}`, pause = 0) {
     const lane = laneOf(name);
     if (lane.wish?.key === key) return;
+    if (lane.wish?.resume) lane.answered = null; // an unfinished answer must not pass for a whole one
     lane.wish = { key, payload };
-    sendAfter(lane, pause);
+    sendAfter(lane, lane.answered === null ? 0 : pause);
   }
 
   function stop(name) {
     const lane = laneOf(name);
-    if (lane.wish?.resume) lane.answered = null;
+    if (!lane.wish) return;
+    if (lane.wish.resume) lane.answered = null;
     lane.wish = null;
     mark(lane);
   }
 
-  function follow(name, { keys, pages, ignores, pause }, page, values) {
-    if (!page || !values[0] || (pages.length && !pages.includes(page))) return stop(name);
-    const payload = Object.fromEntries(keys.map((key, index) => [key, values[index]]));
-    // A model's own parameter may be called h, so `values` is compared whole.
-    const skip = (key, value) => (key === "values" ? JSON.stringify(value) : ignores.includes(key) ? undefined : value);
-    want(name, payload, JSON.stringify(payload, skip), laneOf(name).answered === null ? 0 : pause);
+  // After new controls are loaded, no earlier answer or message holds.
+  function forget(name) {
+    stop(name);
+    laneOf(name).answered = null;
+    fracdash.messages.show(name, {});
   }
 
   function receive(name, reply) {
     const lane = laneOf(name);
     const wish = land(lane, reply.ticket);
     if (!wish) return;
-    lane.failures = 0;
-    lane.answered = wish.key;
     wish.resume = reply.resume;
+    Object.assign(lane, { failures: 0, marks: reply.marks, answered: wish.resume && wish !== lane.wish ? null : wish.key });
+    fracdash.fill(reply.fragments, name === "load");
     fracdash.messages.show("connection", {});
     fracdash.messages.show(name, reply.errors);
     hooks[name]?.receive?.(reply, wish.payload);
     send(lane);
+  }
+
+  for (const [action, cancelled] of [["cancel", true], ["proceed", false]]) {
+    fracdash.actions[action] = (name) => {
+      Object.assign(laneOf(name).wish ?? {}, { cancelled });
+      send(laneOf(name));
+    };
   }
 
   // Dash tells a script nothing when a callback's request fails, so the requests themselves are watched.
@@ -101,5 +110,5 @@ fracdash.lanes = (() => {
     return response;
   };
 
-  return { want, stop, follow, receive, hooks };
+  return { want, stop, forget, receive, hooks };
 })();

@@ -1,24 +1,50 @@
-// The address bar: its path names the page, and its fragment holds the whole setting.
+// The setting, from the controls to the server and on to the lanes that follow it and to the address bar.
+// The address's path names the page, and its fragment holds the whole setting.
 fracdash.session = (() => {
   const HISTORY_PAUSE = 400; // a drag is one step of history, not sixty
-  const { lanes } = fracdash;
+  const { lanes, controls } = fracdash;
+  const inView = new Set();
+  let followers = [];
+  let loaded = null; // the setting that the controls were built for
   let lastGood = null;
   let token = "";
   let replaces = true; // the next setting is what the address already stands for
   let pending = null;
 
   const links = () => [...document.querySelectorAll("[data-link]")];
+  const openPage = () => document.body.dataset.open;
+
+  function submit() {
+    if (!loaded) return;
+    const scenario = { model: loaded.scenario.model, ...controls.read("scenario"), values: controls.read("values") };
+    const view = controls.read("view");
+    Object.assign(document.body.dataset, { plot: view.plot, overlay: view.overlay, integerOrder: Number(scenario.alpha) === 1 });
+    const request = { form: { ...loaded, scenario, view }, draw: document.getElementById("curves").offsetParent !== null };
+    lanes.want("setting", request, JSON.stringify(request));
+  }
+
+  function follow() {
+    for (const { name, pages, options, ignores, pause, lazy } of followers) {
+      if (!lastGood || !pages.includes(openPage()) || (lazy && !inView.has(name))) {
+        lanes.stop(name);
+        continue;
+      }
+      const chosen = options ? controls.read(options) : {};
+      const parts = [lastGood, lastGood.scenario, chosen].flatMap(Object.entries);
+      const relevant = parts.filter(([key]) => key !== "scenario" && !ignores.includes(key));
+      lanes.want(name, { setting: lastGood, options: chosen }, JSON.stringify(relevant), pause);
+    }
+  }
 
   function showPage() {
     const path = location.pathname.replace(/\/$/, "");
     const current = links().find((link) => link.pathname === path) ?? links()[0];
-    for (const link of links()) link.setAttribute("aria-current", link === current ? "page" : "false");
+    for (const link of links()) link.ariaCurrent = link === current ? "page" : "false";
     for (const page of document.querySelectorAll(".page")) {
       page.classList.toggle("open", page.dataset.page === current.dataset.link);
     }
     document.body.dataset.open = current.dataset.link;
     document.title = `${current.textContent} · fracdash`;
-    fracdash.set("page", { data: current.dataset.link });
   }
 
   function record() {
@@ -33,9 +59,13 @@ fracdash.session = (() => {
     pending = null;
     showPage();
     const wanted = location.hash.slice(1);
-    if (lastGood && (!wanted || wanted === token)) return;
-    replaces = true;
-    lanes.want("load", { token: wanted, first: !lastGood });
+    if (lastGood && (!wanted || wanted === token)) {
+      submit();
+      follow();
+    } else {
+      replaces = true;
+      lanes.want("load", { token: wanted, first: !lastGood });
+    }
   }
 
   function go(address) {
@@ -45,10 +75,14 @@ fracdash.session = (() => {
     followAddress();
   }
 
-  function pick(picker, value, loaded) {
-    const present = picker === "model" && typeof loaded.model !== "string" ? "own" : loaded[picker];
-    if (value && value !== present) lanes.want("load", { [picker]: value });
-  }
+  lanes.hooks.load = {
+    receive(reply) {
+      if (!reply.loaded) return;
+      loaded = reply.loaded;
+      for (const name of ["setting", ...followers.map((lane) => lane.name)]) lanes.forget(name);
+      submit();
+    },
+  };
 
   lanes.hooks.setting = {
     extend: () => ({ lastGood }),
@@ -56,18 +90,41 @@ fracdash.session = (() => {
       if (!reply.setting) return;
       ({ setting: lastGood, token } = reply);
       document.getElementById("edited").classList.toggle("shown", reply.edited);
-      fracdash.set("accepted", { data: lastGood });
+      follow();
       clearTimeout(pending);
       pending = setTimeout(record, replaces ? 0 : HISTORY_PAUSE);
     },
   };
+
   fracdash.actions.reset = () => lanes.want("load", { reset: lastGood });
 
-  function start() {
-    fracdash.watchChips();
+  controls.onChange((field) => {
+    if (field?.dataset.group === "picker") {
+      if (field.value && field.value !== "own") lanes.want("load", { [field.name]: field.value });
+      return;
+    }
+    fracdash.messages.show("load", {});
+    submit();
+    follow();
+  });
+
+  function watchLayout() {
+    const visibility = new IntersectionObserver((entries) => {
+      for (const { target, isIntersecting } of entries) inView[isIntersecting ? "add" : "delete"](target.dataset.lane);
+      follow();
+    }, { root: document.querySelector("main"), rootMargin: "150px" });
+    for (const { name, lazy } of followers) if (lazy) visibility.observe(document.querySelector(`[data-lane="${name}"]`));
+    // The first screen is sized around the row of method chips, whose height changes as it wraps.
+    const measure = ([entry]) => document.body.style.setProperty("--chips-height", `${entry.contentRect.height}px`);
+    new ResizeObserver(measure).observe(document.getElementById("methods"));
+  }
+
+  function start(pacing) {
+    followers = pacing;
+    watchLayout();
     window.addEventListener("popstate", followAddress);
     document.addEventListener("click", (event) => {
-      const link = event.target.closest("a[data-link], a.internal");
+      const link = event.target.closest("a[data-link], a[data-internal]");
       if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
       event.preventDefault();
       go(link.href);
@@ -75,5 +132,5 @@ fracdash.session = (() => {
     followAddress();
   }
 
-  return { start, pick, go };
+  return { start, go };
 })();

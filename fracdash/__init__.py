@@ -1,12 +1,12 @@
 """Fractional-order epidemic models: solve them, judge the schemes, analyse their stability."""
 
-from fracdash.analysis.report import Equilibrium, Report, analyze
-from fracdash.analysis.verdict import Verdict, judge
 from fracdash.analysis.accuracy import accuracy_study
 from fracdash.analysis.branches import bifurcation
 from fracdash.analysis.maps import parameter_map
+from fracdash.analysis.report import Equilibrium, Report, analyze
 from fracdash.analysis.roots import characteristic_roots, multipliers
 from fracdash.analysis.treatment import elasticities, least_treatment
+from fracdash.analysis.verdict import Verdict, judge
 from fracdash.errors import InputError
 from fracdash.models.loading import load_model
 from fracdash.models.model import Model
@@ -20,16 +20,16 @@ __all__ = [
     "Report",
     "Run",
     "Verdict",
-    "analyze",
     "accuracy_study",
+    "analyze",
     "bifurcation",
-    "parameter_map",
     "characteristic_roots",
-    "multipliers",
     "elasticities",
-    "least_treatment",
     "judge",
+    "least_treatment",
     "load_model",
+    "multipliers",
+    "parameter_map",
     "parse_model",
     "solve",
 ]

@@ -1,5 +1,6 @@
 """How a method's error falls with the step, and what that costs."""
 
+import sys
 import time
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +17,8 @@ from fracdash.solvers.run import run_method
 
 STEP_COUNTS = tuple(2**power for power in range(4, 16))
 _REFERENCE_FLOOR = 1e-7  # errors below this say more about the reference than about the method
+# The thread's own clock leaves out what others on the server are doing, but on Windows it is too coarse.
+_clock = time.perf_counter if sys.platform == "win32" else time.thread_time
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +48,9 @@ def accuracy_study(
     for h in steps.tolist():
         timings: list[float] = []
         while len(timings) < 3 and sum(timings) < 0.01:
-            start = time.perf_counter()
+            start = _clock()
             run = run_method(problem, method, h, t_end)
-            timings.append(time.perf_counter() - start)
+            timings.append(_clock() - start)
         errors.append(Window(run).error)
         seconds.append(min(timings))
     usable = np.flatnonzero(np.isfinite(errors) & (np.array(errors) > _REFERENCE_FLOOR))[-3:]

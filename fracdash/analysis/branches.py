@@ -14,6 +14,7 @@ from fracdash.errors import InputError
 from fracdash.models.loading import ModelLike
 from fracdash.models.problem import Problem, pose
 
+DIAGRAM_POINTS = 161
 _FRESH_STARTS = 3
 
 
@@ -26,24 +27,24 @@ class Rest(NamedTuple):
 def equilibria_along(problems: Sequence[Problem], thorough: bool = False) -> list[list[Rest]]:
     """Each setting's equilibria start Newton at the next, on the way out and on the way back.
 
-    That costs a fraction of a full search, which is made only at the ends and where nothing is stable.
+    That costs a fraction of a full search, which is made only at the ends and where a stable one is lost.
     """
     sites = [_Site(problem) for problem in problems]
     previous: _Site | None = None
     for index, site in enumerate(sites):
         if site.problem.dynamics.forced:
             continue
+        carried = previous.states() if previous else []
         if previous is None or site is sites[-1] or (thorough and index % 8 == 0):
             starts = site.rests.scattered_starts()[: None if thorough else 60]
-            site.add(starts)
+            site.add(np.vstack([*carried, starts]))
         else:
-            fresh = starts[_FRESH_STARTS * index % len(starts) :][:_FRESH_STARTS]
-            site.add(np.vstack([*previous.states(), fresh]))
-            if previous.has_stable and not site.has_stable:
-                site.add(site.rests.scattered_starts())
+            site.add(np.vstack([*carried, starts[_FRESH_STARTS * index % len(starts) :][:_FRESH_STARTS]]))
+        if previous and site.stable_count < previous.stable_count:
+            site.add(site.rests.scattered_starts())
         previous = site
     for site, later in zip(sites[-2::-1], sites[:0:-1], strict=True):
-        if len(later.found) > len(site.found) or (later.has_stable and not site.has_stable):
+        if len(later.found) > len(site.found) or later.stable_count > site.stable_count:
             site.add(np.array(later.states()).reshape(-1, len(site.problem.initial)))
     return [site.found for site in sites]
 
@@ -57,8 +58,8 @@ class _Site:
             self._keep(self.rests.disease_free)
 
     @property
-    def has_stable(self) -> bool:
-        return any(rest.stable for rest in self.found)
+    def stable_count(self) -> int:
+        return sum(rest.stable for rest in self.found)
 
     def states(self) -> list[Floats]:
         return [rest.state for rest in self.found if not rest.disease_free]
@@ -93,9 +94,9 @@ class Bifurcation:
 
 
 def bifurcation(model: ModelLike | Problem, along: Any, **settings: Any) -> Bifurcation:
-    """The equilibria along `along`: a name, or (name, low, high[, count]). `settings` are those of `analyze`."""
+    """The equilibria along a name, or (name, low, high[, count]). `settings` are those of `analyze`."""
     problem = pose(model, **settings)
-    axis = checked_axis(problem.model, along, "along", 161)
+    axis = checked_axis(problem.model, along, "along", DIAGRAM_POINTS)
     if axis.name == "h":
         raise InputError("along", "Equilibria do not depend on the step.", "Choose α, τ or a parameter.")
     problems = [Point(problem).moved(axis.name, value).problem for value in axis.values]

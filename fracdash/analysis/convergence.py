@@ -89,6 +89,10 @@ class _LongRun:
                 verdict = self._if_under_way(y, tail)
             if verdict is not None:
                 return verdict
+            if (
+                steps > _RUN_LENGTHS[1] and not tail.closing
+            ):  # only one that is closing in earns the longest run
+                break
         return self._on_course() if tail.closing and self._is_target(tail.rest) else self._restless()
 
     def _if_at_rest(self, y: Floats, tail: Tail) -> Convergence | None:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -23,13 +24,14 @@ from fracdash.solvers.registry import obstacle
 Progress = Callable[[int, int], None]
 
 DEFAULT_COUNTS = {"stability": 50, "r0": 50, "verdict": 25}
+_VERDICTS_IN_A_PIECE = 5
 STABILITY_CLASSES = ("Nothing stable", "Disease-free stable", "Endemic stable", "Bistable")
 VERDICT_CLASSES = ("Divergent", "Convergent")
 
 
 @dataclass(frozen=True, eq=False)
 class Map:
-    """`values[j, i]` belongs to (x[i], y[j]). It is R0, or an index into `classes`; NaN where there is none."""
+    """`values[j, i]` belongs to (x[i], y[j]). It is R0, an index into `classes`, or NaN for none."""
 
     quantity: str
     x: Axis
@@ -40,9 +42,9 @@ class Map:
 
 @dataclass(frozen=True)
 class MapPlan:
-    """A map as independent lines, so that they can be cached, shown as they come, or sent to an executor.
+    """A map as independent pieces, so that they can be cached, shown as they come, or sent to an executor.
 
-    Lines run along whichever axis lets neighbours share the most work.
+    Pieces run along whichever axis lets neighbours share the most work.
     """
 
     origin: Point
@@ -58,22 +60,31 @@ class MapPlan:
         ranks = [cheap.index(axis.name) if axis.name in cheap else len(cheap) for axis in (self.x, self.y)]
         return ranks[0] <= ranks[1]
 
-    @property
-    def line_count(self) -> int:
-        return len((self.y if self._is_along_x else self.x).values)
-
-    def line(self, index: int) -> list[float]:
+    @cached_property
+    def _pieces(self) -> list[tuple[float, tuple[float, ...]]]:
+        """A value across, and the values along. Verdicts are slow and independent, so their lines are cut."""
         along, across = (self.x, self.y) if self._is_along_x else (self.y, self.x)
-        start = self.origin.moved(across.name, across.values[index])
-        if along.name == "h" and self.quantity != "verdict":
-            return self._values([start], None) * len(along.values)
-        return self._values([start.moved(along.name, value) for value in along.values], along)
+        length = _VERDICTS_IN_A_PIECE if self.quantity == "verdict" else len(along.values)
+        starts = range(0, len(along.values), length)
+        return [(value, along.values[start : start + length]) for value in across.values for start in starts]
 
-    def assemble(self, lines: Sequence[Sequence[float | None]]) -> Map:
-        """Lines that are still to come are NaN."""
+    @property
+    def piece_count(self) -> int:
+        return len(self._pieces)
+
+    def piece(self, index: int) -> list[float]:
+        along, across = (self.x, self.y) if self._is_along_x else (self.y, self.x)
+        position, values = self._pieces[index]
+        start = self.origin.moved(across.name, position)
+        if along.name == "h" and self.quantity != "verdict":
+            return self._values([start], None) * len(values)
+        return self._values([start.moved(along.name, value) for value in values], along)
+
+    def assemble(self, pieces: Sequence[Sequence[float | None]]) -> Map:
+        """Pieces that are still to come are NaN."""
         values = np.full((len(self.y.values), len(self.x.values)), np.nan)
-        for index, line in enumerate(lines):
-            (values if self._is_along_x else values.T)[index] = line
+        known = np.array([value for piece in pieces for value in piece], dtype=float)
+        (values if self._is_along_x else values.T).flat[: len(known)] = known
         classes = {"stability": STABILITY_CLASSES, "verdict": VERDICT_CLASSES}.get(self.quantity, ())
         if self.quantity == "stability" and not self.origin.problem.model.infected:
             classes = tuple(name.replace("Endemic stable", "Stable") for name in classes)
@@ -163,11 +174,11 @@ def parameter_map(
 ) -> Map:
     """A map of "stability", "r0" or a method's "verdict".
 
-    Each axis is "alpha", "h", "tau" or a parameter's name, or (name, low, high[, count]). Lines go to
+    Each axis is "alpha", "h", "tau" or a parameter's name, or (name, low, high[, count]). Pieces go to
     `executor` if there is one, and `progress(done, total)` follows them. `settings` are those of `analyze`.
     """
     plan = plan_map(pose(model, **settings), x, y, quantity, method, h, t_end)
-    return plan.assemble(gather(plan.line, range(plan.line_count), executor, progress))
+    return plan.assemble(gather(plan.piece, range(plan.piece_count), executor, progress))
 
 
 def gather(

@@ -195,15 +195,21 @@ def _newton(
     count = len(initial)
     registers, slopes = rates.registers.copy(), jacobian.registers.copy()
     matrix, pivots, step = np.empty((count, count)), np.empty(count, np.int64), np.empty(count)
-    arrived = np.zeros(len(states), np.bool_)
+    arrived, columns = np.zeros(len(states), np.bool_), jacobian.columns.copy()
+    for k in range(len(columns)):
+        if columns[k] >= count:  # at rest, a lagged value is the present one
+            columns[k] = sources[columns[k] - count]
     for row in range(len(states)):
         y, change, was_small = states[row], math.inf, True
         for iteration in range(70):
             if not (_evaluate(rates, registers, sources, y) and _evaluate(jacobian, slopes, sources, y)):
                 break
-            pace, largest, residual = 1e-200, size, 0.0
+            # A residual is small beside the terms that cancel in it, whose size `turnover` estimates.
+            pace, turnover, largest, residual = 1e-200, 0.0, size, 0.0
             for k in range(len(jacobian.outputs)):
-                pace = max(pace, abs(slopes[jacobian.outputs[k]]))
+                slope = abs(slopes[jacobian.outputs[k]])
+                pace = max(pace, slope)
+                turnover = max(turnover, slope * max(size, abs(y[columns[k]])))
             for i in range(count):
                 largest = max(largest, abs(y[i]))
                 step[i] = registers[rates.outputs[i]]
@@ -214,9 +220,9 @@ def _newton(
                 residual = max(residual, abs(step[i]))
             if largest > 1e11 * size:
                 break
-            is_small = residual <= 4e-15 * pace * largest
+            is_small = residual <= 8e-15 * turnover
             if (is_small and was_small) or change <= 1e-14 * largest or iteration == 69:
-                arrived[row] = residual <= 1e-13 * pace * largest
+                arrived[row] = residual <= 1e-12 * turnover
                 for i in range(count):
                     step[i] = 0.0 if abs(y[i]) < 1e-12 * largest else y[i]
                 if _evaluate(jacobian, slopes, sources, step):  # not so where N = 0 divides
@@ -225,10 +231,7 @@ def _newton(
                 break
             was_small = is_small
             for k in range(len(jacobian.outputs)):
-                j = jacobian.columns[k]
-                matrix[jacobian.rows[k], j if j < count else sources[j - count]] -= slopes[
-                    jacobian.outputs[k]
-                ]
+                matrix[jacobian.rows[k], columns[k]] -= slopes[jacobian.outputs[k]]
             for i in range(count):
                 if not free[i]:
                     step[i] = 0.0

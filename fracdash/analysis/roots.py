@@ -41,11 +41,11 @@ def _root_guesses(system: Linearisation, alpha: float) -> Complexes:
     """The roots without the lags and with them at zero, and a ladder up the axis for the lags' own chains."""
     eigenvalues = nonzero(np.append(system.eigenvalues, np.linalg.eigvals(system.present)))
     angles = np.minimum(np.abs(np.angle(eigenvalues)) / alpha, math.pi * (1 if alpha == 1 else 0.98))
-    guesses = [np.abs(eigenvalues) ** (1 / alpha) * np.exp(1j * angles)]
+    guesses: list[Any] = [np.abs(eigenvalues) ** (1 / alpha) * np.exp(1j * angles)]
     for delay, _ in system.lagged:
         rungs = np.append([0.03, 0.3], np.arange(1, 30) * math.pi / 2)
         guesses += [(shift + 1j * rungs) / delay for shift in (0.5, -3)]
-        guesses += [1j * np.abs(guesses[0]), guesses[0] + 1j / delay]
+        guesses += [1j * np.abs(guesses[0]), guesses[0] + 1j / delay, (0.01j - np.arange(1, 9)) / delay]
     return np.concatenate(guesses).astype(complex)
 
 

@@ -69,7 +69,7 @@ def least_treatment(
             least = bisect(lambda v: r0_at(v) < 1, below, value, 1e-11) if value else 0.0
             sufficient = min(_rounded_up(least), float(grid[-1]))
             ends, caveat = _outcome(problem.with_values(dict.fromkeys(tied, sufficient)))
-            found = f"{what} is below 1 {f'above {least:.6g}' if least else 'even at 0'}."
+            found = f"{what} falls below 1 past {least:.6g}." if least else f"{what} is below 1 even at 0."
             return Threshold(tied, strain, least, sufficient, ends, f"{found} {caveat}")
         below = value
     return Threshold(

@@ -11,7 +11,6 @@ from fracdash.analysis.fate import fate_of
 from fracdash.arrays import Floats
 from fracdash.errors import InputError
 from fracdash.models.problem import Problem
-from fracdash.solvers.method import Method
 from fracdash.solvers.grid import check_step_count
 from fracdash.solvers.reference import reference_solution
 from fracdash.solvers.registry import find_method

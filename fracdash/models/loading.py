@@ -28,15 +28,21 @@ def load_model(model: ModelLike) -> Model:
         return model
     if isinstance(model, str) and model in BUILTIN_NAMES:
         return builtin_model(model)
+    if not isinstance(model, str | os.PathLike) or not os.path.exists(model):
+        raise InputError(
+            "model", f"{quoted(model)} is neither a built-in model nor a file.", suggest(model, BUILTIN_NAMES)
+        )
+    return parse_model(read_text(model, "model"))
+
+
+def read_text(path: str | os.PathLike[str], field: str) -> str:
     try:
-        with Path(model).open("rb") as file:
-            content = file.read(MAX_FILE_BYTES + 1)
-    except (OSError, TypeError, ValueError):
-        cause = f"{quoted(model)} is neither a built-in model nor a file that can be read."
-        raise InputError("model", cause, suggest(model, BUILTIN_NAMES)) from None
-    if len(content) > MAX_FILE_BYTES:
-        raise InputError("model", "The file is larger than 1 MB.", "Check that it is a model file.")
-    return parse_model(_decode(content))
+        with open(path, "rb") as file:
+            return decode_text(file.read(MAX_FILE_BYTES + 1), field)
+    except OSError as error:
+        raise InputError(
+            field, f"{quoted(path)} cannot be read: {error.strerror}.", "Check the path."
+        ) from None
 
 
 @cache
@@ -44,14 +50,19 @@ def _read_builtin(name: str) -> Model:
     return load_model(Path(__file__).parent / "builtin" / f"{name}.toml")
 
 
-def _decode(content: bytes) -> str:
+def decode_text(content: bytes, field: str) -> str:
+    """The text of a model or scenario file, however it was saved."""
+    if len(content) > MAX_FILE_BYTES:
+        raise InputError(field, "The file is larger than 1 MB.", f"Check that it is a {field} file.")
     encoding = "utf-8-sig"
     if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
     elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encoding = "utf-16"
+    elif b"\0" in content[:2]:  # UTF-16 without a mark: the first letter's other byte is zero
+        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
     try:
         return content.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        raise InputError("model", f"Line {line} is not UTF-8 text.", "Save the file as UTF-8.") from None
+        raise InputError(field, f"Line {line} is not UTF-8 text.", "Save the file as UTF-8.") from None

@@ -10,9 +10,9 @@ import numpy as np
 
 from fracdash.analysis.accuracy import Accuracy
 from fracdash.analysis.branches import Bifurcation, Branch
-from fracdash.analysis.treatment import Threshold
 from fracdash.analysis.convergence import Convergence
 from fracdash.analysis.report import Equilibrium, Report
+from fracdash.analysis.treatment import Threshold
 from fracdash.analysis.verdict import Verdict
 from fracdash.solvers.reference import Trajectory
 

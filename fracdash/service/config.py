@@ -1,7 +1,7 @@
 """The server's settings, from the environment."""
 
 import os
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 from fracdash.errors import InputError, quoted
 
@@ -13,9 +13,19 @@ class Config:
     host: str = "127.0.0.1"
     port: int = 8050
     workers: int = 2
+    url_prefix: str = "/"
     cache_dir: str = ""
     cache_mb: int = 512
     max_steps: int = 250_000
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "url_prefix", f"/{self.url_prefix.strip('/')}/".replace("//", "/"))
+        if self.workers < 1:
+            raise InputError("workers", f"There cannot be {self.workers} workers.", "Use 1 or more.")
+
+    def without_limits(self) -> "Config":
+        """For the library and the command line, which serve no one else."""
+        return replace(self, max_steps=10**12)
 
     @classmethod
     def from_environment(cls) -> "Config":

@@ -46,6 +46,21 @@ class Setting:
             scenario, View.from_dict(data.get("view"), scenario), preset if isinstance(preset, str) else None
         )
 
+    def to_json(self) -> str:
+        """The text of a scenario file."""
+        return orjson.dumps(self.to_dict(), option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE).decode()
+
+    @classmethod
+    def from_json(cls, text: str) -> "Setting":
+        try:
+            return cls.from_dict(orjson.loads(text))
+        except orjson.JSONDecodeError as error:
+            raise InputError(
+                "scenario",
+                f"Line {error.lineno} of the file is not valid JSON.",
+                "Use a file that fracdash saved.",
+            ) from None
+
     def to_token(self) -> str:
         """What follows # in a link. A browser does not send that part, so no server limits its length."""
         packed = base64.urlsafe_b64encode(zlib.compress(orjson.dumps(self.to_dict())))

@@ -8,10 +8,12 @@ from fracdash.compiling import kernel_folder
 from fracdash.solvers.run import solve
 
 
-def warm_up() -> None:
+def warm_up(only_if_uncompiled: bool = False) -> None:
     """Load every kernel. Where they must be compiled first, say so."""
     done = kernel_folder() / "compiled"
     is_first = not done.exists()
+    if only_if_uncompiled and not is_first:
+        return
     if is_first:
         print(
             "fracdash: compiling the solver kernels. This happens once and takes under a minute.",

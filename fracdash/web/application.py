@@ -1,53 +1,63 @@
-"""The Dash app: its shell, its pages and their lanes."""
+"""The Dash app: its shell, its pages and their lanes.
 
+A page is a module with `layout()`, `fragments(setting)` and `lanes(service)`.
+"""
+
+import json
 from pathlib import Path
+from typing import Any
 
-from dash import Dash, Input, dcc, html
+import htpy as h
+from dash import Dash, Input, html
+from threadpoolctl import threadpool_limits
 
 from fracdash.service import SolverService
+from fracdash.service.setting import Setting
 from fracdash.service.warm_up import warm_up
-from fracdash.web import controls, session
+from fracdash.web import papers, session
+from fracdash.web.controls import side_panel
 from fracdash.web.explore import page as explore
-from fracdash.web.explore.toolbar import method_chips
-from fracdash.web.widgets import aria, data, message
+from fracdash.web.frames import aria, data, slot
+from fracdash.web.stability import page as stability
+from fracdash.web.widgets import message
 
-PAGES = {"explore": explore}
+PAGES = {"explore": explore, "stability": stability, "papers": papers}
 MAX_REQUEST_BYTES = 8_000_000
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">{%css%}</head>
-<body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
+<body>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
 </html>"""
 
 
 def create_app(service: SolverService | None = None) -> Dash:
     service = service or SolverService()
     warm_up()
+    threadpool_limits(1)  # the matrices are tiny, so BLAS threads would only fight the workers for the cores
     app = Dash(
         __name__,
         assets_folder=str(_assets_folder()),
+        url_base_pathname=service.config.url_prefix,
         title="fracdash",
         update_title="",
         compress=True,
-        suppress_callback_exceptions=True,  # the controls are built for each model as it loads
         meta_tags=[{"name": "viewport", "content": "width=device-width, initial-scale=1"}],
     )
     app.index_string = _INDEX.replace("ICON", app.get_asset_url("icon.svg"))
     app.server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
-    lanes = [*session.lanes(service), *(lane for page in PAGES.values() for lane in page.lanes(service))]
-    stores = [dcc.Store(id=name) for name in ("page", "loaded", "form", "accepted")]
-    app.layout = html.Div(
-        [*_shell(app), *stores, *(store for lane in lanes for store in lane.stores())], className="shell"
-    )
-    controls.register(app)
+    lanes = session.lanes(service, [_shell_fragments, *(page.fragments for page in PAGES.values())])
+    lanes += [lane for page in PAGES.values() for lane in page.lanes(service)]
+    stores = [store for lane in lanes for store in lane.stores()]
+    app.layout = html.Div([*_shell(app), *stores], id="shell", className="shell")
     for lane in lanes:
         lane.register(app)
-    app.clientside_callback("() => fracdash.session.start()", Input("page", "id"))
+    pacing = json.dumps([lane.pacing() for lane in lanes if lane.pages])
+    app.clientside_callback(f"() => fracdash.session.start({pacing})", Input("shell", "id"))
     return app
 
 
-def _shell(app: Dash) -> list[html.Header | html.Aside | html.Main]:
+def _shell(app: Dash) -> list[Any]:
     links = [
         html.A(
             name.capitalize(),
@@ -61,9 +71,13 @@ def _shell(app: Dash) -> list[html.Header | html.Aside | html.Main]:
     pages = [html.Div(page.layout(), className="page", **data(page=name)) for name, page in PAGES.items()]
     return [
         html.Header([brand, html.Nav(links, **aria(label="Pages")), caution], className="top"),
-        controls.side_panel(),
-        html.Main([message("notice", "connection"), method_chips(), *pages]),
+        html.Aside(id="side", className="side", **aria(label="Settings")),
+        html.Main([slot("notices"), slot("methods"), *pages]),
     ]
+
+
+def _shell_fragments(setting: Setting) -> dict[str, h.Node]:
+    return {"side": side_panel(setting), "notices": message("notice", "connection")}
 
 
 def _assets_folder() -> Path:

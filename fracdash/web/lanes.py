@@ -1,4 +1,4 @@
-"""Lanes: server callbacks that the browser paces.
+"""Lanes: Dash callbacks that the browser paces.
 
 Dash neither throttles nor aborts, so a dragged slider would queue a request for every position. In a lane
 (assets/lanes.js) one request is in flight, and the latest wish follows it.
@@ -10,6 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import htpy
 from dash import Dash, Input, Output, dcc, no_update
 
 from fracdash.errors import InputError
@@ -21,13 +22,14 @@ Request = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Answer:
-    """`outputs` are by the keys of the lane's outputs; those left out stay as they are.
+    """`figures` go to the graphs and `fragments` to the slots of those ids; what is left out stays as it is.
 
-    `errors` go beside their controls, and `notes` to the lane's script. `resume` asks for another turn, and
-    comes back in the next request: that is how long work shows progress and can be stopped.
+    `errors` go beside their controls, and `notes` to the scripts. `resume` asks for another turn and comes
+    back in the next request: that is how long work shows progress, can be stopped, and needs no job queue.
     """
 
-    outputs: Mapping[str, Any] = field(default_factory=dict)
+    figures: Mapping[str, Any] = field(default_factory=dict)
+    fragments: Mapping[str, htpy.Node] = field(default_factory=dict)
     errors: Sequence[InputError] = ()
     notes: Mapping[str, Any] = field(default_factory=dict)
     resume: Any = None
@@ -35,60 +37,54 @@ class Answer:
 
 @dataclass(frozen=True)
 class Lane:
-    """A lane asks again whenever its `inputs` change while one of its `pages` is open.
+    """While one of its `pages` is open, a lane follows the setting and the controls in its `options` group.
 
-    Without inputs, a script drives it. `ignores` are keys at any depth whose change needs no new answer, and
-    `pause` is how many milliseconds the inputs must rest first.
+    Without pages, a script drives it. `ignores` are keys of either whose change needs no new answer,
+    `pause` is how many milliseconds the setting must rest first, and a `lazy` lane waits until it is in view.
     """
 
     name: str
     answer: Callable[[Request], Answer]
-    outputs: Mapping[str, tuple[Any, str]]
-    inputs: Mapping[str, tuple[Any, str]] = field(default_factory=dict)
+    graphs: Sequence[str] = ()
     pages: Sequence[str] = ()
-    ignores: Sequence[str] = ()
+    options: str = ""
+    ignores: Sequence[str] = ("view",)
     pause: int = 0
+    lazy: bool = False
+
+    def pacing(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in ("name", "pages", "options", "ignores", "pause", "lazy")}
 
     def stores(self) -> list[dcc.Store]:
         return [dcc.Store(id=f"{self.name}-request"), dcc.Store(id=f"{self.name}-reply")]
 
     def register(self, app: Dash) -> None:
-        outputs = [Output(*target, allow_duplicate=True) for target in self.outputs.values()]
-        reply, name = (f"{self.name}-reply", "data"), json.dumps(self.name)
-        app.callback(
-            [Output(*reply), *outputs], Input(f"{self.name}-request", "data"), prevent_initial_call=True
-        )(self._serve)
-        app.clientside_callback(
-            f"reply => fracdash.lanes.receive({name}, reply)", Input(*reply), prevent_initial_call=True
-        )
-        if self.inputs:
-            options = json.dumps(
-                {"keys": list(self.inputs), "pages": self.pages, "ignores": self.ignores, "pause": self.pause}
-            )
-            # Dash names a callback without outputs after its inputs, so each lane needs one of its own.
-            sources = [
-                Input(reply[0], "id"),
-                Input("page", "data"),
-                *(Input(*source) for source in self.inputs.values()),
-            ]
-            app.clientside_callback(
-                f"(_, page, ...values) => fracdash.lanes.follow({name}, {options}, page, values)", sources
-            )
+        request, reply = (f"{self.name}-request", "data"), (f"{self.name}-reply", "data")
+        outputs = [Output(*reply), *(Output(graph, "figure") for graph in self.graphs)]
+        app.callback(outputs, Input(*request), prevent_initial_call=True)(self._serve)
+        receive = f"reply => fracdash.lanes.receive({json.dumps(self.name)}, reply)"
+        app.clientside_callback(receive, Input(*reply), prevent_initial_call=True)
 
-    def _serve(self, request: Any) -> list[Any]:
-        request = request if isinstance(request, Mapping) else {}
+    def _serve(self, given: Any) -> list[Any]:
+        request = mapping(given)
         try:
             answer = self.answer(request)
         except InputError as error:
             answer = Answer(errors=[error])
         except Exception:
             log.exception("The %s lane failed.", self.name)
-            fault = InputError(
-                self.name,
-                "This could not be computed.",
-                "Try other values; the server's log has the details.",
-            )
-            answer = Answer(errors=[fault])
-        errors = {error.field: error.advice for error in answer.errors}
-        reply = {"ticket": request.get("ticket"), "errors": errors, "resume": answer.resume, **answer.notes}
-        return [reply, *(answer.outputs.get(key, no_update) for key in self.outputs)]
+            mend = "Try other values; the server's log has the details."
+            answer = Answer(errors=[InputError(self.name, "This could not be computed.", mend)])
+        reply = {
+            "ticket": request.get("ticket"),
+            "errors": {error.field: error.advice for error in answer.errors},
+            "fragments": {slot: str(htpy.fragment[content]) for slot, content in answer.fragments.items()},
+            "resume": answer.resume,
+            **answer.notes,
+        }
+        return [reply, *(answer.figures.get(graph, no_update) for graph in self.graphs)]
+
+
+def mapping(given: Any) -> Mapping[str, Any]:
+    """Part of a request that should be an object. Anything else counts as empty."""
+    return given if isinstance(given, Mapping) else {}

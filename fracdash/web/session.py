@@ -1,49 +1,41 @@
 """The page's setting: loading it from a model, a preset or a link, and checking it after each change."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
+
+import htpy as h
 
 from fracdash.errors import InputError
 from fracdash.papers.library import preset, presets
 from fracdash.service import Scenario, SolverService
 from fracdash.service.scenario import faults_in
 from fracdash.service.setting import Setting
-from fracdash.web import controls
-from fracdash.web.explore import toolbar
 from fracdash.web.figures.compartments import compartment_figure
 from fracdash.web.figures.curves import curves_of
-from fracdash.web.lanes import Answer, Lane, Request
+from fracdash.web.lanes import Answer, Lane, Request, mapping
 
 OPENING = {"model": "tb", "alpha": 0.8}  # with memory, since that is what the dashboard is for
-ACCEPTED = {"setting": ("accepted", "data")}
+
+Fragments = Callable[[Setting], Mapping[str, h.Node]]
 
 
-def lanes(service: SolverService) -> list[Lane]:
-    outputs = {
-        "loaded": ("loaded", "data"),
-        "controls": ("controls", "children"),
-        "models": ("model", "options"),
-        "model": ("model", "value"),
-        "preset": ("preset", "value"),
-        **toolbar.OUTPUTS,
-    }
-    inputs = {"form": ("form", "data"), "page": ("page", "data")}
-    return [
-        Lane("load", _load, outputs),
-        Lane("setting", partial(_accept, service), {"figure": ("curves", "figure")}, inputs),
-    ]
+def lanes(service: SolverService, parts: Sequence[Fragments]) -> list[Lane]:
+    """`parts` build the controls that depend on the model."""
+    return [Lane("load", partial(_load, parts)), Lane("setting", partial(_accept, service), ["curves"])]
+
+
+def accepted_setting(service: SolverService, request: Request) -> Setting:
+    """For a lane that follows the setting. The browser is not trusted to have checked it."""
+    return _within_limits(service, request.get("setting"))
 
 
 def accepted_scenario(service: SolverService, request: Request) -> Scenario:
-    """For a lane that follows the `accepted` store. The browser is not trusted to have checked it."""
-    scenario = Setting.from_dict(request.get("setting")).scenario
-    service.check_limits(scenario)
-    return scenario
+    return accepted_setting(service, request).scenario
 
 
-def _opening(model: Any) -> Setting:
+def _opening(model: Any = OPENING["model"]) -> Setting:
     return Setting.of(Scenario.from_dict(OPENING if model == OPENING["model"] else {"model": model}))
 
 
@@ -62,10 +54,10 @@ def _requested(request: Request) -> Setting:
         return _origin(Setting.from_dict(request["reset"]))
     if request.get("preset"):
         return preset(str(request["preset"])).setting
-    return _opening(request.get("model") or OPENING["model"])
+    return _opening(request["model"]) if request.get("model") else _opening()
 
 
-def _load(request: Request) -> Answer:
+def _load(parts: Sequence[Fragments], request: Request) -> Answer:
     errors = []
     try:
         setting = _requested(request)
@@ -73,26 +65,18 @@ def _load(request: Request) -> Answer:
         errors.append(InputError("notice", f"That could not be opened. {error.cause}", error.mend))
         if not request.get("first"):
             return Answer(errors=errors)
-        setting = _opening(OPENING["model"])
+        setting = _opening()
     setting = replace(setting, preset=_origin(setting).preset)
-    model = setting.scenario.to_dict()["model"]
-    is_builtin = isinstance(model, str)
-    outputs = {
-        "loaded": {"model": model, "preset": setting.preset, "ticket": request.get("ticket")},
-        "controls": controls.controls_for(setting.scenario),
-        "models": controls.model_options(None if is_builtin else setting.scenario.model.name),
-        "model": model if is_builtin else controls.OWN_MODEL,
-        "preset": setting.preset,
-    }
-    return Answer(outputs | toolbar.values_for(setting), errors)
+    fragments = {slot: content for part in parts for slot, content in part(setting).items()}
+    return Answer(fragments=fragments, errors=errors, notes={"loaded": setting.to_dict()})
 
 
 def _accept(service: SolverService, request: Request) -> Answer:
-    """Check the form, and draw it if Explore is open.
+    """Check the form, and draw it if asked to.
 
     While a number is wrong the last good scenario stands in, so that the view can still be changed.
     """
-    form: Any = request.get("form") if isinstance(request.get("form"), Mapping) else {}
+    form = mapping(request.get("form"))
     errors = faults_in(form.get("scenario"))
     setting = None
     if not errors:
@@ -101,18 +85,21 @@ def _accept(service: SolverService, request: Request) -> Answer:
         except InputError as error:
             errors = [error]
     if setting is None:
-        setting = _stand_in(service, form, request.get("lastGood"))
-    outputs = {}
-    if request.get("page") == "explore":
+        setting = _stand_in(service, form, mapping(request.get("lastGood")))
+    figures = {}
+    if request.get("draw"):
         curves = curves_of(service, setting.scenario, setting.view)
-        outputs["figure"] = compartment_figure(setting.scenario.model, curves, setting.view)
-    origin = _origin(setting).scenario
-    is_edited = bool(errors) or setting.scenario.replace(
-        methods=sorted(setting.scenario.methods)
-    ) != origin.replace(methods=sorted(origin.methods))
+        figures["curves"] = compartment_figure(setting.scenario.model, curves, setting.view)
+    is_edited = bool(errors) or _essence(setting.scenario) != _essence(_origin(setting).scenario)
     return Answer(
-        outputs, errors, {"setting": setting.to_dict(), "token": setting.to_token(), "edited": is_edited}
+        figures,
+        errors=errors,
+        notes={"setting": setting.to_dict(), "token": setting.to_token(), "edited": is_edited},
     )
+
+
+def _essence(scenario: Scenario) -> tuple[Any, ...]:
+    return scenario.problem, scenario.h, scenario.t_end, set(scenario.methods)
 
 
 def _within_limits(service: SolverService, form: Any) -> Setting:
@@ -121,12 +108,11 @@ def _within_limits(service: SolverService, form: Any) -> Setting:
     return setting
 
 
-def _stand_in(service: SolverService, form: Any, last_good: Any) -> Setting:
+def _stand_in(service: SolverService, form: Request, last_good: Request) -> Setting:
     """The last good scenario in the form's view, or failing that in its own; with none, the opening one."""
-    if isinstance(last_good, Mapping):
-        for candidate in ({**last_good, "view": form.get("view")}, last_good):
-            try:
-                return _within_limits(service, candidate)
-            except InputError:
-                continue
-    return _opening(OPENING["model"])
+    for candidate in ({**last_good, "view": form.get("view")}, last_good):
+        try:
+            return _within_limits(service, candidate)
+        except InputError:
+            continue
+    return _opening()

@@ -1,10 +1,7 @@
 """Numbers and names as the page writes them."""
 
-import html as markup
+import html
 import math
-from typing import Any
-
-from dash import html
 
 from fracdash.models.model import UNNAMED_TIME_UNIT, Model
 
@@ -40,12 +37,6 @@ def in_time_units(model: Model) -> str:
     return "" if model.time_unit == UNNAMED_TIME_UNIT else f" ({model.time_unit.removesuffix('s')}s)"
 
 
-def symbol(text: str) -> list[Any]:
-    """What follows the first underscore is a subscript."""
-    base, _, subscript = text.partition("_")
-    return [base, html.Sub(subscript)] if base and subscript else [text]
-
-
 def in_figure(text: str) -> str:
     """A model's text for Plotly, which would read tags as markup and dollar signs as TeX."""
-    return markup.escape(text, quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
+    return html.escape(text, quote=False).replace("$", "&#36;").replace("%{", "%&#123;")

@@ -1,76 +1,129 @@
-"""Small pieces that the pages share."""
+"""Small pieces of HTML that the pages share. htpy escapes every string, so users' text stays text."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
-from dash import dcc, html
+import htpy as h
+import orjson
 
-from fracdash.web.figures.style import CONFIG, blank, stroke_of
-
-
-def data(**attributes: Any) -> dict[str, Any]:
-    """data-* attributes, which the scripts in assets/ read."""
-    return {f"data-{name}": value for name, value in attributes.items()}
+from fracdash.models.model import Model
+from fracdash.solvers.registry import label_of
+from fracdash.web.figures.style import stroke_of
 
 
-def aria(**attributes: Any) -> dict[str, Any]:
-    return {f"aria-{name}": value for name, value in attributes.items()}
-
-
-def message(*fields: str) -> html.Div:
+def message(*fields: str) -> h.Element:
     """Where errors in these fields are shown."""
-    return html.Div(className="message", role="alert", **data(message=" ".join(fields)))
+    return h.div(class_="message", role="alert", data_message=" ".join(fields))
 
 
-def action(label: Any, name: str, argument: str = "", className: str = "", **attributes: Any) -> html.Button:
+def hint(*content: h.Node) -> h.Element:
+    return h.p(class_="hint")[content]
+
+
+def heading(title: h.Node, lane: str, explanation: h.Node = None, *controls: h.Node) -> h.Node:
+    """For the head of a panel. Errors of the panel's lane that belong to no control show here."""
+    options = h.div(class_="options")[controls] if controls else None
+    return [h.h2[title], hint(explanation) if explanation else None, options, message(lane)]
+
+
+def action(label: h.Node, name: str, argument: str = "", **attributes: Any) -> h.Element:
     """A button that calls fracdash.actions[name](argument) in the browser."""
-    return html.Button(
-        label, type="button", className=className, **data(action=name, argument=argument), **attributes
-    )
+    return h.button(type="button", data_action=name, data_argument=argument, **attributes)[label]
 
 
-def graph(name: str, description: str) -> html.Div:
-    plot = dcc.Graph(id=name, figure=blank(), config=CONFIG, responsive=True, className="graph")
-    return html.Div(plot, className="frame", role="figure", **aria(label=description))
+def apply_button(label: h.Node, change: Mapping[str, Any], **attributes: Any) -> h.Element:
+    """A button that sets controls; see `apply` in assets/controls.js."""
+    return action(label, "apply", orjson.dumps(change).decode(), **attributes)
 
 
-def panel(title: Any, *children: Any, lane: str = "", className: str = "", hint: Any = None) -> html.Section:
-    """`lane` dims the panel while that lane's answer belongs to an earlier setting."""
-    head = html.Header([html.H2(title), *([html.P(hint, className="hint")] if hint else [])])
-    failure = [message(lane)] if lane else []
-    return html.Section([head, *failure, *children], className=f"panel {className}", **data(lane=lane))
+def field(label: str, control: h.Node, name: str, show_label: bool = True) -> h.Element:
+    return h.label(class_="field", data_field=name)[
+        h.span(class_="caption" if show_label else "visually-hidden")[label], control
+    ]
 
 
 def choice(
-    name: str, label: str, options: Any, value: Any = None, *, show_label: bool = True, **more: Any
-) -> html.Div:
-    settings = {"clearable": False, "searchable": False, "maxHeight": 420, **more}
-    caption = html.Label(label, htmlFor=name, className="caption" if show_label else "visually-hidden")
-    return html.Div(
-        [caption, dcc.Dropdown(options, value, id=name, **settings)], className=f"choice choice-{name}"
+    group: str, name: str, label: str, options: Mapping[str, Any], value: Any = None, show_label: bool = True
+) -> h.Element:
+    """An option's label may be a mapping, which makes a group of options."""
+
+    def entries(items: Mapping[str, Any]) -> list[h.Element]:
+        return [
+            h.optgroup(label=key)[entries(text)]
+            if isinstance(text, Mapping)
+            else h.option(value=key, selected=key == value)[text]
+            for key, text in items.items()
+        ]
+
+    return field(label, h.select(name=name, data_group=group)[entries(options)], name, show_label)
+
+
+def text_box(group: str, name: str, value: str, **attributes: Any) -> h.VoidElement:
+    return h.input(
+        type="text",
+        name=name,
+        value=value,
+        data_group=group,
+        autocomplete="off",
+        spellcheck="false",
+        **attributes,
     )
 
 
-def segments(name: str, label: str, options: dict[str, str], value: str) -> html.Div:
-    buttons = dcc.RadioItems(options, value, id=name, inline=True)
-    return html.Div(buttons, className="segments", role="group", **aria(label=label))
+def segments(group: str, name: str, label: str, options: Mapping[str, str], value: str) -> h.Element:
+    return h.div(class_="segments", role="radiogroup", aria_label=label)[
+        (
+            h.label[h.input(type="radio", name=name, value=key, checked=key == value, data_group=group), text]
+            for key, text in options.items()
+        )
+    ]
 
 
-def swatch(method: str) -> html.Span:
-    """A sample of the method's line."""
-    stroke = stroke_of(method)
-    return html.Span(className="swatch", style={"background": stroke.as_css()})
+def chips(
+    group: str, name: str, label: str, options: Mapping[str, h.Node], ticked: Collection[str]
+) -> h.Element:
+    return h.div(class_="chips", role="group", aria_label=label)[
+        (
+            h.label[
+                h.input(type="checkbox", name=name, value=key, checked=key in ticked, data_group=group), text
+            ]
+            for key, text in options.items()
+        )
+    ]
 
 
-def table(head: Sequence[Any], rows: Iterable[Sequence[Any]], className: str = "") -> html.Div:
+def method_name(model: Model, method: str) -> h.Node:
+    """With a sample of the method's line."""
+    return [
+        h.span(class_="swatch", style=f"background: {stroke_of(method).as_css()}"),
+        label_of(model, method),
+    ]
+
+
+def symbol(text: str) -> h.Node:
+    """What follows the first underscore is a subscript."""
+    base, _, subscript = text.partition("_")
+    return h.span[base, h.sub[subscript]] if base and subscript else text
+
+
+def table(head: Sequence[h.Node], rows: Iterable[Sequence[h.Node]], kind: str = "") -> h.Element:
     """The first cell of each row heads it."""
-    body = [html.Tr([html.Th(row[0], scope="row"), *map(html.Td, row[1:])]) for row in rows]
-    header = html.Thead(html.Tr([html.Th(cell, scope="col") for cell in head]))
-    return html.Div(
-        html.Table([header, html.Tbody(body)], className=className), className="scrolls", tabIndex="0"
-    )
+    body = [h.tr[h.th(scope="row")[row[0]], (h.td[cell] for cell in row[1:])] for row in rows]
+    header = h.thead[h.tr[(h.th(scope="col")[cell] for cell in head)]]
+    return h.div(class_="scrolls", tabindex="0")[h.table(class_=kind)[header, h.tbody[body]]]
 
 
-def badge(text: str, tone: str) -> html.Span:
+def badge(text: str, tone: str) -> h.Element:
     """Tones are good, bad and unsure. Each has its own sign, so none rests on colour."""
-    return html.Span(text, className=f"badge {tone}")
+    return h.span(class_=f"badge {tone}")[text]
+
+
+def progress(lane: str, done: int, total: int) -> h.Node:
+    if done >= total:
+        return None
+    return h.div(class_="progress", data_progress=lane)[
+        h.progress(value=str(done), max=str(total), aria_label="Progress"),
+        h.span(class_="hint")[f"{done} of {total}"],
+        action("Cancel", "cancel", lane, class_="while-running"),
+        action("Go on", "proceed", lane, class_="while-cancelled"),
+    ]

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 expect.set_options(timeout=20_000)
 
 _QUIET_FOR_A_WHILE = """async () => {
-    for (let calm = 0, tries = 0; calm < 10; tries++) {
+    for (let calm = 0, tries = 0; calm < 5; tries++) {
         if (tries > 1800) throw new Error("The page never came to rest.");
         await new Promise((resolve) => setTimeout(resolve, 50));
         const isLoading = document.querySelector("[data-dash-is-loading], .dash-graph--pending");
@@ -56,20 +56,16 @@ class Dashboard:
             self.page.mouse.up()
         self.settle()
 
-    def pick(self, picker, text):
-        self.page.click(f"#{picker}")
-        search = self.page.locator(".dash-dropdown-search")
-        if search.count():
-            search.fill(text)
-        self.page.locator(".dash-dropdown-content").get_by_text(text).first.click()
+    def pick(self, name, value):
+        self.page.select_option(f'select[name="{name}"]', value)
         self.settle()
 
     def click(self, text, role="button"):
         self.page.get_by_role(role, name=text, exact=True).first.click()
         self.settle()
 
-    def tick(self, method):
-        self.page.locator(f'.chips label:has([data-method="{method}"])').click()
+    def tick(self, value):
+        self.page.locator(f'label:has(> [value="{value}"])').click()
         self.settle()
 
     def card(self, method):

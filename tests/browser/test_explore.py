@@ -59,8 +59,8 @@ def test_bad_input_gets_a_message_and_loses_nothing(visit):
 
 def test_a_preset_shows_when_it_is_edited_and_resets(visit):
     app = visit()
-    app.pick("preset", "Three methods at h = 20")
-    expect(app.page.locator("#model")).to_contain_text("Awareness")
+    app.pick("preset", "awareness-2")
+    expect(app.page.get_by_label("Model").first).to_have_value("awareness")
     expect(app.control("tau")).to_have_count(0)
     expect(app.page.get_by_text("Edited")).to_be_hidden()
     app.type("h", 2)
@@ -72,7 +72,7 @@ def test_a_preset_shows_when_it_is_edited_and_resets(visit):
 
 def test_every_model_draws(visit):
     app = visit()
-    for name, r0 in (("Salmonella", "0.4445"), ("Awareness", "1.157"), ("SIR", "3.778"), ("SEIR", "= 3")):
+    for name, r0 in (("salmonella", "0.4445"), ("awareness", "1.157"), ("sir", "3.778"), ("seir", "= 3")):
         app.pick("model", name)
         assert r0 in app.text("#r0")
         assert len(app.drawn()) == 5
@@ -89,15 +89,15 @@ def test_methods_can_be_ticked_and_one_that_does_not_apply_says_why(visit):
 
 def test_small_panels_and_the_log_scale(visit):
     app = visit()
-    app.pick("plot", "All compartments")
-    app.page.get_by_text("Log", exact=True).click()
+    app.pick("plot", "all")
+    app.tick("log")
     layout = app.settle().figure()["layout"]
     assert [axis["type"] for name, axis in layout.items() if name.startswith("yaxis")] == ["log"] * 8
 
 
 def test_a_cell_of_the_table_loads_its_run(visit):
     app = visit()
-    app.page.click('[data-cell="pcm 0.5"]')
+    app.page.click('[data-key="pcm 0.5"]')
     expect(app.box("h")).to_have_value("0.5")
     expect(app.card("pcm")).to_contain_text("Divergent")
     expect(app.page.locator("#curves")).to_be_in_viewport(ratio=1)

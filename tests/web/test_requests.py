@@ -37,11 +37,21 @@ def client(service):
 )
 def test_bad_input_is_refused_by_every_lane(client, change, field):
     setting = {"scenario": {"model": "tb", **change}}
-    for lane in ("spectrum", "verdicts", "table"):
+    for lane in (
+        "spectrum",
+        "verdicts",
+        "table",
+        "rests",
+        "schemes",
+        "enough",
+        "map",
+        "branches",
+        "accuracy",
+    ):
         reply, outputs = ask(client, lane, setting=setting)
         assert (list(reply["errors"]), outputs) == ([field], {})
     good = Setting.of(Scenario("sir")).to_dict()
-    reply, outputs = ask(client, "setting", form=setting, page="explore", lastGood=good)
+    reply, outputs = ask(client, "setting", form=setting, draw=True, lastGood=good)
     assert (list(reply["errors"]), reply["setting"]) == ([field], good)
     assert len(outputs["curves"]["figure"]["data"]) == 5
 
@@ -55,9 +65,9 @@ def test_several_bad_boxes_are_all_reported(client):
 
 @pytest.mark.parametrize("name", presets())
 def test_every_preset_loads_unedited_and_draws(client, name):
-    _, loaded = ask(client, "load", preset=name)
-    reply, outputs = ask(client, "setting", form=presets()[name].setting.to_dict(), page="explore")
-    assert (loaded["preset"]["value"], reply["errors"], reply["edited"]) == (name, {}, False)
+    loaded, _ = ask(client, "load", preset=name)
+    reply, outputs = ask(client, "setting", form=presets()[name].setting.to_dict(), draw=True)
+    assert (loaded["loaded"]["preset"], reply["errors"], reply["edited"]) == (name, {}, False)
     assert outputs["curves"]["figure"]["data"]
 
 

@@ -2,70 +2,65 @@
 
 import math
 
-from dash import html
+import htpy as h
 
 from fracdash.analysis.convergence import Cause
 from fracdash.analysis.verdict import Verdict, percent
 from fracdash.service import Scenario, SolverService
-from fracdash.solvers.registry import label_of, obstacle
-from fracdash.web.text import number
-from fracdash.web.widgets import badge, data, swatch
+from fracdash.solvers.registry import obstacle
+from fracdash.web.widgets import badge, hint, method_name
 
 
-def convergence_badge(cause: Cause) -> html.Span:
+def convergence_badge(cause: Cause) -> h.Element:
     if cause == "too-long":
         return badge("Unfinished", "unsure")
     return badge("Convergent", "good") if cause == "ok" else badge("Divergent", "bad")
 
 
-def verdict_cards(service: SolverService, scenario: Scenario) -> list[html.Article | html.P]:
-    cards: list[html.Article | html.P] = []
+def verdict_cards(service: SolverService, scenario: Scenario) -> h.Node:
+    cards = []
     for method in scenario.methods:
         reason = obstacle(scenario.model, method, scenario.alpha)
         if reason:
-            mark, body, state = (
-                badge("Does not apply", "unsure"),
-                [html.P(reason, className="reason")],
-                "idle",
-            )
+            mark, body, state = badge("Does not apply", "unsure"), [h.p(class_="reason")[reason]], "idle"
         else:
-            verdict = service.verdict(scenario, method)
+            verdict = service.assessment(scenario, method)
             mark, body = convergence_badge(verdict.cause), _answers(verdict)
             state = "convergent" if verdict.converges else "divergent"
-        head = html.Header([html.H3([swatch(method), label_of(scenario.model, method)]), mark])
-        cards.append(html.Article([head, *body], className="card", **data(card=method, verdict=state)))
-    return cards or [html.P("Tick a method above to compare it with the reference.", className="hint")]
+        head = h.header[h.h2[method_name(scenario.model, method)], mark]
+        cards.append(h.article(class_="card", data_card=method, data_verdict=state)[head, body])
+    return cards or hint("Tick a method above to compare it with the reference.")
 
 
-def _answers(verdict: Verdict) -> list[html.P]:
+def _answers(verdict: Verdict) -> list[h.Element]:
     if verdict.positive:
         sign = _fact("Stays positive", "good", verdict.positivity)
-    elif verdict.model_positive:
-        sign = _fact("Goes negative", "bad", verdict.positivity)
     else:
-        sign = _fact("Negative, as the model is", "unsure", verdict.positivity)
-    error = (
-        f"Error {percent(verdict.error)}"
+        sign = _fact("Goes negative", "bad" if verdict.model_positive else "unsure", verdict.positivity)
+    size = (
+        percent(verdict.error)
         if math.isfinite(verdict.error)
-        else "Error ∞"
+        else "∞"
         if verdict.cause == "blow-up"
-        else "Error unknown"
+        else "unknown"
     )
-    facts = html.P(
-        [sign, _fact(error, "good" if verdict.accurate else "bad", verdict.accuracy)], className="facts"
-    )
-    return [html.P(verdict.reason, className="reason"), facts, html.P(_remark(verdict), className="remark")]
+    error = _fact(f"Error {size}", "good" if verdict.accurate else "bad", verdict.accuracy)
+    return [
+        h.p(class_="reason")[verdict.reason],
+        h.p(class_="facts")[sign, error],
+        h.p(class_="remark")[_remark(verdict)],
+    ]
 
 
-def _fact(text: str, tone: str, detail: str) -> html.Span:
-    return html.Span(text, className=f"fact {tone}", title=detail)
+def _fact(text: str, tone: str, detail: str) -> h.Element:
+    return h.span(class_=f"fact {tone}", title=detail)[text]
 
 
 def _remark(verdict: Verdict) -> str:
+    if not verdict.model_positive:
+        return verdict.positivity
     if verdict.converges and not verdict.consistent:
         return verdict.accuracy
     if verdict.converges and not verdict.accurate:
         return "Stable is not accurate: over 5% off."
-    if verdict.critical_step == 0:
-        return "Small steps make it unstable at the equilibrium."
-    return f"Its critical step is h = {number(verdict.critical_step)}." if verdict.critical_step else ""
+    return "" if verdict.positive else verdict.positivity

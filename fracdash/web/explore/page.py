@@ -1,106 +1,89 @@
-"""The Explore page's layout, and the lanes that follow the curves."""
+"""The Explore page."""
 
 from functools import partial
+from typing import Any
 
+import htpy as h
 from dash import html
 
 from fracdash.service import SolverService
+from fracdash.service.setting import Setting
+from fracdash.web.equilibria import equilibria_table, reproduction_summary, stability_badge
 from fracdash.web.explore.cards import verdict_cards
-from fracdash.web.explore.tables import equilibria_table, reproduction_summary, stability_badge, verdict_table
-from fracdash.web.explore.toolbar import view_bar
+from fracdash.web.explore.table import critical_step_marks, verdict_table
+from fracdash.web.explore.toolbar import method_chips, view_bar
 from fracdash.web.figures.plane import MARKERS, eigenvalue_figure, equilibrium_names
+from fracdash.web.frames import aria, columns, data, graph, panel, slot
 from fracdash.web.lanes import Answer, Lane, Request
-from fracdash.web.session import ACCEPTED, accepted_scenario
-from fracdash.web.widgets import aria, data, graph, message, panel
+from fracdash.web.session import accepted_scenario
+from fracdash.web.widgets import heading, hint, message
+
+ABOUT_THE_RUNS = ("view", "h", "t_end", "methods")  # what the model's own analysis does not depend on
 
 
-def layout() -> list[html.Div]:
-    plot = html.Section(
-        [view_bar(), message("setting"), graph("curves", "Compartments")],
-        className="panel plot",
-        **aria(label="Compartments"),
-    )
-    spectrum = html.Section(
-        [
-            html.Header([html.H2("Eigenvalues"), html.Div(id="r0", className="reproduction")]),
-            message("spectrum"),
+def layout() -> list[Any]:
+    stage = [
+        panel("plot", graph("curves", "Compartments"), className="plot"),
+        panel(
+            "spectrum",
             graph("eigenvalues", "Eigenvalues in the complex plane"),
-            html.Div(id="stability-summary", className="summary"),
-        ],
-        className="panel spectrum",
-        **data(lane="spectrum"),
-    )
-    cards = html.Section(
-        [message("verdicts"), html.Div(id="cards", className="cards")],
-        className="verdict-row",
-        **data(lane="verdicts"),
-        **aria(label="Verdicts"),
-    )
-    table_hint = "Each method in the long run, at the present setting. Click a cell to load that run."
+            slot("spectrum-key", "summary"),
+            className="spectrum",
+        ),
+        html.Section(
+            [slot("cards-head"), slot("cards", "cards")],
+            className="verdict-row",
+            **data(lane="verdicts"),
+            **aria(label="Verdicts"),
+        ),
+    ]
     return [
-        html.Div([plot, spectrum, cards], className="stage"),
-        html.Div(
-            [
-                panel(
-                    "Verdicts by step size",
-                    html.Div(id="verdict-table"),
-                    lane="table",
-                    className="wide",
-                    hint=table_hint,
-                ),
-                panel("Equilibria", html.Div(id="equilibria"), lane="spectrum"),
-            ],
-            className="columns",
+        html.Div(stage, className="stage"),
+        columns(
+            panel("table", slot("verdict-table"), className="wide"),
+            panel("equilibria", slot("equilibria"), lane="spectrum"),
         ),
     ]
 
 
-def lanes(service: SolverService) -> list[Lane]:
-    spectrum = {name: (name, "children") for name in ("r0", "stability-summary", "equilibria")} | {
-        "figure": ("eigenvalues", "figure")
+def fragments(setting: Setting) -> dict[str, h.Node]:
+    explanation = "Each method in the long run, at the present setting. Click a cell to load that run."
+    return {
+        "methods": method_chips(setting),
+        "plot-head": view_bar(setting),
+        "spectrum-head": [h.h2["Eigenvalues"], h.div(id="r0", class_="reproduction"), message("spectrum")],
+        "cards-head": message("verdicts"),
+        "table-head": heading("Verdicts by step size", "table", explanation),
+        "equilibria-head": h.h2["Equilibria"],
     }
-    following = partial(Lane, inputs=ACCEPTED, pages=["explore"])
+
+
+def lanes(service: SolverService) -> list[Lane]:
     return [
-        following(
-            "spectrum", partial(_spectrum, service), spectrum, ignores=["view", "h", "t_end", "methods"]
-        ),
-        following(
-            "verdicts", partial(_verdicts, service), {"cards": ("cards", "children")}, ignores=["view"]
-        ),
-        following(
-            "table",
-            partial(_table, service),
-            {"table": ("verdict-table", "children")},
-            ignores=["view", "h"],
-            pause=400,
-        ),
+        Lane("spectrum", partial(_spectrum, service), ["eigenvalues"], ["explore"], ignores=ABOUT_THE_RUNS),
+        Lane("verdicts", partial(_verdicts, service), pages=["explore"]),
+        Lane("table", partial(_table, service), pages=["explore"], ignores=["view", "h"], pause=500),
     ]
 
 
 def _spectrum(service: SolverService, request: Request) -> Answer:
     scenario = accepted_scenario(service, request)
     report = service.report(scenario)
-    keyed = zip(MARKERS.values(), equilibrium_names(report.equilibria), report.equilibria, strict=False)
-    summary = [
-        html.P([html.Span([html.Span(sign, className="key"), name]), stability_badge(e)])
-        for sign, name, e in keyed
-    ]
-    if len(scenario.problem.lags.delays) and summary:
-        caveat = "The points leave the delay out. Stability comes from its characteristic equation."
-        summary.append(html.P(caveat, className="hint"))
+    keyed = zip(MARKERS.values(), equilibrium_names(report.equilibria), report.equilibria[:3], strict=False)
+    key = [h.p[h.span[h.span(class_="key")[sign], name], stability_badge(e)] for sign, name, e in keyed]
+    if len(scenario.problem.lags.delays) and key:
+        key.append(hint("The points leave the delay out. Stability comes from its characteristic equation."))
     return Answer(
-        {
-            "r0": reproduction_summary(report),
-            "stability-summary": summary,
-            "equilibria": equilibria_table(report),
-            "figure": eigenvalue_figure(report.equilibria, scenario.alpha),
-        }
+        {"eigenvalues": eigenvalue_figure(report.equilibria[:3], scenario.alpha)},
+        {"r0": reproduction_summary(report), "spectrum-key": key, "equilibria": equilibria_table(report)},
     )
 
 
 def _verdicts(service: SolverService, request: Request) -> Answer:
-    return Answer({"cards": verdict_cards(service, accepted_scenario(service, request))})
+    return Answer(fragments={"cards": verdict_cards(service, accepted_scenario(service, request))})
 
 
 def _table(service: SolverService, request: Request) -> Answer:
-    return Answer({"table": verdict_table(service, accepted_scenario(service, request))})
+    scenario = accepted_scenario(service, request)
+    marks = critical_step_marks(service, scenario)
+    return Answer(fragments={"verdict-table": verdict_table(service, scenario)}, notes={"marks": marks})

@@ -1,19 +1,31 @@
 """Eigenvalues in the complex plane."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 
 from fracdash.analysis.report import Equilibrium
 from fracdash.arrays import Complexes
-from fracdash.web.figures.style import CALM, DANGER, Figure, axis, blank, figure, note
-from fracdash.web.text import complex_number
+from fracdash.models.model import Model
+from fracdash.solvers.registry import label_of
+from fracdash.web.figures.style import CALM, DANGER, Figure, axis, blank, figure, note, stroke_of
+from fracdash.web.text import complex_number, in_figure
 
 UNSTABLE_FILL = "rgba(213,94,0,0.13)"
 # Plotly's symbol for each equilibrium in turn, and the sign that stands for it in a key.
-MARKERS = {"circle-open": "○", "diamond": "◆", "square-open": "□"}
+MARKERS = {
+    "circle-open": "○",
+    "diamond": "◆",
+    "square-open": "□",
+    "triangle-up": "▲",
+    "triangle-down-open": "▽",
+    "star": "★",
+    "diamond-open": "◇",
+    "cross": "✚",
+}
 
 
 def equilibrium_names(equilibria: Sequence[Equilibrium]) -> list[str]:
@@ -59,6 +71,32 @@ def eigenvalue_figure(equilibria: Sequence[Equilibrium], alpha: float) -> Figure
     )
 
 
+def root_figure(equilibria: Sequence[Equilibrium], roots: Sequence[Complexes]) -> Figure:
+    everything = np.concatenate(roots)
+    if not len(everything):
+        return blank(
+            "No roots on the principal branch of s<sup>α</sup>:<br>disturbances fade like a power of t"
+        )
+    named = zip(roots, equilibrium_names(equilibria), MARKERS, strict=False)
+    traces = [points(values, values.real > 0, name, marker) for values, name, marker in named]
+    half = {"type": "rect", "x0": 0, "x1": 1e3 * np.abs(everything).max(), "yref": "paper", "y0": 0, "y1": 1}
+    shading = half | {"fillcolor": UNSTABLE_FILL, "line": {"width": 0}, "layer": "below"}
+    return plane(traces, everything, "s", equal=False, shapes=[shading])
+
+
+def multiplier_figure(model: Model, multipliers: Mapping[str, Complexes]) -> Figure:
+    traces = []
+    for (method, values), marker in zip(multipliers.items(), cycle(MARKERS), strict=False):
+        trace = points(values, [], in_figure(label_of(model, method)), marker)
+        trace["marker"]["color"] = stroke_of(method).colour
+        traces.append(trace)
+    circle = {"type": "circle", "x0": -1, "x1": 1, "y0": -1, "y1": 1, "layer": "below"}
+    shading = circle | {"fillcolor": "rgba(0,114,178,0.08)", "line": {"color": CALM, "width": 1}}
+    result = plane(traces, np.concatenate([[1, -1, 1j], *multipliers.values()]), "μ", shapes=[shading])
+    result["layout"] |= {"showlegend": True, "legend": {"orientation": "v"}}
+    return result
+
+
 def points(values: Complexes, unstable: Any, name: str, marker: str) -> dict[str, Any]:
     is_open = "open" in marker
     colours = [DANGER if flag else CALM for flag in unstable]
@@ -82,7 +120,7 @@ def points(values: Complexes, unstable: Any, name: str, marker: str) -> dict[str
 def plane(
     traces: list[dict[str, Any]], values: Complexes, letter: str, equal: bool = True, **layout: Any
 ) -> Figure:
-    size = float(np.abs(values).max(initial=0.0)) or 1.0
+    size = float(np.abs(values if equal else values.real).max(initial=0.0)) or 1.0
     x_range = [
         min(values.real.min(initial=0), -0.2 * size) - 0.12 * size,
         max(values.real.max(initial=0), 0.45 * size) + 0.12 * size,

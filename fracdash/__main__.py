@@ -1,0 +1,7 @@
+"""`python -m fracdash`."""
+
+import sys
+
+from fracdash.cli import main
+
+sys.exit(main())

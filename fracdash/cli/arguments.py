@@ -1,0 +1,83 @@
+"""The arguments that commands share."""
+
+import argparse
+from collections.abc import Callable
+from typing import Any
+
+from fracdash.errors import InputError, quoted
+from fracdash.models.loading import BUILTIN_NAMES, read_text
+from fracdash.service import Scenario
+from fracdash.service.setting import Setting
+from fracdash.service.warm_up import warm_up
+
+Options = argparse.Namespace
+
+
+def add_command(
+    commands: Any,
+    name: str,
+    summary: str,
+    run: Callable[[Options], None],
+    formats: tuple[str, ...] = ("table", "json"),
+) -> argparse.ArgumentParser:
+    parser = commands.add_parser(
+        name, help=summary, description=summary[0].upper() + summary[1:] + ".", allow_abbrev=False
+    )
+    parser.set_defaults(run=run)
+    if formats:
+        parser.add_argument("--format", choices=formats, default=formats[0], help=f"default: {formats[0]}")
+    return parser
+
+
+def add_scenario_arguments(parser: argparse.ArgumentParser, method_help: str) -> None:
+    parser.add_argument(
+        "model",
+        metavar="MODEL",
+        help=f"{', '.join(BUILTIN_NAMES)}, a model file, a scenario file (.json) or a link",
+    )
+    parser.add_argument("--method", action="append", help=method_help)
+    parser.add_argument("--alpha", help="the order, from 0.01 to 1")
+    parser.add_argument("--h", help="the step")
+    parser.add_argument("--t-end", help="the horizon")
+    parser.add_argument("--tau", help="the delay")
+    parser.add_argument("--power", help="which parameters to raise to alpha: none, rates or all")
+    parser.add_argument(
+        "--set",
+        action="extend",
+        nargs=1,
+        default=[],
+        metavar="NAME=VALUE",
+        help="a parameter or an initial value; may be repeated",
+    )
+
+
+def listed(given: list[str] | None) -> list[str]:
+    """An option that may be repeated, or hold several values with commas between them."""
+    return [item.strip() for text in given or () for item in text.split(",") if item.strip()]
+
+
+def assignments(field: str, given: list[str]) -> dict[str, str]:
+    found = {}
+    for text in given:
+        for item in listed([text]) if text.count("=") > 1 else [text]:
+            name, equals, value = item.partition("=")
+            if not equals:
+                raise InputError(field, f"{quoted(item)} has no equals sign.", "Write it as NAME=VALUE.")
+            found[name.strip()] = value.strip()
+    return found
+
+
+def scenario_from(options: Options) -> Scenario:
+    if "#v" in options.model:
+        base = Setting.from_token(options.model).scenario
+    elif options.model.lower().endswith(".json"):
+        base = Setting.from_json(read_text(options.model, "scenario")).scenario
+    else:
+        base = Scenario(options.model)
+    given = {name: getattr(options, name) for name in ("alpha", "h", "t_end", "tau", "power")}
+    changes = {name: value for name, value in given.items() if value is not None}
+    scenario = base.replace(
+        **changes, values=assignments("--set", options.set), methods=listed(options.method) or base.methods
+    )
+    warm_up(only_if_uncompiled=True)
+    return scenario

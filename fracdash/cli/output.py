@@ -1,0 +1,69 @@
+"""Tables, JSON and progress on the terminal."""
+
+import dataclasses
+import math
+import sys
+import time
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import orjson
+
+
+def cell(value: Any) -> str:
+    if value is None:
+        return "-"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, complex):
+        return (
+            f"{value:.6g}".replace("j", "i") if abs(value.imag) > 1e-7 * abs(value) else f"{value.real:.6g}"
+        )
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    return "".join(
+        letter if letter.isprintable() else " " for letter in str(value)
+    )  # a label cannot steer the terminal
+
+
+def print_table(head: Sequence[Any], rows: Iterable[Sequence[Any]], indent: str = "") -> None:
+    lines = [list(map(cell, row)) for row in (head, *rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        print(
+            (indent + "  ".join(text.ljust(width) for text, width in zip(line, widths, strict=True))).rstrip()
+        )
+
+
+def print_json(value: Any) -> None:
+    """A complex number is [real, imaginary]. JSON has no infinity, so that is null."""
+    print(orjson.dumps(_plain(value), option=orjson.OPT_SERIALIZE_NUMPY).decode())
+
+
+def _plain(value: Any) -> Any:
+    if dataclasses.is_dataclass(value):
+        return {field.name: _plain(getattr(value, field.name)) for field in dataclasses.fields(value)}
+    if isinstance(value, np.ndarray):
+        return _plain(value.tolist()) if np.iscomplexobj(value) else np.ascontiguousarray(value)
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
+    if isinstance(value, complex):
+        return [value.real, value.imag]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def progress_line(label: str) -> Callable[[int, int], None]:
+    """On standard error, and only once the work has taken a second. A log gets a line every five."""
+    due, is_terminal, has_shown = time.monotonic() + 1, sys.stderr.isatty(), False
+
+    def report(done: int, total: int) -> None:
+        nonlocal due, has_shown
+        if time.monotonic() >= due or (has_shown and done == total):
+            ending = "\r" if is_terminal and done < total else "\n"
+            print(f"{label}: {done} of {total}", end=ending, file=sys.stderr, flush=True)
+            due, has_shown = time.monotonic() + (0.1 if is_terminal else 5), True
+
+    return report

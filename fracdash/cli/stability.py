@@ -1,0 +1,104 @@
+"""`fracdash analyze`, `fracdash threshold` and `fracdash map`."""
+
+import math
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import nullcontext
+from typing import Any
+
+from fracdash.analysis.maps import DEFAULT_COUNTS, parameter_map
+from fracdash.analysis.report import report_on
+from fracdash.analysis.treatment import least_treatment
+from fracdash.cli.arguments import Options, add_command, add_scenario_arguments, listed, scenario_from
+from fracdash.cli.output import cell, print_json, print_table, progress_line
+from fracdash.service.spreadsheets import as_csv
+
+_NO_METHOD = "accepted for a shared set of flags; it changes nothing here"
+
+
+def add_commands(commands: Any) -> None:
+    add_scenario_arguments(
+        add_command(commands, "analyze", "print R0, the equilibria and their stability", _analyze), _NO_METHOD
+    )
+    threshold = add_command(
+        commands, "threshold", "find the least treatment that brings R0 below 1", _threshold
+    )
+    add_scenario_arguments(threshold, _NO_METHOD)
+    threshold.add_argument(
+        "--rates", action="append", help="the rates tied together; default: all treatment rates"
+    )
+    threshold.add_argument("--strain", help="aim at this strain's R0")
+    mapping = add_command(
+        commands, "map", "map stability, R0 or a verdict over two settings", _map, ("table", "json", "csv")
+    )
+    add_scenario_arguments(mapping, "whose verdict to map; default: nsfd")
+    for axis in ("--x", "--y"):
+        mapping.add_argument(
+            axis, required=True, metavar="NAME[:LOW:HIGH[:COUNT]]", help="alpha, h, tau or a parameter"
+        )
+    mapping.add_argument("--of", choices=list(DEFAULT_COUNTS), default="stability", help="default: stability")
+    mapping.add_argument("--jobs", type=int, default=1, help="how many processes share the work; default: 1")
+
+
+def _analyze(options: Options) -> None:
+    report = report_on(scenario_from(options).problem)
+    if options.format == "json":
+        print_json(report)
+        return
+    strains = ", ".join(f"{cell(name)} {cell(value)}" for name, value in report.strain_r0.items())
+    print(f"R0 = {cell(report.r0)}{f' ({strains})' if strains else ''}\n{report.outlook}\n")
+    found = report.equilibria
+    if found:
+        facts = {
+            "Stability": "stability",
+            "Attracts this run": "attracts",
+            "Critical order": "critical_order",
+            "Critical delay": "critical_delay",
+        }
+        rows = [[label, *(getattr(e, name) for e in found)] for label, name in facts.items()]
+        rows += [[name, *(e.state[row] for e in found)] for row, name in enumerate(report.names)]
+        rows += [
+            [f"Eigenvalue {k + 1}", *(e.eigenvalues[k] for e in found)]
+            for k in range(len(found[0].eigenvalues))
+        ]
+        print_table(["Equilibrium", *(e.kind for e in found)], rows)
+
+
+def _threshold(options: Options) -> None:
+    found = least_treatment(scenario_from(options).problem, listed(options.rates) or None, options.strain)
+    if options.format == "json":
+        print_json(found)
+    else:
+        print(f"{' = '.join(found.rates)}: {cell(found.reason)}")
+
+
+def _map(options: Options) -> None:
+    scenario = scenario_from(options)
+    x, y = (text.split(":") if ":" in text else text for text in (options.x, options.y))
+    settings: dict[str, Any] = {
+        "method": (*scenario.methods, "nsfd")[0],
+        "h": scenario.h,
+        "t_end": scenario.t_end,
+    }
+    with ProcessPoolExecutor(options.jobs) if options.jobs > 1 else nullcontext() as executor:
+        found = parameter_map(
+            scenario.problem,
+            x,
+            y,
+            options.of,
+            executor=executor,
+            progress=progress_line("Pieces of the map"),
+            **settings,
+        )
+    if options.format == "json":
+        print_json(found)
+        return
+    rows = [
+        [across, up, None if math.isnan(value) else found.classes[int(value)] if found.classes else value]
+        for up, line in zip(found.y.values, found.values.tolist(), strict=True)
+        for across, value in zip(found.x.values, line, strict=True)
+    ]
+    head = [found.x.name, found.y.name, found.quantity]
+    if options.format == "csv":
+        print(as_csv([head, *rows]), end="")
+    else:
+        print_table(head, rows)

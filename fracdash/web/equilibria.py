@@ -1,0 +1,44 @@
+"""A report's R0 and equilibria, as both Explore and Stability show them."""
+
+import htpy as h
+
+from fracdash.analysis.report import Equilibrium, Report
+from fracdash.web.figures.plane import equilibrium_names
+from fracdash.web.text import complex_number, number
+from fracdash.web.widgets import badge, hint, table
+
+
+def stability_badge(equilibrium: Equilibrium) -> h.Element:
+    tone = {True: "good", False: "bad", None: "unsure"}[equilibrium.stable]
+    on_a_line = ", on a line" if equilibrium.stable is False and not equilibrium.isolated else ""
+    return badge(equilibrium.stability.capitalize() + on_a_line, tone)
+
+
+def reproduction_summary(report: Report) -> h.Node:
+    if report.r0 is None:
+        return hint("No R₀: it needs infected compartments and a disease-free equilibrium.")
+    strains = " · ".join(f"{name} {number(value)}" for name, value in report.strain_r0.items())
+    explanation = "The basic reproduction number: new cases from one case in a wholly susceptible population."
+    return [
+        h.p(class_="r0", title=explanation)["R", h.sub["0"], " = ", h.strong[number(report.r0)]],
+        h.p(class_="hint strains")[f"By strain: {strains}"] if strains else None,
+    ]
+
+
+def equilibria_table(report: Report, limits: list[list[h.Node]] | None = None) -> h.Node:
+    """Equilibria are the columns, since a model has more compartments. `limits` are further rows."""
+    found = report.equilibria
+    if not found:
+        return hint(report.outlook)
+    head = [
+        [name, h.span(class_="tag")["this run ends here"] if equilibrium.attracts else None]
+        for name, equilibrium in zip(equilibrium_names(found), found, strict=True)
+    ]
+    rows: list[list[h.Node]] = [
+        ["Stability", *map(stability_badge, found)],
+        ["Rightmost λ", *(complex_number(equilibrium.eigenvalues[0]) for equilibrium in found)],
+        *(limits or []),
+    ]
+    for row, name in enumerate(report.names):
+        rows.append([name, *(number(e.state[row], 6) for e in found)])
+    return [hint(report.outlook), table(["Equilibrium", *head], rows, "numbers compact")]

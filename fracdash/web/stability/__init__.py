@@ -1,0 +1,1 @@
+"""The Stability page: a module for each of its panels."""

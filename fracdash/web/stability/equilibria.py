@@ -1,0 +1,104 @@
+"""Every equilibrium, the order and delay at which its stability ends, and the roots that decide it."""
+
+from functools import partial
+from typing import Any
+
+import htpy as h
+
+from fracdash.analysis.report import Equilibrium, Report
+from fracdash.analysis.roots import characteristic_roots
+from fracdash.service import Scenario, SolverService
+from fracdash.service.setting import Setting
+from fracdash.web.equilibria import equilibria_table
+from fracdash.web.explore.page import ABOUT_THE_RUNS
+from fracdash.web.figures.plane import MARKERS, eigenvalue_figure, equilibrium_names, root_figure
+from fracdash.web.figures.style import DANGER
+from fracdash.web.lanes import Answer, Lane, Request
+from fracdash.web.session import accepted_scenario
+from fracdash.web.text import number
+from fracdash.web.widgets import heading, hint
+
+
+def fragments(_: Setting) -> dict[str, h.Node]:
+    explanation = (
+        "Every non-negative one that a search finds. Without delay, stability ends above the critical order. "
+        "At the critical delay a root first reaches the imaginary axis."
+    )
+    return {"rests-head": heading("Equilibria", "rests", explanation)}
+
+
+def lane(service: SolverService) -> Lane:
+    return Lane("rests", partial(_answer, service), ["roots"], ["stability"], ignores=ABOUT_THE_RUNS)
+
+
+def _answer(service: SolverService, request: Request) -> Answer:
+    scenario = accepted_scenario(service, request)
+    report = service.report(scenario)
+    limits: list[list[h.Node]] = [["Critical order", *map(_critical_order_text, report.equilibria)]]
+    if scenario.model.delay_names:
+        limits.append(
+            [
+                "Critical delay",
+                *(
+                    "none" if e.critical_delay is None else number(e.critical_delay, 5)
+                    for e in report.equilibria
+                ),
+            ]
+        )
+    shown = report.equilibria[: len(MARKERS)]
+    if len(scenario.problem.lags.delays) and shown:
+        roots = [service.cached(characteristic_roots, scenario.problem, e.state) for e in shown]
+        title, figure = "Roots with the delay", root_figure(shown, roots)
+        note = "The rightmost roots s of the characteristic equation. Any in the shaded half is unstable."
+    else:
+        title, figure = "Eigenvalues", eigenvalue_figure(shown, scenario.alpha)
+        note = "Any eigenvalue in the shaded wedge is unstable. The wedge narrows as α falls."
+    key = [
+        h.span(class_="entry")[f"{sign} {name}"]
+        for sign, name in zip(MARKERS.values(), equilibrium_names(report.equilibria), strict=False)
+    ]
+    parts = {
+        "rests": equilibria_table(report, limits),
+        "roots-head": h.h2[title],
+        "roots-note": [h.p[key], hint(note)] if shown else None,
+    }
+    return Answer({"roots": figure}, parts, notes={"marks": _marks(scenario, report)})
+
+
+def _critical_order_text(equilibrium: Equilibrium) -> str:
+    order = equilibrium.critical_order
+    if order is None:
+        return "–"
+    return (
+        "0 (no α is stable)"
+        if order < 1e-6
+        else f"{number(order)} (above 1)"
+        if order > 1
+        else number(order, 5)
+    )
+
+
+def _marks(scenario: Scenario, report: Report) -> list[dict[str, Any]]:
+    """Only for equilibria that are stable at some order, since the others have no stability to lose."""
+    marks = []
+    for name, equilibrium in zip(equilibrium_names(report.equilibria), report.equilibria, strict=True):
+        order, delay = equilibrium.critical_order, equilibrium.critical_delay
+        if order is not None and 0.01 < order <= 1:
+            marks.append(
+                {
+                    "of": "scenario",
+                    "name": "alpha",
+                    "value": order,
+                    "label": f"{name}: critical order {number(order)}",
+                }
+            )
+        if delay is not None and (order is None or order > scenario.alpha):
+            marks.append(
+                {
+                    "of": "values",
+                    "name": scenario.model.delay_names[0],
+                    "value": delay,
+                    "label": f"{name}: critical delay {number(delay)}",
+                }
+            )
+    return [mark | {"colour": DANGER} for mark in marks]
