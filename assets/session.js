@@ -34,6 +34,7 @@ fracdash.session = (() => {
       const relevant = parts.filter(([key]) => key !== "scenario" && !ignores.includes(key));
       lanes.want(name, { setting: lastGood, options: chosen }, JSON.stringify(relevant), pause);
     }
+    if (lastGood) document.dispatchEvent(new CustomEvent("fracdash:setting"));
   }
 
   function showPage() {
@@ -76,9 +77,10 @@ fracdash.session = (() => {
   }
 
   lanes.hooks.load = {
-    receive(reply) {
+    receive(reply, payload) {
       if (!reply.loaded) return;
-      loaded = reply.loaded;
+      // A link or a file brings its own pins. Otherwise the present ones stay.
+      loaded = { ...reply.loaded, pins: payload.token || payload.file || !loaded ? reply.loaded.pins : loaded.pins };
       for (const name of ["setting", ...followers.map((lane) => lane.name)]) lanes.forget(name);
       submit();
     },
@@ -132,5 +134,12 @@ fracdash.session = (() => {
     followAddress();
   }
 
-  return { start, go };
+  function setPins(pins) {
+    loaded.pins = pins;
+    submit();
+  }
+
+  const link = () => `${location.origin}${location.pathname}#${token}`;
+
+  return { start, go, link, setPins, setting: () => lastGood, pins: () => loaded.pins };
 })();

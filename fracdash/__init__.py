@@ -5,6 +5,7 @@ from fracdash.analysis.branches import bifurcation
 from fracdash.analysis.maps import parameter_map
 from fracdash.analysis.report import Equilibrium, Report, analyze
 from fracdash.analysis.roots import characteristic_roots, multipliers
+from fracdash.analysis.sweeps import sweep
 from fracdash.analysis.treatment import elasticities, least_treatment
 from fracdash.analysis.verdict import Verdict, judge
 from fracdash.errors import InputError
@@ -32,4 +33,5 @@ __all__ = [
     "parameter_map",
     "parse_model",
     "solve",
+    "sweep",
 ]

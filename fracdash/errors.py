@@ -14,11 +14,12 @@ class InputError(ValueError):
         self.field = field
         self.cause = cause
         self.mend = mend
+        self.line: int | None = None  # in the file, where a file is at fault
 
     @property
     def advice(self) -> str:
         """The message without the field's name, for showing beside the field."""
-        return f"{self.cause} {self.mend}"
+        return f"{f'Line {self.line}: ' if self.line else ''}{self.cause} {self.mend}"
 
     def __str__(self) -> str:
         return f"{self.field}: {self.advice}"

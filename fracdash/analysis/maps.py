@@ -1,7 +1,7 @@
 """Maps over two settings: the model's stability, R0, or a method's verdict."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,6 +13,7 @@ from fracdash.analysis.axes import PARAMETER_PREFIX, Axis, Point, checked_axis
 from fracdash.analysis.branches import Rest, equilibria_along
 from fracdash.analysis.reproduction import reproduction_numbers
 from fracdash.analysis.stability import stability_along_delay
+from fracdash.analysis.sweeps import Progress, gather
 from fracdash.analysis.verdict import convergence_of
 from fracdash.arrays import Floats
 from fracdash.errors import InputError, quoted, suggest
@@ -20,8 +21,6 @@ from fracdash.models.loading import ModelLike
 from fracdash.models.problem import Problem, pose
 from fracdash.solvers.grid import checked_time
 from fracdash.solvers.registry import obstacle
-
-Progress = Callable[[int, int], None]
 
 DEFAULT_COUNTS = {"stability": 50, "r0": 50, "verdict": 25}
 _VERDICTS_IN_A_PIECE = 5
@@ -179,14 +178,3 @@ def parameter_map(
     """
     plan = plan_map(pose(model, **settings), x, y, quantity, method, h, t_end)
     return plan.assemble(gather(plan.piece, range(plan.piece_count), executor, progress))
-
-
-def gather(
-    work: Callable[[Any], Any], items: Sequence[Any], executor: Executor | None, progress: Progress | None
-) -> list[Any]:
-    results = []
-    for result in (executor.map if executor else map)(work, items):
-        results.append(result)
-        if progress:
-            progress(len(results), len(items))
-    return results

@@ -44,7 +44,7 @@ def _root_guesses(system: Linearisation, alpha: float) -> Complexes:
     guesses: list[Any] = [np.abs(eigenvalues) ** (1 / alpha) * np.exp(1j * angles)]
     for delay, _ in system.lagged:
         rungs = np.append([0.03, 0.3], np.arange(1, 30) * math.pi / 2)
-        guesses += [(shift + 1j * rungs) / delay for shift in (0.5, -3)]
+        guesses += [(shift + 1j * rungs) / delay for shift in (0.5, -3, -6)]
         guesses += [1j * np.abs(guesses[0]), guesses[0] + 1j / delay, (0.01j - np.arange(1, 9)) / delay]
     return np.concatenate(guesses).astype(complex)
 

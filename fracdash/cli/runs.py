@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fracdash.analysis.maps import gather
+from fracdash.analysis.sweeps import gather
 from fracdash.analysis.verdict import judge, percent
 from fracdash.cli.arguments import Options, add_command, add_scenario_arguments, listed, scenario_from
 from fracdash.cli.output import print_json, print_table, progress_line

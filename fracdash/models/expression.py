@@ -119,12 +119,12 @@ def total(terms: Iterable[Expr]) -> Expr:
     return reduce(Expr.__add__, terms, ZERO)
 
 
-def walk(roots: Iterable[Expr]) -> list[Expr]:
-    """Every node once, arguments before their users. It does not recurse, so depth is no limit."""
+def walk(roots: Iterable[Expr], skip: Collection[Expr] = ()) -> list[Expr]:
+    """Every node once, arguments first, not entering `skip`. It does not recurse, so depth is no limit."""
     done: dict[Expr, None] = {}
     pending = list(roots)[::-1]
     while pending:
-        waiting = [arg for arg in pending[-1].args if arg not in done]
+        waiting = [arg for arg in pending[-1].args if arg not in done and arg not in skip]
         if waiting:
             pending.extend(reversed(waiting))
         else:

@@ -12,7 +12,8 @@ Product = frozenset[tuple[Expr, int]]
 Sum = dict[Product, float]
 Route = tuple[str | None, str | None]
 
-MAX_TERMS = 4000
+MAX_TERMS = 2000
+_TERM_BUDGET = 300_000
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,10 @@ def pair_terms(equations: Mapping[str, Expr]) -> list[Flow]:
     flows = []
     for varying, by_constants in terms.items():
         for (source, target), amounts in _route(by_constants).items():
-            size = ex.total(ex.number(amount) * multiply_out(part) for part, amount in amounts.items())
+            size = ex.ZERO
+            for part, amount in amounts.items():
+                term = ex.number(abs(amount)) * multiply_out(part)
+                size = size + term if amount > 0 else size - term
             if size is not ex.ZERO:
                 flows.append(Flow(source, target, size * multiply_out(varying)))
     return flows
@@ -95,11 +99,16 @@ def _match(coefficients: Mapping[str, float]) -> list[tuple[str | None, str | No
 
 
 def _expand(roots: Sequence[Expr]) -> list[Sum]:
+    """Past a budget of terms, what is left stays whole: it is then one flow, and is paired less well."""
     sums: dict[Expr, Sum] = {}
+    budget = _TERM_BUDGET
     for node in ex.walk(roots):
         args = [sums[arg] for arg in node.args]
+        budget -= sum(map(len, args))
         if node.constant is not None:
             result = {Product(): node.constant}
+        elif budget < 0:
+            result = {Product({(node, 1)}): 1.0}
         elif node.op in ("add", "sub"):
             result = dict(args[0])
             for product, value in args[1].items():

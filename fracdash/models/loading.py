@@ -66,3 +66,11 @@ def decode_text(content: bytes, field: str) -> str:
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(field, f"Line {line} is not UTF-8 text.", "Save the file as UTF-8.") from None
+
+
+@cache
+def templates() -> dict[str, Model]:
+    """Small models to start one's own from."""
+    return {
+        path.stem: load_model(path) for path in sorted((Path(__file__).parent / "templates").glob("*.toml"))
+    }

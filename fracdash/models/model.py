@@ -83,6 +83,7 @@ class Model:
     compartments: tuple[Compartment, ...]
     remainders: tuple[Remainder, ...]
     parameters: Mapping[str, Parameter]
+    definitions: Mapping[str, Expr]
     equations: tuple[Expr, ...]
     flows: tuple[Flow, ...] | None
     infected: tuple[str, ...]

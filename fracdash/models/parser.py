@@ -14,14 +14,19 @@ from fracdash.models.expression import Expr
 NAME = re.compile(r"[^\W\d]\w*")
 MAX_LENGTH = 5000
 
-_TOKEN = re.compile(
+TOKEN = re.compile(
     rf"\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>{NAME.pattern})"
     r"|(?P<sign>\*\*|[-+*/^(),])|(?P<other>\S))"
 )
-_PRINTED_SIGNS = str.maketrans("−–·⋅×", "--***")
+PRINTED_SIGNS = str.maketrans(
+    {**dict.fromkeys("−–‐", "-"), **dict.fromkeys("·⋅∙×∗", "*"), "÷": "/", "²": "^2", "³": "^3"}
+)
 _OPERATORS = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.Div: "div", ast.Pow: "pow"}
-_SYNONYMS = {"ln": "log", "heaviside": "step", "Gamma": "gamma", "Γ": "gamma"}
+SYNONYMS = {"ln": "log", "heaviside": "step", "Gamma": "gamma", "Γ": "gamma"}
 _NOT_OF_STATES = ("gamma", "exprel")
+BUILTIN_VALUES = {"t": ex.TIME, "alpha": ex.ORDER, "α": ex.ORDER} | dict.fromkeys(
+    ("pi", "π"), ex.number(math.pi)
+)
 FUNCTIONS = (
     *("exp", "expm1", "log", "log10", "sqrt", "abs", "step", "erf", "min", "max"),
     *("sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", *_NOT_OF_STATES),
@@ -39,7 +44,9 @@ def parse(text: str, names: Mapping[str, Expr], field: str, *, in_scheme: bool =
 
 
 def names_in(text: str) -> set[str]:
-    return {token["name"] for token in _TOKEN.finditer(text.rstrip()) if token["name"]}
+    return {
+        token["name"] for token in TOKEN.finditer(text.translate(PRINTED_SIGNS).rstrip()) if token["name"]
+    }
 
 
 class _Parser:
@@ -53,14 +60,16 @@ class _Parser:
     def parse(self) -> Expr:
         try:
             tree = ast.parse(self._as_python(), mode="eval")
-        except SyntaxError:
+        except SyntaxError as error:
+            if "nested" in error.msg:
+                raise RecursionError from None
             raise self._unreadable() from None
         return self._build(tree.body)
 
     def _as_python(self) -> str:
         """Names become placeholders, so that `lambda` and `β` are names like any other."""
         words: list[str] = []
-        for token in _TOKEN.finditer(self.text.translate(_PRINTED_SIGNS).rstrip()):
+        for token in TOKEN.finditer(self.text.translate(PRINTED_SIGNS).rstrip()):
             if token["other"]:
                 cause = f"{quoted(token['other'])} cannot appear in an expression."
                 raise InputError(self.field, cause, "Use numbers, names, + - * / ^ and round brackets.")
@@ -98,16 +107,12 @@ class _Parser:
     def _lookup(self, name: str) -> Expr:
         if name in self.names:
             return self.names[name]
-        if name == "t":
-            return ex.TIME
-        if name in ("pi", "π"):
-            return ex.number(math.pi)
-        if name in ("alpha", "α"):
-            return ex.ORDER
+        if name in BUILTIN_VALUES:
+            return BUILTIN_VALUES[name]
         raise InputError(self.field, f"The name {quoted(name)} is not declared.", suggest(name, self.names))
 
     def _call(self, name: str, args: list[Expr]) -> Expr:
-        function = _SYNONYMS.get(name, name)
+        function = SYNONYMS.get(name, name)
         if function in ("min", "max") and len(args) > 1:
             return reduce(lambda a, b: ex.apply(function, a, b), args)
         if len(args) > 1 or function in ("min", "max"):

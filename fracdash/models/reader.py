@@ -12,21 +12,29 @@ from fracdash.models.expression import Expr
 from fracdash.models.flows import Flow, net_rates
 from fracdash.models.model import Compartment, Defaults, Kind, Model, Parameter, Remainder, Scheme
 from fracdash.models.parser import NAME, delayed, names_in, parse
-from fracdash.models.schema import ModelFile, ParameterEntry, read_tables
+from fracdash.models.schema import ModelFile, ParameterEntry, flow_field, line_of, read_tables
 from fracdash.models.tape import agree
 
-_FLOW = re.compile(r"([^:]*?)(?:->|→)([^:]*):(.*)", re.DOTALL)
+MAX_OPERATIONS = 20_000
+MAX_LAGS = 200
+
+FLOW = re.compile(r"([^:]*?)(?:->|→)([^:]*):(.*)", re.DOTALL)
 
 
 @lru_cache(maxsize=64)
 def parse_model(source: str) -> Model:
     """The model that the text of a model file describes."""
-    return _Reader(read_tables(source)).model(source)
+    try:
+        return _Reader(read_tables(source)).model(source)
+    except InputError as error:
+        error.line = line_of(error.field, source)
+        raise
 
 
 class _Reader:
     def __init__(self, file: ModelFile) -> None:
         self.file = file
+        self._nodes: set[Expr] = set()
         self._check_declarations()
         self.rows = [*file.initial, *file.remainders]
         self.names = {name: ex.parameter(name) for name in file.parameters}
@@ -52,6 +60,8 @@ class _Reader:
             _check_known(f"strains.{strain}", members, file.infected)
         shown = file.defaults.shown or (file.infected or self.rows)[0]
         _check_known("defaults.shown", [shown], self.rows)
+        if sum(node.op == "lag" for node in self._nodes) > MAX_LAGS:
+            raise InputError("model", f"It has over {MAX_LAGS} lagged values.", "Use fewer.")
         delays = ex.walk(lag.delay for lag in ex.leaves(equations, "lag"))
         return Model(
             source=source,
@@ -68,6 +78,7 @@ class _Reader:
                 name: self._parameter(name, entry, is_delay=ex.parameter(name) in delays)
                 for name, entry in file.parameters.items()
             },
+            definitions={name: self.names[name] for name in file.definitions},
             equations=tuple(equations),
             flows=flows,
             infected=tuple(dict.fromkeys(file.infected)),
@@ -75,6 +86,14 @@ class _Reader:
             defaults=Defaults(file.defaults.alpha, file.defaults.h, file.defaults.t_end, file.power, shown),
             schemes={name: self._scheme(name) for name in file.schemes},
         )
+
+    def _parse(self, text: str, names: Mapping[str, Expr], field: str, in_scheme: bool = False) -> Expr:
+        """Counting as it goes, since lags of definitions can double a model's size at every line."""
+        tree = parse(text, names, field, in_scheme=in_scheme)
+        self._nodes.update(ex.walk([tree], skip=self._nodes))
+        if len(self._nodes) > MAX_OPERATIONS:
+            raise InputError(field, f"The model has over {MAX_OPERATIONS:,} operations.", "Simplify it.")
+        return tree
 
     def _check_declarations(self) -> None:
         declared_in: dict[str, str] = {}
@@ -95,7 +114,7 @@ class _Reader:
         needs = {name: sorted(names_in(text) & definitions.keys()) for name, text in definitions.items()}
         try:
             for name in graphlib.TopologicalSorter(needs).static_order():
-                self.names[name] = parse(definitions[name], self.names, f"definitions.{name}")
+                self.names[name] = self._parse(definitions[name], self.names, f"definitions.{name}")
         except graphlib.CycleError as error:
             cause = f"They refer to each other in a circle: {' → '.join(error.args[1])}."
             raise InputError("definitions", cause, "Write one of them out.") from None
@@ -116,14 +135,14 @@ class _Reader:
         return Parameter(name, label, symbol, unit, entry.value, low, high, kind, entry.treatment, signed)
 
     def _flow(self, text: str) -> Flow:
-        field = f"flow {quoted(text)}"
-        parts = _FLOW.fullmatch(text)
+        field = flow_field(text)
+        parts = FLOW.fullmatch(text)
         source, target = (parts[1].strip() or None, parts[2].strip() or None) if parts else (None, None)
         if parts is None or source == target:
             mend = "Write “S -> I: rate”, “-> S: rate” or “S ->: rate”."
             raise InputError(field, "It does not lead from one place to another.", mend)
         _check_known(field, [end for end in (source, target) if end], self.rows)
-        rate = parse(parts[3], self.names, field)
+        rate = self._parse(parts[3], self.names, field)
         return Flow(source, target, self._without_remainders([rate], levels=("lag",))[0])
 
     def _for_each_compartment(
@@ -134,7 +153,7 @@ class _Reader:
         for name in self.file.initial:
             if name not in texts:
                 raise InputError(field, f"There is no entry for {name}.", "Give one for each compartment.")
-            parsed.append(parse(texts[name], names, f"{field}.{name}", in_scheme=in_scheme))
+            parsed.append(self._parse(texts[name], names, f"{field}.{name}", in_scheme=in_scheme))
         return self._without_remainders(parsed)
 
     def _scheme(self, name: str) -> Scheme:
@@ -158,7 +177,7 @@ class _Reader:
 
     def _remainder(self, name: str) -> Remainder:
         entry, field = self.file.remainders[name], f"remainders.{name}"
-        expression = parse(entry.expression, self.names, field)
+        expression = self._parse(entry.expression, self.names, field)
         varying = [ex.TIME, *ex.leaves([expression], "lag")]
         (slopes,) = gradients([expression], [*varying, *map(ex.state, self.file.initial)])
         if any(index < len(varying) or slope.varies for index, slope in slopes.items()):

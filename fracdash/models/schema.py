@@ -1,12 +1,15 @@
 """The shape of a model file: its keys and their types."""
 
+import re
 import tomllib
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from fracdash.errors import InputError
+from fracdash.errors import InputError, quoted
 from fracdash.models.model import UNNAMED_TIME_UNIT, Kind, Power, Start
+
+MAX_COMPARTMENTS = 120
 
 
 def _short_for(key: str) -> BeforeValidator:
@@ -65,14 +68,18 @@ class ModelFile(_Table):
     unit: str = ""
     power: Power = "none"
     infected: list[str] = []
-    flows: list[str] | None = None
+    flows: list[str] | None = Field(default=None, max_length=2000)
     equations: dict[str, Formula] | None = None
-    initial: dict[str, Annotated[InitialEntry, _short_for("value")]] = Field(min_length=1)
-    remainders: dict[str, Annotated[RemainderEntry, _short_for("expression")]] = {}
-    parameters: dict[str, Annotated[ParameterEntry, _short_for("value")]] = {}
-    definitions: dict[str, Formula] = {}
-    strains: dict[str, list[str]] = {}
-    schemes: dict[str, SchemeEntry] = {}
+    initial: dict[str, Annotated[InitialEntry, _short_for("value")]] = Field(
+        min_length=1, max_length=MAX_COMPARTMENTS
+    )
+    remainders: dict[str, Annotated[RemainderEntry, _short_for("expression")]] = Field(
+        default={}, max_length=20
+    )
+    parameters: dict[str, Annotated[ParameterEntry, _short_for("value")]] = Field(default={}, max_length=1000)
+    definitions: dict[str, Formula] = Field(default={}, max_length=500)
+    strains: dict[str, list[str]] = Field(default={}, max_length=60)
+    schemes: dict[str, SchemeEntry] = Field(default={}, max_length=8)
     defaults: DefaultsEntry = DefaultsEntry()
 
 
@@ -92,6 +99,30 @@ def _explain(problem: Any) -> InputError:
     field = ".".join(map(str, problem["loc"]))
     if problem["type"] == "extra_forbidden":
         return InputError(field, "A model file has no such key.", "Check its spelling, or remove it.")
+    if problem["type"] == "too_long":
+        sizes = problem["ctx"]
+        return InputError(
+            field, f"It has {sizes['actual_length']} entries.", f"The limit is {sizes['max_length']}."
+        )
     if problem["type"] == "missing":
         return InputError(field, "The file lacks this key.", "Add it.")
     return InputError(field, f"{problem['msg']}.", "Correct it in the model file.")
+
+
+def flow_field(text: str) -> str:
+    """How an error names a flow."""
+    return f"flow {quoted(text)}"
+
+
+def line_of(field: str, source: str) -> int | None:
+    """Where a field stands in the file. tomllib keeps no positions, so its keys are looked for in turn."""
+    if field.startswith("flow “"):
+        patterns = [re.escape(field[len("flow “") : -1].removesuffix("…"))]
+    else:
+        key = r"""(?:^[ \t]*\[?|^\[[^\]\n]*\.|\.|[{{,] *)["']?({})["']?(?=[ \t]*[=.\]])"""
+        patterns = [key.format(re.escape(part)) for part in field.split(".")]
+    position = None
+    for pattern in patterns:
+        found = re.compile(pattern, re.MULTILINE).search(source, position or 0)
+        position = found.end() if found else position
+    return None if position is None else source.count("\n", 0, position) + 1

@@ -4,7 +4,7 @@ import base64
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import orjson
 
@@ -13,7 +13,15 @@ from fracdash.service.scenario import Scenario
 from fracdash.service.view import View
 
 FORMAT_VERSION = 1
+MAX_PINS = 6
 MAX_UNPACKED_BYTES = 2_000_000
+
+
+class Pin(NamedTuple):
+    """A scenario kept under a name, to compare others with."""
+
+    name: str
+    scenario: Scenario
 
 
 @dataclass(frozen=True)
@@ -23,6 +31,7 @@ class Setting:
     scenario: Scenario
     view: View
     preset: str | None = None
+    pins: tuple[Pin, ...] = ()
 
     @classmethod
     def of(cls, scenario: Scenario, **view: Any) -> "Setting":
@@ -30,7 +39,8 @@ class Setting:
 
     def to_dict(self) -> dict[str, Any]:
         parts = {"scenario": self.scenario.to_dict(), "view": self.view.to_dict(), "preset": self.preset}
-        return {"version": FORMAT_VERSION, **parts}
+        pins = [{"name": pin.name, "scenario": pin.scenario.to_dict()} for pin in self.pins]
+        return {"version": FORMAT_VERSION, **parts, "pins": pins}
 
     @classmethod
     def from_dict(cls, data: Any) -> "Setting":
@@ -43,7 +53,10 @@ class Setting:
             raise InputError("scenario", cause, "Open it with a newer fracdash.")
         scenario, preset = Scenario.from_dict(data["scenario"]), data.get("preset")
         return cls(
-            scenario, View.from_dict(data.get("view"), scenario), preset if isinstance(preset, str) else None
+            scenario,
+            View.from_dict(data.get("view"), scenario),
+            preset if isinstance(preset, str) else None,
+            _pins(data.get("pins") or []),
         )
 
     def to_json(self) -> str:
@@ -81,3 +94,11 @@ class Setting:
         if not unpacker.eof:
             raise damaged
         return cls.from_dict(data)
+
+
+def _pins(given: Any) -> tuple[Pin, ...]:
+    if not isinstance(given, list) or not all(isinstance(pin, Mapping) for pin in given):
+        raise InputError("pins", "The pins are damaged.", "Remove them.")
+    if len(given) > MAX_PINS:
+        raise InputError("pins", f"There are {len(given)} pins.", f"Keep at most {MAX_PINS}.")
+    return tuple(Pin(str(pin.get("name", "")), Scenario.from_dict(pin.get("scenario"))) for pin in given)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -37,7 +37,17 @@ class _Tapes:
         self.denominators = Tape(scheme.denominators)
         at_rest = ex.substitute(self.equations, dict(zip(unknowns, dynamics.states, strict=True)))
         self.slopes = dynamics.slopes(at_rest)
-        self.matches_model = agree(ex.substitute(at_rest, {ex.STEP: ex.number(1e-14)}), dynamics.equations)
+        self._pairs = list(zip(dynamics.states, at_rest, dynamics.equations, strict=True))
+
+    @cached_property
+    def mismatches(self) -> list[str]:
+        """The compartments whose right side is not the model's when new equals old."""
+        vanishing_step = {ex.STEP: ex.number(1e-14)}
+        return [
+            state.name
+            for state, own, model in self._pairs
+            if not agree(ex.substitute([own], vanishing_step), [model])
+        ]
 
 
 _tapes = lru_cache(maxsize=64)(_Tapes)
@@ -69,18 +79,21 @@ class DeclaredScheme(Method):
             system, h, problem.alpha, self._gains(problem, h)[live], at_new, at_old
         )
 
+    def mismatch(self, problem: Problem) -> str | None:
+        names = _tapes(problem.dynamics, self.scheme).mismatches
+        return (
+            f"with new equal to old, its right side for {', '.join(names)} is not the model's"
+            if names
+            else None
+        )
+
+    def wrong_clock(self, problem: Problem) -> str | None:
+        ratios = zip(problem.model.names, self.denominators(problem, 1e-9) / 1e-9, strict=False)
+        off = [f"{r:.3g} for {name}" for name, r in ratios if not abs(r - 1) < 1e-4]
+        return f"φ(h)/h tends to {', '.join(off)}, not to 1" if off else None
+
     def flaw(self, problem: Problem) -> str | None:
-        tapes, alpha, flaws = _tapes(problem.dynamics, self.scheme), problem.alpha, []
-        if not tapes.matches_model:
-            flaws.append("its right sides differ from the model's")
-        ratios = self.denominators(problem, 1e-9) / 1e-9
-        off = [
-            f"{r:.3g} for {name}"
-            for name, r in zip(problem.model.names, ratios, strict=False)
-            if not abs(r - 1) < 1e-4
-        ]
-        if off:
-            flaws.append(f"φ(h)/h tends to {', '.join(off)}, not to 1")
+        alpha, flaws = problem.alpha, list(filter(None, (self.mismatch(problem), self.wrong_clock(problem))))
         if alpha < 1 and problem.initial.any():
             if self.scheme.start == "none":
                 flaws.append("with no start weight it loses the initial state")

@@ -1,6 +1,7 @@
 """Our NSFD scheme, derived from any model's flows."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,8 @@ import numpy as np
 from fracdash.arrays import Flags, Floats
 from fracdash.compiling import inner_kernel, kernel
 from fracdash.models import expression as ex
+from fracdash.models.dynamics import Dynamics
+from fracdash.models.model import Model
 from fracdash.models.problem import Lags, Linearisation, Problem
 from fracdash.models.tape import Program, execute
 from fracdash.solvers.characteristic import Characteristic, one_step_characteristic
@@ -68,18 +71,23 @@ def _new_balance(y: Floats) -> Balance:
     return Balance(np.zeros((y.shape[1] + 1, y.shape[1] + 1)), np.zeros(y.shape[1] + 1))
 
 
+def may_weigh(model: Model, end: str | None, rate: ex.Expr) -> bool:
+    """A delayed loss, or one from a signed state, can rightly carry its source through zero."""
+    if end is None:
+        return False
+    is_signed = any(compartment.signed for compartment in model.compartments if compartment.name == end)
+    return not (is_signed or ex.leaves([rate], "lag")) or ex.vanishing([rate], {ex.state(end)})[0]
+
+
+@lru_cache(maxsize=64)
+def _weighted_ends(dynamics: Dynamics) -> Flags:
+    ends = [may_weigh(dynamics.model, end, f.rate) for f in dynamics.flows for end in (f.source, f.target)]
+    return np.array(ends, dtype=bool).reshape(-1, 2)
+
+
 def _flows_of(problem: Problem) -> Flows:
-    signed = {name for name, is_signed in zip(problem.model.names, problem.signed, strict=True) if is_signed}
-
-    def may_weigh(end: str | None, rate: ex.Expr) -> bool:
-        # A delayed loss, or one from a signed state, can rightly carry its source through zero.
-        if end is None or not (end in signed or (problem.dynamics.lags and ex.leaves([rate], "lag"))):
-            return end is not None
-        return ex.vanishing([rate], {ex.state(end)})[0]
-
-    weighted = [(may_weigh(f.source, f.rate), may_weigh(f.target, f.rate)) for f in problem.dynamics.flows]
     rates = problem.dynamics.flow_rates.bind(problem.parameters)
-    return Flows(rates, np.array(weighted, dtype=bool).reshape(-1, 2))
+    return Flows(rates, _weighted_ends(problem.dynamics))
 
 
 @inner_kernel

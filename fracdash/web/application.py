@@ -4,7 +4,6 @@ A page is a module with `layout()`, `fragments(setting)` and `lanes(service)`.
 """
 
 import json
-from pathlib import Path
 from typing import Any
 
 import htpy as h
@@ -14,14 +13,15 @@ from threadpoolctl import threadpool_limits
 from fracdash.service import SolverService
 from fracdash.service.setting import Setting
 from fracdash.service.warm_up import warm_up
-from fracdash.web import papers, session
+from fracdash.web import papers, session, sharing
 from fracdash.web.controls import side_panel
+from fracdash.web.editor import page as editor
 from fracdash.web.explore import page as explore
-from fracdash.web.frames import aria, data, slot
+from fracdash.web.frames import aria, assets_folder, data, slot
 from fracdash.web.stability import page as stability
 from fracdash.web.widgets import message
 
-PAGES = {"explore": explore, "stability": stability, "papers": papers}
+PAGES = {"explore": explore, "stability": stability, "papers": papers, "model": editor}
 MAX_REQUEST_BYTES = 8_000_000
 
 _INDEX = """<!DOCTYPE html>
@@ -37,7 +37,7 @@ def create_app(service: SolverService | None = None) -> Dash:
     threadpool_limits(1)  # the matrices are tiny, so BLAS threads would only fight the workers for the cores
     app = Dash(
         __name__,
-        assets_folder=str(_assets_folder()),
+        assets_folder=str(assets_folder()),
         url_base_pathname=service.config.url_prefix,
         title="fracdash",
         update_title="",
@@ -47,6 +47,7 @@ def create_app(service: SolverService | None = None) -> Dash:
     app.index_string = _INDEX.replace("ICON", app.get_asset_url("icon.svg"))
     app.server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
     lanes = session.lanes(service, [_shell_fragments, *(page.fragments for page in PAGES.values())])
+    lanes += [sharing.lane(service)]
     lanes += [lane for page in PAGES.values() for lane in page.lanes(service)]
     stores = [store for lane in lanes for store in lane.stores()]
     app.layout = html.Div([*_shell(app), *stores], id="shell", className="shell")
@@ -70,17 +71,13 @@ def _shell(app: Dash) -> list[Any]:
     caution = html.P("The papers' parameters are for study, not for clinical decisions.", className="caution")
     pages = [html.Div(page.layout(), className="page", **data(page=name)) for name, page in PAGES.items()]
     return [
-        html.Header([brand, html.Nav(links, **aria(label="Pages")), caution], className="top"),
+        html.Header(
+            [brand, html.Nav(links, **aria(label="Pages")), caution, slot("tools", "tools")], className="top"
+        ),
         html.Aside(id="side", className="side", **aria(label="Settings")),
         html.Main([slot("notices"), slot("methods"), *pages]),
     ]
 
 
 def _shell_fragments(setting: Setting) -> dict[str, h.Node]:
-    return {"side": side_panel(setting), "notices": message("notice", "connection")}
-
-
-def _assets_folder() -> Path:
-    """In a wheel the assets lie inside this package; in a checkout, at its top."""
-    packaged = Path(__file__).parent / "assets"
-    return packaged if packaged.is_dir() else Path(__file__).parents[2] / "assets"
+    return {"side": side_panel(setting), "tools": sharing.tools(), "notices": message("notice", "connection")}

@@ -4,6 +4,7 @@ Dash notifies every component of every change, so with a component for each slid
 slider took 140 ms to reach the server. The frame is therefore kept small, and the rest is plain HTML.
 """
 
+from pathlib import Path
 from typing import Any
 
 from dash import dcc, html
@@ -37,3 +38,9 @@ def panel(name: str, *children: Any, lane: str = "", className: str = "") -> htm
 
 def columns(*panels: html.Section) -> html.Div:
     return html.Div(panels, className="columns")
+
+
+def assets_folder() -> Path:
+    """In a wheel the assets lie inside this package; in a checkout, at its top."""
+    packaged = Path(__file__).parent / "assets"
+    return packaged if packaged.is_dir() else Path(__file__).parents[2] / "assets"

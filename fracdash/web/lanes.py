@@ -4,6 +4,8 @@ Dash neither throttles nor aborts, so a dragged slider would queue a request for
 (assets/lanes.js) one request is in flight, and the latest wish follows it.
 """
 
+import base64
+import binascii
 import json
 import logging
 from collections.abc import Callable, Mapping, Sequence
@@ -14,6 +16,7 @@ import htpy
 from dash import Dash, Input, Output, dcc, no_update
 
 from fracdash.errors import InputError
+from fracdash.models.loading import decode_text
 
 log = logging.getLogger(__name__)
 
@@ -51,9 +54,13 @@ class Lane:
     ignores: Sequence[str] = ("view",)
     pause: int = 0
     lazy: bool = False
+    reads_pins: bool = False
 
     def pacing(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in ("name", "pages", "options", "ignores", "pause", "lazy")}
+        ignores = [*self.ignores, "preset", *([] if self.reads_pins else ["pins"])]
+        return {key: getattr(self, key) for key in ("name", "pages", "options", "pause", "lazy")} | {
+            "ignores": ignores
+        }
 
     def stores(self) -> list[dcc.Store]:
         return [dcc.Store(id=f"{self.name}-request"), dcc.Store(id=f"{self.name}-reply")]
@@ -88,3 +95,11 @@ class Lane:
 def mapping(given: Any) -> Mapping[str, Any]:
     """Part of a request that should be an object. Anything else counts as empty."""
     return given if isinstance(given, Mapping) else {}
+
+
+def uploaded_text(given: Any, field: str) -> str:
+    """A file as assets/files.js sends it."""
+    try:
+        return decode_text(base64.b64decode(str(given)), field)
+    except binascii.Error:
+        raise InputError(field, "The upload is damaged.", "Try it again.") from None

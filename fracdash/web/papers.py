@@ -16,9 +16,9 @@ from fracdash.web.figures.compartments import compartment_figure
 from fracdash.web.figures.curves import curves_of
 from fracdash.web.frames import graph, panel, slot
 from fracdash.web.lanes import Answer, Lane, Request, mapping
-from fracdash.web.widgets import badge, heading, hint, message, segments, table
+from fracdash.web.widgets import badge, explore_link, heading, hint, message, segments, table
 
-WHOLE_SETTING = ("view", "preset", "model", "alpha", "h", "t_end", "power", "values", "methods")
+WHOLE_SETTING = ("view", "model", "alpha", "h", "t_end", "power", "values", "methods")
 
 
 def layout() -> list[Any]:
@@ -80,10 +80,6 @@ def _chosen(request: Request) -> Paper:
     return papers()[key]
 
 
-def _link(label: h.Node, setting: Setting, **attributes: Any) -> h.Element:
-    return h.a(href=f"./#{setting.to_token()}", data_internal=True, **attributes)[label]
-
-
 def _figure(service: SolverService, request: Request) -> Answer:
     paper = _chosen(request)
     wanted = mapping(request.get("options")).get(f"figure-{paper.key}")
@@ -92,7 +88,7 @@ def _figure(service: SolverService, request: Request) -> Answer:
     head = [
         h.div(class_="row")[
             h.h2[f"{preset.figure}: {preset.title}"],
-            _link("Open in Explore", preset.setting, class_="button"),
+            explore_link("Open in Explore", preset.setting, class_="button"),
         ],
         message("figure"),
     ]
@@ -121,7 +117,7 @@ def _claim(claim: Claim) -> h.Element:
         h.h3[claim.where, " ", mark],
         h.p[claim.says],
         hint(claim.remark) if claim.remark else None,
-        _link("See it in Explore", claim.setting),
+        explore_link("See it in Explore", claim.setting),
     ]
     cells = [finding for finding in claim.findings if finding.column]
     rows = [
@@ -142,7 +138,7 @@ def _grid(cells: list[Finding]) -> h.Node:
     rows: dict[str, list[h.Node]] = defaultdict(list)
     for cell in cells:
         printed = None if cell.agrees else h.small[f"printed {cell.printed}"]
-        rows[cell.label].append([_link(_outcome(cell), cell.setting, class_="plain"), printed])
+        rows[cell.label].append([explore_link(_outcome(cell), cell.setting, class_="plain"), printed])
     head = ["Recomputed", *dict.fromkeys(cell.column for cell in cells)]
     return [
         table(head, [[label, *row] for label, row in rows.items()], "compact"),

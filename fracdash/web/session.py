@@ -14,7 +14,7 @@ from fracdash.service.scenario import faults_in
 from fracdash.service.setting import Setting
 from fracdash.web.figures.compartments import compartment_figure
 from fracdash.web.figures.curves import curves_of
-from fracdash.web.lanes import Answer, Lane, Request, mapping
+from fracdash.web.lanes import Answer, Lane, Request, mapping, uploaded_text
 
 OPENING = {"model": "tb", "alpha": 0.8}  # with memory, since that is what the dashboard is for
 
@@ -50,6 +50,10 @@ def _origin(setting: Setting) -> Setting:
 def _requested(request: Request) -> Setting:
     if request.get("token"):
         return Setting.from_token(request["token"])
+    if request.get("file"):
+        return Setting.from_json(uploaded_text(request["file"], "scenario"))
+    if request.get("setting"):
+        return Setting.from_dict(request["setting"])
     if request.get("reset"):
         return _origin(Setting.from_dict(request["reset"]))
     if request.get("preset"):
@@ -105,6 +109,8 @@ def _essence(scenario: Scenario) -> tuple[Any, ...]:
 def _within_limits(service: SolverService, form: Any) -> Setting:
     setting = Setting.from_dict(form)
     service.check_limits(setting.scenario)
+    for pin in setting.pins:
+        service.check_limits(pin.scenario)
     return setting
 
 

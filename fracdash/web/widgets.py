@@ -7,6 +7,7 @@ import htpy as h
 import orjson
 
 from fracdash.models.model import Model
+from fracdash.service.setting import Setting
 from fracdash.solvers.registry import label_of
 from fracdash.web.figures.style import stroke_of
 
@@ -34,6 +35,15 @@ def action(label: h.Node, name: str, argument: str = "", **attributes: Any) -> h
 def apply_button(label: h.Node, change: Mapping[str, Any], **attributes: Any) -> h.Element:
     """A button that sets controls; see `apply` in assets/controls.js."""
     return action(label, "apply", orjson.dumps(change).decode(), **attributes)
+
+
+def explore_link(label: h.Node, setting: Setting, **attributes: Any) -> h.Element:
+    return h.a(href=f"./#{setting.to_token()}", data_internal=True, **attributes)[label]
+
+
+def upload(label: str, name: str, accept: str) -> h.Element:
+    """A file picker that hands the file to fracdash.actions[name]."""
+    return h.label(class_="button upload")[label, h.input(type="file", accept=accept, data_upload=name)]
 
 
 def field(label: str, control: h.Node, name: str, show_label: bool = True) -> h.Element:

@@ -9,6 +9,7 @@ from dash import html
 from fracdash.service import SolverService
 from fracdash.service.setting import Setting
 from fracdash.web.equilibria import equilibria_table, reproduction_summary, stability_badge
+from fracdash.web.explore import pins
 from fracdash.web.explore.cards import verdict_cards
 from fracdash.web.explore.table import critical_step_marks, verdict_table
 from fracdash.web.explore.toolbar import method_chips, view_bar
@@ -43,6 +44,7 @@ def layout() -> list[Any]:
             panel("table", slot("verdict-table"), className="wide"),
             panel("equilibria", slot("equilibria"), lane="spectrum"),
         ),
+        panel("pins", graph("pinned", "Pinned scenarios"), slot("pins"), className="pins"),
     ]
 
 
@@ -52,6 +54,7 @@ def fragments(setting: Setting) -> dict[str, h.Node]:
         "methods": method_chips(setting),
         "plot-head": view_bar(setting),
         "spectrum-head": [h.h2["Eigenvalues"], h.div(id="r0", class_="reproduction"), message("spectrum")],
+        "pins-head": pins.head(),
         "cards-head": message("verdicts"),
         "table-head": heading("Verdicts by step size", "table", explanation),
         "equilibria-head": h.h2["Equilibria"],
@@ -61,6 +64,7 @@ def fragments(setting: Setting) -> dict[str, h.Node]:
 def lanes(service: SolverService) -> list[Lane]:
     return [
         Lane("spectrum", partial(_spectrum, service), ["eigenvalues"], ["explore"], ignores=ABOUT_THE_RUNS),
+        pins.lane(service),
         Lane("verdicts", partial(_verdicts, service), pages=["explore"]),
         Lane("table", partial(_table, service), pages=["explore"], ignores=["view", "h"], pause=500),
     ]

@@ -25,7 +25,7 @@ def compartment_figure(model: Model, curves: list[Curve], view: View) -> Figure:
     canvas = _Canvas(1000)
     first, second = model.names.index(view.shown), model.names.index(view.second)
     y_range = value_range(curves, [first, second] if view.plot == "pair" else [first], view.log)
-    x_range, x_title, x_log = _time_range(curves), _time_title(model), False
+    x_range, x_title, x_log = _time_range(curves), time_title(model), False
     y_title, name = _title(model, view.shown), in_figure(view.shown)
     if view.plot == "phase":
         x_range, x_title, x_log = (
@@ -83,7 +83,7 @@ def _small_panels(model: Model, curves: list[Curve], view: View) -> Figure:
     rows = -(-len(names) // columns)
     x_gap, y_gap = 0.062, 0.2 / rows
     width, height = (1 + x_gap) / columns - x_gap, 1 / rows - y_gap
-    layout: dict[str, Any] = {"annotations": [note(_time_title(model), y=0, yanchor="top", yshift=-20)]}
+    layout: dict[str, Any] = {"annotations": [note(time_title(model), y=0, yanchor="top", yshift=-20)]}
     for index, name in enumerate(names):
         suffix = str(index + 1) if index else ""
         left, bottom = index % columns * (width + x_gap), (rows - 1 - index // columns) / rows
@@ -210,7 +210,7 @@ def _time_range(curves: list[Curve]) -> Range:
     return 0.0, max(float(curve.t[-1]) for curve in curves) or 1.0
 
 
-def _time_title(model: Model) -> str:
+def time_title(model: Model) -> str:
     return in_figure(f"Time{in_time_units(model)}")
 
 

@@ -1,6 +1,6 @@
 """Runs as curves to draw: which there are, how far the axes reach, and where a run leaves them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from fracdash.arrays import Floats, Ints
 from fracdash.service import Scenario, SolverService
 from fracdash.service.view import View
 from fracdash.solvers.registry import label_of
+from fracdash.solvers.run import Run
 from fracdash.web.figures.style import Stroke, stroke_of
 from fracdash.web.text import in_figure, number
 
@@ -43,46 +44,54 @@ def curves_of(service: SolverService, scenario: Scenario, view: View) -> list[Cu
             if len(variants) > 1
             else ""
         )
-        curves += scenario_curves(service, variant, tag, position, len(variants))
+        curves += _scenario_curves(service, variant, tag, position, len(variants))
     return sorted(curves, key=lambda curve: not curve.is_reference)
 
 
-def scenario_curves(
+def reference_curve(service: SolverService, scenario: Scenario, samples: int = 300) -> Curve:
+    """On even times and on the solver's own, so that it is smooth however coarse the grid of h is."""
+    trajectory = service.reference(scenario)
+    knots = trajectory.knots[trajectory.knots > 1e-6 * trajectory.end]
+    times = np.unique(
+        np.concatenate([np.linspace(0, trajectory.end, samples), knots, (knots[1:] + knots[:-1]) / 2])
+    )
+    y, ending = scenario.problem.with_remainders(trajectory(times)).T, "ends" if trajectory.status else ""
+    return Curve("Reference", stroke_of("reference"), times, y, True, ending, scenario.tau)
+
+
+def method_curve(run: Run, reference: Curve) -> Curve:
+    runs_away = run.status == "blow-up" or np.abs(run.y).max() > _FAR_OUT * (
+        np.abs(reference.y).max() or np.inf
+    )
+    ending = "blows up" if runs_away else ("" if run.status == "ok" else "stops")
+    label = in_figure(label_of(run.problem.model, run.method))
+    return Curve(label, stroke_of(run.method), run.t, run.y, False, ending, reference.tau)
+
+
+def _scenario_curves(
     service: SolverService, scenario: Scenario, tag: str, position: int, count: int
 ) -> list[Curve]:
     """One of `count` scenarios drawn together, told from the others by its `tag` and its shade."""
-    trajectory, runs = service.reference(scenario), service.runs(scenario)
-    runs.pop("reference", None)
-    knots = trajectory.knots[trajectory.knots > 1e-6 * trajectory.end]
-    times = np.unique(
-        np.concatenate([np.linspace(0, trajectory.end, 300), knots, (knots[1:] + knots[:-1]) / 2])
-    )
-    exact = scenario.problem.with_remainders(trajectory(times)).T
-    stroke, name = stroke_of("reference"), "Reference"
-    if count > 1:
-        # Alone, the references need the shades and the names; behind methods they are one grey band.
-        stroke = Stroke(stroke.colour, width=4) if runs else Stroke("#66748c", width=3).shade(position, count)
-        name = name if runs else f"{name}, {tag}"
-    curves = [Curve(name, stroke, times, exact, True, "ends" if trajectory.status else "", scenario.tau)]
-    for method, run in runs.items():
-        runs_away = run.status == "blow-up" or np.abs(run.y).max() > _FAR_OUT * (
-            np.abs(exact).max() or np.inf
-        )
-        ending = "blows up" if runs_away else ("" if run.status == "ok" else "stops")
-        label = in_figure(label_of(scenario.model, method))
-        stroke = stroke_of(method).shade(position, count)
-        curves.append(
-            Curve(f"{label}, {tag}" if tag else label, stroke, run.t, run.y, False, ending, scenario.tau)
-        )
-    return curves
+    reference = reference_curve(service, scenario)
+    methods = [
+        method_curve(run, reference)
+        for method, run in service.runs(scenario).items()
+        if method != "reference"
+    ]
+    if count == 1:
+        return [reference, *methods]
+    # Alone, the references need the shades and the names; behind methods they are one grey band.
+    named = methods or [replace(reference, stroke=Stroke("#66748c", width=3))]
+    band = [replace(reference, stroke=replace(reference.stroke, width=4))] if methods else []
+    return band + [replace(c, name=f"{c.name}, {tag}", stroke=c.stroke.shade(position, count)) for c in named]
 
 
 def value_range(curves: list[Curve], rows: list[int], log: bool) -> tuple[float, float]:
     """The reference sets the range. Sound runs may widen it a little; those that blow up have no say."""
-    exact = np.concatenate([_before_singularity(curve, rows) for curve in curves if curve.is_reference])
-    sound = np.concatenate(
-        [exact, *(c.y[rows].ravel() for c in curves if not c.ending and not c.is_reference)]
-    )
+    runs = [c.y[rows].ravel() for c in curves if not c.ending and not c.is_reference]
+    references = [_before_singularity(curve, rows) for curve in curves if curve.is_reference]
+    exact = np.concatenate(references or runs or [curve.y[rows, :2].ravel() for curve in curves])
+    sound = np.concatenate([exact, *runs])
     if log:
         positive = exact[exact > 0] if (exact > 0).any() else np.ones(1)
         high = float(np.clip(sound.max(), positive.max(), 10 * positive.max()))

@@ -81,6 +81,14 @@ def stroke_of(method: str) -> Stroke:
     return _STROKES.get(method) or _OWN_SCHEMES[zlib.crc32(method.encode()) % len(_OWN_SCHEMES)]
 
 
+def scenario_stroke(index: int, is_present: bool) -> Stroke:
+    """For pinned scenarios, in hues and dashes that no method has."""
+    if is_present:
+        return Stroke("#66748c", width=3.5)
+    colours = ("#aa3377", "#228833", "#4477aa", "#b8860b", "#ee6677", "#22a5b5")
+    return Stroke(colours[index % len(colours)], (3 + 4 * index, 2), 2.5)
+
+
 def packed(values: Floats) -> dict[str, str]:
     """Plotly's binary form of an array, which is smaller than JSON and quicker to read."""
     return {"dtype": "f8", "bdata": base64.b64encode(np.ascontiguousarray(values, dtype="<f8").data).decode()}

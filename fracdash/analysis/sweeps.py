@@ -1,0 +1,46 @@
+"""Many runs at once, here or on any executor."""
+
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any
+
+from fracdash.analysis.axes import PARAMETER_PREFIX
+from fracdash.models.loading import ModelLike, load_model
+from fracdash.solvers.run import Run, solve
+
+Progress = Callable[[int, int], None]
+
+
+def sweep(
+    model: ModelLike,
+    name: str,
+    points: Iterable[Any],
+    *,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> list[Run]:
+    """A run for each of `points` given to `name`: an argument of `solve`, a parameter or an initial value.
+
+    `settings` are the other arguments of `solve`. `progress(done, total)` follows the runs.
+    """
+    return gather(partial(_solve_at, load_model(model), name, settings), list(points), executor, progress)
+
+
+def _solve_at(model: ModelLike, name: str, settings: dict[str, Any], point: Any) -> Run:
+    change: dict[str, Any] = {name: point}
+    if name not in ("method", "alpha", "h", "t_end", "tau", "power"):
+        change = {"values": {**(settings.get("values") or {}), name.removeprefix(PARAMETER_PREFIX): point}}
+    return solve(model, **settings | change)
+
+
+def gather(
+    work: Callable[[Any], Any], items: Sequence[Any], executor: Executor | None, progress: Progress | None
+) -> list[Any]:
+    results = []
+    for result in (executor.map if executor else map)(work, items):
+        results.append(result)
+        if progress:
+            progress(len(results), len(items))
+    return results

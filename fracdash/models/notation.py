@@ -1,0 +1,123 @@
+"""Equations as people type or paste them, line by line, turned into the strict form of a model file."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+from fracdash.errors import InputError, quoted
+from fracdash.models.parser import FUNCTIONS, NAME, PRINTED_SIGNS, SYNONYMS, TOKEN
+
+CALLABLE = {*FUNCTIONS, *SYNONYMS, "new"}
+
+_NAME = rf"({NAME.pattern})(?:\(t\))?"
+_ORDER = r"(?:\^\(?(?:α|alpha)\)?|α)"
+_DERIVATIVES = [
+    re.compile(rf"d{_ORDER}? ?{_NAME} ?/ ?dt{_ORDER}?"),
+    re.compile(rf"D(?:_t)?(?:{_ORDER}(?:_t)? ?| ){_NAME}"),
+    re.compile(rf"({NAME.pattern})['′’](?:\(t\))?"),
+]
+_FLOW = re.compile(rf"({NAME.pattern})? ?(?:->|→) ?({NAME.pattern})? ?:(.*)")
+_BRACKETS = str.maketrans("[]{}", "()()")
+
+
+@dataclass(frozen=True)
+class Line:
+    """`kind` is equation, flow or definition. A flow has two `names`, of which one may be empty."""
+
+    number: int
+    kind: str
+    names: tuple[str, ...]
+    expression: str
+
+
+def tidy_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Numbered lines without comments, with a paper's italics and signs made plain.
+
+    A line that starts with + or − goes on from the one before, as long equations do in print.
+    """
+    pending: tuple[int, str] | None = None
+    for number, raw in enumerate(text.splitlines(), 1):
+        plain = unicodedata.normalize("NFKC", raw.partition("#")[0].translate(PRINTED_SIGNS))
+        line = " ".join(plain.translate(_BRACKETS).split()).rstrip(",;.")
+        if pending and re.match(r"\+|-(?!>)", line):
+            pending = pending[0], f"{pending[1]} {line}"
+        elif line:
+            if pending:
+                yield pending
+            pending = number, line
+    if pending:
+        yield pending
+
+
+def classify(number: int, text: str, field: str) -> Line:
+    if flow := _FLOW.fullmatch(text):
+        return Line(number, "flow", (flow[1] or "", flow[2] or ""), flow[3].strip())
+    left, equals, right = (part.strip() for part in text.partition("="))
+    for kind, patterns in (("equation", _DERIVATIVES), ("definition", [re.compile(_NAME)])):
+        for pattern in patterns if equals else ():
+            if found := pattern.fullmatch(left):
+                return Line(number, kind, (found[1],), right)
+    mend = "Write an equation “D S = …”, a flow “S -> I: …” or a definition “N = …”."
+    raise on_line(number, InputError(field, f"{quoted(text)} is not understood.", mend))
+
+
+def on_line(number: int | None, error: InputError) -> InputError:
+    error.line = number
+    return error
+
+
+def with_products(line: Line, varying: Collection[str], declared: Collection[str], field: str) -> str:
+    """The line's expression with * between factors that stand side by side, as in β S (1 − I).
+
+    `varying` are the names that may take a time, and `declared` all the model's names.
+    """
+    text, pieces = line.expression, []
+    tokens = list(TOKEN.finditer(text))
+    after_division = [False]  # for each open bracket
+    for before, token in zip([None, *tokens], tokens, strict=False):
+        word = token[0].strip()
+        if before and _stand_side_by_side(before, token, varying, declared):
+            if after_division[-1]:
+                cause = f"It is not clear whether the division covers {quoted(word)} too."
+                raise on_line(line.number, InputError(field, cause, "Add brackets, or write * there."))
+            pieces.append("*")
+        pieces.append(word if pieces and pieces[-1] == "*" else token[0])
+        if word == "(":
+            after_division.append(False)
+        elif word == ")" and len(after_division) > 1:
+            after_division.pop()
+        elif word in ("/", "*", "+", "-", ","):
+            after_division[-1] = word == "/"
+    return "".join(pieces)
+
+
+def _stand_side_by_side(
+    before: re.Match[str], token: re.Match[str], varying: Collection[str], declared: Collection[str]
+) -> bool:
+    if not (before["name"] or before["number"] or before["sign"] == ")"):
+        return False
+    if token["sign"] == "(":
+        return not _is_call(before["name"], token.string[token.start() :], varying, declared)
+    return bool(token["name"] or (token["number"] and not before["number"]))
+
+
+def _is_call(name: str | None, rest: str, varying: Collection[str], declared: Collection[str]) -> bool:
+    """Whether `name` before the bracket that starts `rest` takes it as an argument, or multiplies it.
+
+    beta(t) counts as a call, so that it is refused and not read as beta times t.
+    """
+    if name is None or name not in declared:
+        return name in CALLABLE
+    return bool(re.match(r"\s*\(\s*t\b" if name in varying else r"\(\s*t\s*\)", rest))
+
+
+def as_product(name: str, known: Collection[str]) -> str | None:
+    """βSI as β*S*I, if it is made of known names, allowing for one unknown Greek letter in front."""
+    splits: dict[int, list[str]] = {0: [], **({1: [name[0]]} if not name[0].isascii() else {})}
+    for end in range(1, min(len(name), 40) + 1):
+        start = next((start for start in list(splits) if name[start:end] in known), None)
+        if start is not None:
+            splits.setdefault(end, [*splits[start], name[start:end]])
+    factors = splits.get(len(name), [])
+    return "*".join(factors) if len(factors) > 1 else None

@@ -1,0 +1,91 @@
+"""The flow diagram, as SVG."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+import htpy as h
+
+from fracdash.models.flows import Flow
+from fracdash.models.model import Model
+
+_COLUMN, _ROW, _RADIUS, _MARGIN = 130, 96, 23, 62
+
+svg, group, circle, path, label, title = (
+    h.Element(tag) for tag in ("svg", "g", "circle", "path", "text", "title")
+)
+
+
+def flow_diagram(model: Model, flows: Sequence[Flow]) -> h.Element:
+    routes = list(dict.fromkeys((flow.source, flow.target) for flow in flows))
+    places = _places(model.names, routes)
+    width, height = (
+        max(getattr(place, part) for place in places.values()) + _MARGIN for part in ("real", "imag")
+    )
+    nodes = [
+        group(class_="infected" if name in model.infected else None)[
+            title[model.labels[name]],
+            circle(cx=f"{at.real:g}", cy=f"{at.imag:g}", r=str(_RADIUS)),
+            label(x=f"{at.real:g}", y=f"{at.imag:g}", font_size=str(min(17, 70 // len(name))))[name],
+        ]
+        for name, at in places.items()
+    ]
+    spoken = "; ".join(f"{source or 'outside'} to {target or 'outside'}" for source, target in routes[:40])
+    frame = {
+        "viewBox": f"0 0 {width:g} {height:g}",
+        "style": f"max-width: {width:g}px; min-width: {0.6 * width:g}px",
+    }
+    return svg(frame, class_="diagram", role="img", aria_label=f"Flows: {spoken}")[
+        [_arrow(route, routes, places) for route in routes], nodes
+    ]
+
+
+def _places(names: Sequence[str], routes: list[tuple[str | None, str | None]]) -> dict[str, complex]:
+    """A compartment stands one column right of the earlier ones that feed it. Positions are x + iy."""
+    columns: dict[str, int] = {}
+    for name in names:
+        feeders = sorted(columns[source] for source, target in routes if target == name and source in columns)
+        # The middle feeder, since going by the last would string a cross-linked model out in one line.
+        columns[name] = feeders[(len(feeders) - 1) // 2] + 1 if feeders else 0
+    counts, seen = Counter(columns.values()), Counter[int]()
+    places = {}
+    for name, column in columns.items():
+        row = seen[column] + (max(counts.values()) - counts[column]) / 2
+        seen[column] += 1
+        places[name] = complex(_MARGIN + _COLUMN * column, _MARGIN + _ROW * row)
+    return places
+
+
+def _arrow(
+    route: tuple[str | None, str | None],
+    routes: list[tuple[str | None, str | None]],
+    places: dict[str, complex],
+) -> h.Element:
+    source, target = route
+    if source and target:
+        start, end = places[source], places[target]
+        is_straight = (target, source) not in routes and not any(
+            _lies_between(place, start, end) for place in places.values()
+        )
+        bend = 0.0 if is_straight else 0.2 if abs(end - start) < 1.4 * _COLUMN else 90 / abs(end - start)
+        control = (start + end) / 2 - 1j * bend * (end - start)
+        start, end = _toward(start, control, _RADIUS), _toward(end, control, _RADIUS + 2)
+    elif source:
+        start, end = (places[source] + reach * (0.5 + 0.866j) for reach in (_RADIUS, _RADIUS + 25))
+        control = (start + end) / 2
+    else:
+        start, end = (places[target or ""] - reach * (0.5 + 0.866j) for reach in (_RADIUS + 27, _RADIUS + 2))
+        control = (start + end) / 2
+    back = _toward(end, control, 8) - end
+    barbs = [end + back * complex(math.cos(angle), math.sin(angle)) for angle in (0.45, -0.45)]
+    a, b, c, d, e = (f"{point.real:.1f},{point.imag:.1f}" for point in (start, control, end, *barbs))
+    return path(d=f"M{a} Q{b} {c} M{d} L{c} L{e}", class_=None if source and target else "open")
+
+
+def _toward(start: complex, goal: complex, distance: float) -> complex:
+    return start + distance * (goal - start) / abs(goal - start)
+
+
+def _lies_between(point: complex, start: complex, end: complex) -> bool:
+    along = (point - start) / (end - start)
+    return 0.05 < along.real < 0.95 and abs(along.imag) * abs(end - start) < _RADIUS + 4

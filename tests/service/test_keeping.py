@@ -1,0 +1,107 @@
+"""Scenario files, links and exports."""
+
+import csv
+import io
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from fracdash import InputError, judge, load_model, parse_model, solve
+from fracdash.service import Scenario
+from fracdash.service.exports import file_name, latex_table, python_script, verdict_rows
+from fracdash.service.setting import Setting
+from fracdash.service.spreadsheets import as_csv, runs_csv
+from tests.servers import ROOT
+
+DATA = Path(__file__).parent.parent / "data"
+LINK = (DATA / "link-v1.txt").read_text()
+NASTY = """=1+1 ../\\input{x} $%_ ''' \"\"\" <script> β"""
+
+
+@pytest.mark.parametrize(
+    "read",
+    [
+        lambda: Setting.from_json((DATA / "scenario-v1.json").read_text(encoding="utf-8")),
+        lambda: Setting.from_token(LINK),
+    ],
+)
+def test_version_one_opens_whole(read):
+    setting = read()
+    scenario, view = setting.scenario, setting.view
+    assert (scenario.model.name, scenario.alpha, scenario.h, scenario.t_end, scenario.power) == (
+        "SIR with two delays",
+        0.9,
+        0.25,
+        120,
+        "rates",
+    )
+    assert (dict(scenario.values), scenario.methods) == ({"τ": 3, "β": 0.7, "I": 0.02}, ("nsfd", "pcm"))
+    assert (view.plot, view.shown, view.second, view.log, view.overlay, view.overlaid) == (
+        "pair",
+        "I",
+        "S",
+        True,
+        "alpha",
+        (1, 0.8),
+    )
+    assert setting.pins == (("TB, treated", Scenario("tb", values={"t2x": 15})),)
+    assert Setting.from_token(setting.to_token()) == Setting.from_json(setting.to_json()) == setting
+
+
+@pytest.mark.parametrize(
+    "link", [LINK[:-9], LINK[:40] + LINK[41:], LINK[:99] + "AAAA" + LINK[103:], "#v1.", "#nonsense", "#v1.é"]
+)
+def test_a_damaged_link_is_refused(link):
+    with pytest.raises(InputError, match="damaged"):
+        Setting.from_token(link)
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("{\n,", "Line 2"),
+        ("[]", "not a fracdash scenario"),
+        ('{"version": 2, "scenario": {}}', "newer fracdash"),
+    ],
+)
+def test_a_wrong_file_is_refused(text, complaint):
+    with pytest.raises(InputError, match=complaint):
+        Setting.from_json(text)
+
+
+@pytest.fixture
+def nasty():
+    source = (
+        load_model("sir").source.replace('"SIR"', json.dumps(NASTY)).replace('"Mickens"', json.dumps(NASTY))
+    )
+    return Scenario(parse_model(source), alpha=0.9, values={"beta": 2}, methods=["pcm", "mickens", "rk4"])
+
+
+def test_labels_stay_text_in_names_cells_and_tex(service, nasty):
+    rows = verdict_rows(service, nasty)
+    assert file_name(nasty.model, "data.csv") == "1-1-input-x-script-data.csv"
+    assert next(csv.reader(io.StringIO(as_csv(rows)))) == ["h", "PCM", f"'{NASTY}"]
+    tex = latex_table(nasty, rows)
+    assert r"../\textbackslash{}input\{x\} \$\%\_" in tex
+    assert tex.isascii()
+    assert r"100 & Divergent & Convergent \\" in tex
+
+
+def test_the_script_reproduces_the_run(service, nasty, tmp_path):
+    (tmp_path / "script.py").write_text(python_script(service, nasty), encoding="utf-8")
+    command = [sys.executable, "-c", f"import runpy; runpy.run_path({str(tmp_path / 'script.py')!r})"]
+    printed = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout
+    run = service.run(nasty, "mickens")
+    assert repr(run.y[1, -1].item()) in printed
+    assert repr(judge(run).error) in printed
+
+
+def test_csv_has_every_digit_and_leaves_a_failed_run_short():
+    runs = [solve("tb", method, 0.8, 1) for method in ("sfd", "nsfd")]
+    head, *rows = csv.reader(io.StringIO(runs_csv(runs)))
+    assert (head[1], head[9], rows[-1][1]) == ("S (sfd)", "S (nsfd)", "")
+    assert np.array_equal(np.array([row[9:] for row in rows], dtype=float).T, runs[1].y)
