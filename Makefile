@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test packages bench lint
 
 run: .venv/.runtime
 	$(BIN)/gunicorn app:server
@@ -10,6 +10,13 @@ test: .venv/.development
 	$(BIN)/python -m tests.browser.chromium
 	$(BIN)/python -m fracdash.service.warm_up
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2
+
+packages: .venv/.development
+	$(BIN)/pytest -n 2 -m packages
+
+bench: .venv/.development
+	$(BIN)/python -m pip install --quiet -r benchmarks/requirements.txt
+	$(BIN)/python -m benchmarks
 
 lint: .venv/.development
 	$(BIN)/ruff check .

@@ -110,5 +110,7 @@ fracdash.lanes = (() => {
     return response;
   };
 
-  return { want, stop, forget, receive, hooks };
+  const hurry = (name) => sendAfter(laneOf(name), 0);
+
+  return { want, hurry, stop, forget, receive, hooks };
 })();

@@ -24,7 +24,7 @@ fracdash.session = (() => {
   }
 
   function follow() {
-    for (const { name, pages, options, ignores, pause, lazy } of followers) {
+    for (const { name, pages, options, ignores, pause, unseen_pause, lazy } of followers) {
       if (!lastGood || !pages.includes(openPage()) || (lazy && !inView.has(name))) {
         lanes.stop(name);
         continue;
@@ -32,7 +32,7 @@ fracdash.session = (() => {
       const chosen = options ? controls.read(options) : {};
       const parts = [lastGood, lastGood.scenario, chosen].flatMap(Object.entries);
       const relevant = parts.filter(([key]) => key !== "scenario" && !ignores.includes(key));
-      lanes.want(name, { setting: lastGood, options: chosen }, JSON.stringify(relevant), pause);
+      lanes.want(name, { setting: lastGood, options: chosen }, JSON.stringify(relevant), (!inView.has(name) && unseen_pause) || pause);
     }
     if (lastGood) document.dispatchEvent(new CustomEvent("fracdash:setting"));
   }
@@ -112,10 +112,15 @@ fracdash.session = (() => {
 
   function watchLayout() {
     const visibility = new IntersectionObserver((entries) => {
-      for (const { target, isIntersecting } of entries) inView[isIntersecting ? "add" : "delete"](target.dataset.lane);
+      for (const { target, isIntersecting } of entries) {
+        inView[isIntersecting ? "add" : "delete"](target.dataset.lane);
+        if (isIntersecting) lanes.hurry(target.dataset.lane);
+      }
       follow();
-    }, { root: document.querySelector("main"), rootMargin: "150px" });
-    for (const { name, lazy } of followers) if (lazy) visibility.observe(document.querySelector(`[data-lane="${name}"]`));
+    }, { rootMargin: "-20px" });
+    for (const { name, lazy, unseen_pause } of followers) {
+      if (lazy || unseen_pause) visibility.observe(document.querySelector(`[data-lane="${name}"]`));
+    }
     // The first screen is sized around the row of method chips, whose height changes as it wraps.
     const measure = ([entry]) => document.body.style.setProperty("--chips-height", `${entry.contentRect.height}px`);
     new ResizeObserver(measure).observe(document.getElementById("methods"));

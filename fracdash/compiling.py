@@ -25,6 +25,7 @@ def _sources() -> list[bytes]:
     return [path.read_bytes() for path in sorted(PACKAGE.rglob("*.py"))]
 
 
+@cache
 def code_version() -> str:
     """A digest of the package's source, so that no cached result outlives the code that made it."""
     return _digest(_sources())

@@ -37,7 +37,7 @@ def wait_until_serving(process, url):
 
 
 @contextlib.contextmanager
-def serving(cache, command=GUNICORN, cwd=ROOT, **settings):
+def serving(cache, command=GUNICORN, cwd=ROOT, own_kernels=False, **settings):
     """Yields the process, with its address as `url`. `settings` are FRACDASH_* variables in lower case."""
     port = settings.setdefault("port", free_port())
     environment = {
@@ -45,7 +45,13 @@ def serving(cache, command=GUNICORN, cwd=ROOT, **settings):
         for name, value in {"host": "127.0.0.1", "cache_dir": cache, **settings}.items()
     }
     process = subprocess.Popen(
-        command, cwd=cwd, env={**os.environ, "NUMBA_CACHE_DIR": str(kernel_folder().parent), **environment}
+        command,
+        cwd=cwd,
+        env={
+            **os.environ,
+            "NUMBA_CACHE_DIR": str(cache if own_kernels else kernel_folder().parent),
+            **environment,
+        },
     )
     process.url = f"http://127.0.0.1:{port}{settings.get('url_prefix', '/')}"
     try:

@@ -18,6 +18,7 @@ from fracdash.solvers.run import Status, describe_ending, status_name
 Cause = Status | Literal["unstable", "wrong-state", "restless", "strays"]
 
 _RUN_LENGTHS = (1000, 12_000, 80_000, 400_000)
+_MAX_VALUES = 3_200_000
 _NEAR = 0.02  # of the largest compartment
 _FAR_OUT = 10  # times the model's largest value
 
@@ -67,7 +68,7 @@ class _LongRun:
     def decide(self) -> Convergence:
         """Run ever longer, until the ending is plain. Most schemes need only the first run."""
         for steps in _RUN_LENGTHS:
-            outcome = self.method.integrate(self.problem, self.h, steps)
+            outcome = self.method.run(self.problem, self.h, min(steps, _MAX_VALUES // len(self.target)))
             y = outcome.y[:, : len(self.target)]
             if outcome.status:
                 largest = np.abs(self.path.states).max() if self.path else self.rests.size

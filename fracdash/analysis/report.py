@@ -1,7 +1,7 @@
 """`analyze`: a model's R0, its equilibria and their stability."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -56,11 +56,17 @@ def analyze(
     return report_on(pose(model, alpha, tau, power, values))
 
 
-def report_on(problem: Problem) -> Report:
+def report_on(problem: Problem, with_delays: bool = True) -> Report:
+    """Without the critical delays it is quick enough to follow a slider."""
     fate, rests = fate_of(problem), rest_states(problem)
     known = [state for state in (rests.disease_free, fate.state) if state is not None]
     states = [] if problem.dynamics.forced else rests.search(known)
     equilibria = [_describe(problem, state, fate.state) for state in states]
+    if with_delays:
+        equilibria = [
+            replace(e, critical_delay=critical_delay(problem, s))
+            for e, s in zip(equilibria, states, strict=True)
+        ]
     equilibria.sort(
         key=lambda e: (
             e.kind != "disease-free",
@@ -102,5 +108,5 @@ def _describe(problem: Problem, state: Floats, attractor: Floats | None) -> Equi
         isolated=isolated,
         attracts=attractor is not None and rests.same(state, attractor),
         critical_order=critical_order(eigenvalues),
-        critical_delay=critical_delay(problem, state),
+        critical_delay=None,
     )

@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from fracdash.arrays import Flags, Floats, Ints
+from fracdash.budget import afford
 from fracdash.compiling import kernel
 from fracdash.models.dynamics import Dynamics
 from fracdash.models.problem import Problem
@@ -24,6 +25,7 @@ class RestStates:
         self.problem = problem
         self.size = float(np.abs(problem.initial).max()) or 1.0
         self.infected = np.array([c.name in problem.model.infected for c in problem.model.compartments])
+        self._isolation: dict[bytes, bool] = {}
         self._signed = problem.signed[: len(problem.initial)]
 
     @cached_property
@@ -37,6 +39,8 @@ class RestStates:
             return np.zeros((0, count))
         norms = np.linalg.norm(samples, axis=0)
         norms[norms == 0] = 1
+        if np.linalg.svdvals(samples / norms)[-1] >= 1e-12:  # the usual case, told in half the time
+            return np.zeros((0, count))
         _, singular_values, directions = np.linalg.svd(samples / norms)
         null = directions[singular_values < 1e-12]
         return np.linalg.qr((np.where(np.abs(null) < 1e-11, 0, null) / norms).T)[0].T if len(null) else null
@@ -113,6 +117,12 @@ class RestStates:
 
     def is_isolated(self, state: Floats) -> bool:
         """False on a line of equilibria. A zero eigenvalue alone may be a mere double root."""
+        key = state.tobytes()
+        if key not in self._isolation:
+            self._isolation[key] = self._probe_isolation(state)
+        return self._isolation[key]
+
+    def _probe_isolation(self, state: Floats) -> bool:
         system = self.problem.linearise(state)
         if len(state) - len(nonzero(system.eigenvalues)) <= len(self.conserved):
             return True
@@ -141,6 +151,7 @@ class RestStates:
 
     def _newton(self, guesses: Floats, free: Flags, keep_sign: bool) -> Floats:
         problem, states = self.problem, np.array(guesses, dtype=float, order="C")
+        afford(len(states) * 20 * problem.step_seconds)
         bounded = ~self._signed if keep_sign else np.zeros_like(free)
         projector = self.conserved.T @ self.conserved
         arguments = (problem.lags.sources, projector, problem.initial, free, bounded, self.size)

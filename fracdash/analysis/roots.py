@@ -7,6 +7,7 @@ import numpy as np
 
 from fracdash.analysis.fate import fate_of
 from fracdash.arrays import Complexes, Floats
+from fracdash.budget import afford
 from fracdash.errors import InputError
 from fracdash.models.loading import ModelLike
 from fracdash.models.problem import Linearisation, Problem, pose
@@ -54,6 +55,7 @@ def _polish(system: Linearisation, alpha: float, guesses: Complexes) -> Complexe
     identity, found = np.eye(len(system.present)), []
     s = guesses * (1 + 1e-9)
     for _ in range(70):
+        afford()
         at = s[:, None, None]
         matrix, slope = at**alpha * identity - system.present, alpha * at ** (alpha - 1) * identity
         for delay, lagged in system.lagged:
@@ -113,6 +115,7 @@ def _step_eigenvalues(characteristic: Characteristic, terms: int) -> Complexes:
         (back, i) for i in range(size) for back in range(1, np.flatnonzero(is_used[:, i]).max(initial=0) + 1)
     ]
     backs, columns = np.array(kept, dtype=int).reshape(-1, 2).T
+    afford(1e-8 * len(kept) ** 3)
     newest = -np.linalg.solve(coefficients[0], coefficients[backs, :, columns].T)
     companion = np.eye(len(kept), k=-1)
     companion[backs == 1] = newest[columns[backs == 1]]

@@ -12,7 +12,7 @@ from fracdash.arrays import Floats
 from fracdash.errors import InputError
 from fracdash.models.problem import Problem
 from fracdash.solvers.grid import check_step_count
-from fracdash.solvers.reference import reference_solution
+from fracdash.solvers.reference import Trajectory, reference_solution
 from fracdash.solvers.registry import find_method
 from fracdash.solvers.run import Run, run_method
 
@@ -53,11 +53,11 @@ def judge(run: Run) -> Verdict:
     return replace(assess(run), critical_step=critical_step_near(run.problem, run.method, run.h))
 
 
-def assess(run: Run) -> Verdict:
+def assess(run: Run, reference: Trajectory | None = None) -> Verdict:
     """The verdict without its critical step, which takes ten times as long as the rest."""
     problem = run.problem
     method = find_method(problem.model, run.method, problem.alpha)
-    window = Window(run)
+    window = Window(run, reference)
     convergence = window.failure() or in_the_long_run(problem, method, run.h) or window.convergence()
     dip, model_dip = _first_dip(problem, run.t, run.y), window.model_dip()
     if dip is None:
@@ -109,9 +109,9 @@ def percent(fraction: float) -> str:
 class Window:
     """A run beside the reference, over the plotted window."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, reference: Trajectory | None = None) -> None:
         self.run = run
-        self.reference = reference_solution(run.problem, run.horizon)
+        self.reference = reference or reference_solution(run.problem, run.horizon)
         # Where the model itself ends early, the last stretch before its singularity is left out.
         self.end = run.horizon if self.reference.status == 0 else 0.9 * self.reference.end
         self.expected = run.problem.with_remainders(self.reference(run.t[run.t <= self.end])).T

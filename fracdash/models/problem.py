@@ -108,6 +108,12 @@ class Problem:
         return self.dynamics.jacobian.bind(self.parameters)
 
     @cached_property
+    def step_seconds(self) -> float:
+        """Roughly what one step of a scheme costs, for budgets: TB's takes about a microsecond."""
+        size = len(self.initial)
+        return 3e-9 * len(self.rates.code) + 5e-8 * size + 3e-9 * size**2
+
+    @cached_property
     def remainder_map(self) -> tuple[Floats, Floats]:
         """The remainders are matrix @ state + offset."""
         entries = remainder_tape(self.model).bind(self.parameters).evaluate()

@@ -16,7 +16,9 @@ class Config:
     url_prefix: str = "/"
     cache_dir: str = ""
     cache_mb: int = 512
+    redis_url: str = ""
     max_steps: int = 250_000
+    max_seconds: int = 15
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "url_prefix", f"/{self.url_prefix.strip('/')}/".replace("//", "/"))

@@ -20,7 +20,7 @@ from fracdash.solvers.registry import find_method, obstacle
 from fracdash.solvers.run import Run, Status, run_method
 
 TABLE_STEPS = (0.01, 0.05, 0.1, 0.5, 1.0, 20.0, 100.0)  # every step that the papers tabulate
-_COMPARTMENTS_AT_FULL_LIMIT = 8
+_STEP_SECONDS_AT_FULL_LIMIT = 1e-6
 
 
 class SolverService:
@@ -33,9 +33,10 @@ class SolverService:
         return self.store.computed
 
     def step_limit(self, scenario: Scenario) -> int:
-        """A model larger than TB gets fewer steps, in proportion."""
-        size = max(len(scenario.model.names), _COMPARTMENTS_AT_FULL_LIMIT)
-        return self.config.max_steps * _COMPARTMENTS_AT_FULL_LIMIT // size
+        """A model whose steps cost more than TB's gets fewer, which bounds both time and memory."""
+        return int(
+            self.config.max_steps * min(1.0, _STEP_SECONDS_AT_FULL_LIMIT / scenario.problem.step_seconds)
+        )
 
     def check_limits(self, scenario: Scenario) -> None:
         check_step_count(scenario.h, scenario.t_end, self.step_limit(scenario))
@@ -71,7 +72,9 @@ class SolverService:
     def assessment(self, scenario: Scenario, method: str) -> Verdict:
         """The verdict without its critical step, quick enough to follow a slider."""
         about = (scenario.problem, method, scenario.h, scenario.t_end)
-        return self.store.remember("verdict", about, lambda: assess(self.run(scenario, method)))
+        return self.store.remember(
+            "verdict", about, lambda: assess(self.run(scenario, method), self.reference(scenario))
+        )
 
     def critical_step(self, scenario: Scenario, method: str) -> float | None:
         found = find_method(scenario.model, method, scenario.alpha)
@@ -100,8 +103,8 @@ class SolverService:
 
         return {h: {method: cell(h, method) for method in self.applicable(scenario)} for h in steps}
 
-    def report(self, scenario: Scenario) -> Report:
-        return self.cached(report_on, scenario.problem)
+    def report(self, scenario: Scenario, with_delays: bool = True) -> Report:
+        return self.cached(report_on, scenario.problem, with_delays)
 
     def cached(self, analysis: Callable[..., Result], *arguments: Any) -> Result:
         """Any function of the analysis package, through the cache."""

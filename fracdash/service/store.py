@@ -35,13 +35,18 @@ class Store:
             "CACHE_DIR": str(private_folder("results", config.cache_dir)),
             "CACHE_MAX_BYTES": config.cache_mb * 2**20,
         }
+        if config.redis_url:
+            settings = {
+                "CACHE_TYPE": "fracdash.service.redis_cache.SharedCache",
+                "CACHE_REDIS_URL": config.redis_url,
+            }
         host = Flask(__name__)  # its own app, so that the service needs no web server
         with host.app_context():
             self._backend = Cache(host, config=settings).cache
         self.computed: Counter[str] = Counter()
         self._in_progress: WeakValueDictionary[str, Any] = WeakValueDictionary()
         self._lock = threading.Lock()
-        self._reported: set[str] = set()
+        self._has_reported = False
 
     def remember(self, kind: str, about: tuple[Any, ...], compute: Callable[[], Result]) -> Result:
         """The stored result for `about`, or else `compute()`. Threads that ask at once share the work."""
@@ -56,19 +61,19 @@ class Store:
                 if data is not None:
                     return decode(data)
             except (OSError, DamagedError) as error:
-                self._report("read", error)
+                self._report(error)
             result = compute()
             self.computed[kind] += 1
             try:
                 self._backend.set(key, encode(result))
             except OSError as error:
-                self._report("written", error)
+                self._report(error)
             return result
 
-    def _report(self, action: str, error: Exception) -> None:
-        if action not in self._reported:
-            self._reported.add(action)
-            log.warning("The cache cannot be %s (%s). Results are computed afresh meanwhile.", action, error)
+    def _report(self, error: Exception) -> None:
+        if not self._has_reported:
+            self._has_reported = True
+            log.warning("The cache failed (%s). Results are computed afresh whenever it does.", error)
 
 
 def _identify(item: object) -> Any:

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fracdash.arrays import Complexes, Floats
+from fracdash.budget import afford
 from fracdash.models.problem import Linearisation
 
 ZERO_EIGENVALUE = 1e-9  # relative to the largest; below it, an eigenvalue's direction is round-off
@@ -21,6 +22,7 @@ ZERO_EIGENVALUE = 1e-9  # relative to the largest; below it, an eigenvalue's dir
 _POINTS_PER_E_FOLD = 1.5
 _POINTS_PER_DELAY_TURN = 10
 _MAX_DELAY_TURNS = 3000
+_BATCH_ENTRIES = 200_000  # bounds the memory of a long path
 _SAFE_GAIN = 0.98
 
 
@@ -188,7 +190,12 @@ class _Contour:
         """The path, refined until the phase is resolved, and the phase's change over each piece."""
 
         def determinants(points: Floats) -> tuple[Complexes, Floats]:
-            return np.linalg.slogdet(self.equation.matrix(self._frequencies(points, with_lags)))
+            afford(len(points) * self.size**3 * 1e-9)
+            batches = np.array_split(points, 1 + len(points) * self.size**2 // _BATCH_ENTRIES)
+            parts = [
+                np.linalg.slogdet(self.equation.matrix(self._frequencies(b, with_lags))) for b in batches
+            ]
+            return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
 
         signs, sizes = determinants(path)
         for _ in range(20):

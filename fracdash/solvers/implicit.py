@@ -21,6 +21,8 @@ _TOLERANCE = 1e-10  # on Newton's last correction, which leaves an error of abou
 class ImplicitEuler(Method):
     """y_(n+1) = m_n + h^α f(t_(n+1), y_(n+1)), by plain Newton from y_n, whichever root that finds."""
 
+    relative_cost = 20.0  # where Newton's method struggles
+
     def integrate(self, problem: Problem, h: float, steps: int) -> Outcome:
         y = new_states(problem.initial, steps)
         memory = new_memory(problem.alpha, "exact", y.shape[1], steps)

@@ -7,6 +7,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from fracdash.arrays import Floats
+from fracdash.budget import afford
 from fracdash.models.problem import Problem
 from fracdash.solvers.characteristic import Characteristic
 
@@ -27,6 +28,12 @@ class Method(ABC):
 
     integer_order_only: ClassVar[bool] = False
     adaptive: ClassVar[bool] = False
+    relative_cost: ClassVar[float] = 1.0
+
+    def run(self, problem: Problem, h: float, steps: int) -> Outcome:
+        """`integrate`, if the time budget allows."""
+        afford(steps * self.relative_cost * problem.step_seconds)
+        return self.integrate(problem, h, steps)
 
     @abstractmethod
     def integrate(self, problem: Problem, h: float, steps: int) -> Outcome: ...

@@ -7,11 +7,12 @@ from functools import lru_cache
 import numpy as np
 
 from fracdash.arrays import Floats
+from fracdash.budget import OverBudgetError, seconds_left
 from fracdash.models.problem import Problem
 from fracdash.solvers.collocation import POINTS, STAGES, Plan, Steps, collocation_rule, march, sample
 from fracdash.solvers.exponentials import integral_kernel
 from fracdash.solvers.method import Method, Outcome
-from fracdash.solvers.stepping import BLOW_UP, OK, UNDEFINED, UNSOLVED
+from fracdash.solvers.stepping import BLOW_UP, OK, TOO_LONG, UNDEFINED, UNSOLVED
 
 TARGET_ERROR = 2e-6
 _TOLERANCES = (1e-5, 3e-7, 1e-8, 3e-10, 1e-11)
@@ -99,11 +100,15 @@ def follow(
         decay_rates,
         decay_weights,
     )
-    capacity = 1 + (max_steps or max(_STEP_BUDGET // count, 3000))
+    wanted = max_steps or max(_STEP_BUDGET // count, 3000)
+    step_seconds = 40 * problem.step_seconds + 1e-8 * count**3 + 1.5e-7 * len(decay_rates)
+    capacity = 1 + int(min(wanted, max(seconds_left(), 0) / step_seconds))
     steps = Steps(np.zeros(capacity), np.zeros((capacity, STAGES + 1, count)))
     steps.values[0, 0] = problem.initial
     rule = collocation_rule(alpha)
     taken, status = march(problem.rates, problem.jacobian, problem.lags, problem.live, rule, plan, steps)
+    if status == TOO_LONG and taken < wanted:
+        raise OverBudgetError
     values = steps.values[: taken + 1].copy()
     values[-1, 1:] = values[-1, 0]
     sizes = np.abs(values[:, 0]).max(axis=1)

@@ -69,7 +69,7 @@ class Run:
 def run_method(problem: Problem, method: str, h: float, t_end: float) -> Run:
     h, t_end = checked_time("h", h), checked_time("t_end", t_end)
     check_step_count(h, t_end, MAX_VALUES // len(problem.model.names))
-    outcome = find_method(problem.model, method, problem.alpha).integrate(problem, h, count_steps(h, t_end))
+    outcome = find_method(problem.model, method, problem.alpha).run(problem, h, count_steps(h, t_end))
     y = problem.with_remainders(outcome.y).T
     return Run(problem, method, h, t_end, y, status_name(outcome.status), outcome.error_estimate)
 

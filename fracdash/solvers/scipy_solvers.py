@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fracdash.arrays import Floats
+from fracdash.budget import afford
 from fracdash.models.problem import Problem
 from fracdash.solvers.method import Method, Outcome, new_states
 from fracdash.solvers.reference import landing_times
@@ -61,6 +62,7 @@ class SciPySolver(Method):
                     atol=1e-13 * size,
                 )
                 while solver.status == "running":
+                    afford()
                     try:
                         solver.step()
                     except ValueError:  # how SciPy's linear algebra reports a value that is not finite

@@ -4,6 +4,7 @@ A page is a module with `layout()`, `fragments(setting)` and `lanes(service)`.
 """
 
 import json
+import sys
 from typing import Any
 
 import htpy as h
@@ -35,6 +36,9 @@ def create_app(service: SolverService | None = None) -> Dash:
     service = service or SolverService()
     warm_up()
     threadpool_limits(1)  # the matrices are tiny, so BLAS threads would only fight the workers for the cores
+    # Each return from a kernel waits for the interpreter's lock. At the usual 5 ms, one user's map would
+    # stretch the hundreds of such waits in another's slider request to seconds.
+    sys.setswitchinterval(0.0003)
     app = Dash(
         __name__,
         assets_folder=str(assets_folder()),
@@ -42,6 +46,7 @@ def create_app(service: SolverService | None = None) -> Dash:
         title="fracdash",
         update_title="",
         compress=True,
+        health_endpoint="health",
         meta_tags=[{"name": "viewport", "content": "width=device-width, initial-scale=1"}],
     )
     app.index_string = _INDEX.replace("ICON", app.get_asset_url("icon.svg"))
@@ -52,7 +57,7 @@ def create_app(service: SolverService | None = None) -> Dash:
     stores = [store for lane in lanes for store in lane.stores()]
     app.layout = html.Div([*_shell(app), *stores], id="shell", className="shell")
     for lane in lanes:
-        lane.register(app)
+        lane.register(app, service.config.max_seconds)
     pacing = json.dumps([lane.pacing() for lane in lanes if lane.pages])
     app.clientside_callback(f"() => fracdash.session.start({pacing})", Input("shell", "id"))
     return app

@@ -15,6 +15,7 @@ from typing import Any
 import htpy
 from dash import Dash, Input, Output, dcc, no_update
 
+from fracdash.budget import OverBudgetError, time_limit
 from fracdash.errors import InputError
 from fracdash.models.loading import decode_text
 
@@ -43,7 +44,8 @@ class Lane:
     """While one of its `pages` is open, a lane follows the setting and the controls in its `options` group.
 
     Without pages, a script drives it. `ignores` are keys of either whose change needs no new answer,
-    `pause` is how many milliseconds the setting must rest first, and a `lazy` lane waits until it is in view.
+    `pause` is how many milliseconds the setting must rest first, and `unseen_pause` how many while the lane's
+    panel is out of view. A `lazy` lane does nothing until its panel is in view.
     """
 
     name: str
@@ -53,29 +55,37 @@ class Lane:
     options: str = ""
     ignores: Sequence[str] = ("view",)
     pause: int = 0
+    unseen_pause: int = 0
     lazy: bool = False
     reads_pins: bool = False
 
     def pacing(self) -> dict[str, Any]:
         ignores = [*self.ignores, "preset", *([] if self.reads_pins else ["pins"])]
-        return {key: getattr(self, key) for key in ("name", "pages", "options", "pause", "lazy")} | {
-            "ignores": ignores
-        }
+        return {
+            key: getattr(self, key) for key in ("name", "pages", "options", "pause", "unseen_pause", "lazy")
+        } | {"ignores": ignores}
 
     def stores(self) -> list[dcc.Store]:
         return [dcc.Store(id=f"{self.name}-request"), dcc.Store(id=f"{self.name}-reply")]
 
-    def register(self, app: Dash) -> None:
+    def register(self, app: Dash, max_seconds: float) -> None:
         request, reply = (f"{self.name}-request", "data"), (f"{self.name}-reply", "data")
         outputs = [Output(*reply), *(Output(graph, "figure") for graph in self.graphs)]
-        app.callback(outputs, Input(*request), prevent_initial_call=True)(self._serve)
+        app.callback(outputs, Input(*request), prevent_initial_call=True)(
+            lambda given: self._serve(given, max_seconds)
+        )
         receive = f"reply => fracdash.lanes.receive({json.dumps(self.name)}, reply)"
         app.clientside_callback(receive, Input(*reply), prevent_initial_call=True)
 
-    def _serve(self, given: Any) -> list[Any]:
+    def _serve(self, given: Any, max_seconds: float) -> list[Any]:
         request = mapping(given)
         try:
-            answer = self.answer(request)
+            with time_limit(max_seconds):
+                answer = self.answer(request)
+        except OverBudgetError:
+            cause = f"This needs more than the {max_seconds:g} s that the server gives a request."
+            mend = "Raise h, shorten the horizon or tick fewer methods; the library has no such limit."
+            answer = Answer(errors=[InputError(self.name, cause, mend)])
         except InputError as error:
             answer = Answer(errors=[error])
         except Exception:

@@ -1,5 +1,13 @@
 """Talking to a lane as the browser does."""
 
+import functools
+import urllib.request
+from types import SimpleNamespace
+
+import orjson
+
+from tests.servers import fetch
+
 
 def callback_body(dependencies, lane, request):
     (callback,) = (c for c in dependencies if c["inputs"] == [{"id": f"{lane}-request", "property": "data"}])
@@ -20,3 +28,20 @@ def ask(client, lane, **request):
     assert response.status_code == 200
     outputs = response.json["response"]
     return outputs.pop(f"{lane}-reply")["data"], outputs
+
+
+class Remote:
+    """A running server, with as much of the interface of Flask's test client as `ask` uses."""
+
+    def __init__(self, url):
+        self.url = url.rstrip("/")
+        self.get = functools.cache(self._send)
+
+    def post(self, path, json):
+        return self._send(path, orjson.dumps(json))
+
+    def _send(self, path, body=None):
+        with fetch(
+            urllib.request.Request(self.url + path, body, {"Content-Type": "application/json"})
+        ) as response:
+            return SimpleNamespace(status_code=response.status, json=orjson.loads(response.read()))

@@ -1,15 +1,20 @@
 """Requests sent past the controls, straight to the server."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 
-from fracdash import load_model
+from fracdash import load_model, solve
+from fracdash.budget import OverBudgetError, time_limit
 from fracdash.papers.library import presets
-from fracdash.service import Scenario
+from fracdash.service import Scenario, SolverService
 from fracdash.service.setting import Setting
+from fracdash.solvers.registry import GENERAL_METHODS
 from fracdash.web.application import create_app
 from fracdash.web.figures.compartments import compartment_figure
 from fracdash.web.figures.curves import curves_of, thinned
+from tests.support import equations_model
 from tests.web.client import ask
 
 
@@ -90,3 +95,27 @@ def test_thinning_keeps_an_oscillation_visible():
     kept = thinned(values, 1000)
     assert len(kept) <= 1002
     assert all(np.ptp(values[stretch]) == 2 for stretch in np.array_split(kept, 250))
+
+
+def test_a_request_past_the_time_budget_is_refused_and_the_refusal_is_not_cached(service):
+    setting = Setting.of(Scenario("tb", alpha=0.8, h=0.0001, methods=["implicit-euler"])).to_dict()
+    hurried = create_app(
+        SolverService(dataclasses.replace(service.config, max_seconds=1))
+    ).server.test_client()
+    reply, _ = ask(hurried, "verdicts", setting=setting)
+    assert "more than the 1 s" in reply["errors"]["verdicts"]
+    assert (
+        "Convergent"
+        in ask(create_app(service).server.test_client(), "verdicts", setting=setting)[0]["fragments"]["cards"]
+    )
+
+
+@pytest.mark.parametrize("method", GENERAL_METHODS)
+def test_no_method_starts_without_time_left(method):
+    with time_limit(0), pytest.raises(OverBudgetError):
+        solve("tb", method)
+
+
+def test_a_large_model_gets_fewer_steps(service):
+    large = equations_model({f"y{k}": f"-y{k}" for k in range(100)}, {f"y{k}": 1 for k in range(100)})
+    assert service.step_limit(Scenario(large)) * 100 <= service.step_limit(Scenario("tb")) * 8 == 2_000_000

@@ -66,13 +66,20 @@ def lanes(service: SolverService) -> list[Lane]:
         Lane("spectrum", partial(_spectrum, service), ["eigenvalues"], ["explore"], ignores=ABOUT_THE_RUNS),
         pins.lane(service),
         Lane("verdicts", partial(_verdicts, service), pages=["explore"]),
-        Lane("table", partial(_table, service), pages=["explore"], ignores=["view", "h"], pause=500),
+        Lane(
+            "table",
+            partial(_table, service),
+            pages=["explore"],
+            ignores=["view", "h"],
+            pause=400,
+            unseen_pause=3000,
+        ),
     ]
 
 
 def _spectrum(service: SolverService, request: Request) -> Answer:
     scenario = accepted_scenario(service, request)
-    report = service.report(scenario)
+    report = service.report(scenario, with_delays=False)
     keyed = zip(MARKERS.values(), equilibrium_names(report.equilibria), report.equilibria[:3], strict=False)
     key = [h.p[h.span[h.span(class_="key")[sign], name], stability_badge(e)] for sign, name, e in keyed]
     if len(scenario.problem.lags.delays) and key:

@@ -1,0 +1,1 @@
+"""Benchmarks. Each module has `measure()`, which yields rows of (work, measured, target)."""

@@ -1,0 +1,82 @@
+"""A class of thirty on one server. The load stays on loopback and stops by itself."""
+
+import random
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from benchmarks.timing import Rows, ms
+from fracdash.service import Scenario
+from fracdash.service.setting import Setting
+from tests.servers import serving
+from tests.web.client import Remote, ask
+
+OPENING = Setting.of(Scenario("tb", alpha=0.8)).to_dict()
+HEAVY_MAP = {"quantity": "verdict implicit-euler", "x": "t2x", "y": "alpha"}
+
+
+def slide(server: Remote, user: int, seconds: int) -> list[tuple[str, float, bool]]:
+    """Once a second: the curves, then the two requests that follow them in the browser."""
+    chance, answers = random.Random(f"{user} {seconds}"), []
+    start = time.monotonic() + chance.random()
+
+    def timed(lane: str, **request: object) -> None:
+        sent = time.perf_counter()
+        try:
+            is_good = not ask(server, lane, **request)[0]["errors"]
+        except OSError:
+            is_good = False
+        answers.append((lane, time.perf_counter() - sent, is_good))
+
+    with ThreadPoolExecutor(2) as followers:
+        for second in range(seconds):
+            time.sleep(max(0, start + second - time.monotonic()))
+            setting = OPENING | {"scenario": OPENING["scenario"] | {"alpha": chance.uniform(0.7, 1)}}
+            timed("setting", form=setting, draw=True)
+            list(
+                followers.map(
+                    lambda lane, setting=setting: timed(lane, setting=setting), ("spectrum", "verdicts")
+                )
+            )
+    return answers
+
+
+def draw_heavy_map(server: Remote, seconds: int) -> None:
+    deadline, resume = time.monotonic() + seconds, None
+    while time.monotonic() < deadline:
+        resume = ask(server, "map", setting=OPENING, options=HEAVY_MAP, resume=resume)[0]["resume"]
+
+
+def load(server: Remote, users: int, seconds: int) -> str:
+    with ThreadPoolExecutor(users) as pool:
+        answers = [
+            answer
+            for own in pool.map(lambda user: slide(server, user, seconds), range(users))
+            for answer in own
+        ]
+    median, slow = np.percentile([answer[1] for answer in answers], [50, 95])
+    failed = sum(not answer[2] for answer in answers)
+    return f"95% under {ms(slow)}, median {ms(median)}; {failed} of {len(answers)} failed"
+
+
+def measure() -> Rows:
+    with (
+        tempfile.TemporaryDirectory() as cache,
+        serving(cache) as process,
+        ThreadPoolExecutor(1) as background,
+    ):
+        server = Remote(process.url)
+        yield (
+            "30 users, each moving α once a second to uncached values, for a minute",
+            load(server, 30, 60),
+            "95% under 500 ms; none failed",
+        )
+        heavy = background.submit(draw_heavy_map, server, 15)
+        yield (
+            "5 such users, while another maps implicit Euler's verdict",
+            load(server, 5, 15),
+            "the sliders keep working",
+        )
+        heavy.result()

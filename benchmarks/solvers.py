@@ -1,0 +1,129 @@
+"""The solvers, against peers that give the same answer."""
+
+import itertools
+import math
+import subprocess
+import sys
+
+import numpy as np
+from pycaputo.controller import FixedController
+from pycaputo.derivatives import CaputoDerivative
+from pycaputo.events import StepCompleted
+from pycaputo.fode.caputo import PECE
+from pycaputo.stepping import evolve
+
+import fracdash
+from benchmarks.timing import Rows, median_seconds, ms
+from fracdash.arrays import Floats
+from fracdash.solvers.reference import reference_solution
+
+ALPHA, STEP, STEPS = 0.8, 0.002, 10_000
+START = np.array([5000.0, 50, 50, 50, 30, 30, 30, 60])
+
+_MEMORY_PROBE = """
+import resource, fracdash
+def resident():
+    return int(open("/proc/self/statm").read().split()[1]) * resource.getpagesize()
+def peak():
+    return 1024 * int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
+fracdash.solve("tb", "nsfd", 0.8, 0.1)
+before = resident()
+run = fracdash.solve("tb", "nsfd", 0.8, 2e-5)
+print((peak() - before) / run.y.nbytes)
+"""
+
+
+def tb(_: float, y: Floats) -> Floats:
+    """The TB model in plain Python, as a peer's user would write it."""
+    s, ls, lm, lx, i_s, im, ix, r = y
+    fs, fm, fx = 14 * y[4:7] / y.sum()
+    exposed = s + 0.25 * r
+    new_s, new_m, new_x = (
+        fs * exposed / 2,
+        fm * (exposed + 0.05 * ls) / 2,
+        fx * (exposed + 0.05 * (ls + lm)) / 2,
+    )
+    return np.array(
+        [
+            3190 - (0.38 + fs + fm + fx) * s,
+            new_s - (0.05 * (fs + fm + fx) + 1.76) * ls + 0.3 * i_s,
+            new_m - (0.05 * (fm + fx) + 0.88) * lm + 0.3 * im + 0.12 * 0.88 * (ls + i_s),
+            new_x - (0.05 * fx + 0.88) * lx + 0.3 * ix + 0.12 * 0.034 * im,
+            new_s + (0.05 * fs + 0.5) * ls - 1.605 * i_s,
+            new_m + (0.05 * fm + 0.5) * lm - 0.759 * im,
+            new_x + (0.05 * fx + 0.5) * lx - 0.759 * ix,
+            0.88 * (0.88 * (ls + i_s) + 0.034 * im) + 0.034 * ix - (0.25 * (fs + fm + fx) + 0.38) * r,
+        ]
+    )
+
+
+def numpy_pece() -> Floats:
+    j = np.arange(STEPS + 2.0)
+    rectangle = np.diff(j**ALPHA)[::-1].copy() * STEP**ALPHA / math.gamma(ALPHA + 1)
+    trapezoid = np.diff(j ** (ALPHA + 1), 2)[::-1].copy()
+    y, rates = START, np.empty((STEPS, len(START)))
+    for n in range(STEPS):
+        rates[n] = tb(0, y)
+        predicted = START + rectangle[STEPS - n :] @ rates[: n + 1]
+        first = n ** (ALPHA + 1) - (n - ALPHA) * (n + 1) ** ALPHA
+        weighted = tb(0, predicted) + trapezoid[STEPS - n :] @ rates[1 : n + 1] + first * rates[0]
+        y = START + STEP**ALPHA / math.gamma(ALPHA + 2) * weighted
+    return y
+
+
+def pycaputo_pece() -> Floats:
+    control = FixedController(tstart=0, tfinal=None, nsteps=STEPS, dt=STEP)
+    method = PECE(
+        ds=(CaputoDerivative(ALPHA),) * len(START),
+        control=control,
+        source=tb,
+        y0=(START,),
+        corrector_iterations=1,
+    )
+    return [event.y for event in evolve(method, dtinit=STEP) if isinstance(event, StepCompleted)][-1]
+
+
+def measure() -> Rows:
+    def pcm() -> Floats:
+        return fracdash.solve("tb", "pcm", ALPHA, STEP, STEP * STEPS).y[:, -1]
+
+    own = median_seconds(pcm, 21)
+    for name, peer, repeats, target in (
+        ("pycaputo's PECE", pycaputo_pece, 1, 1000),
+        ("a NumPy PECE with direct sums", numpy_pece, 3, 50),
+    ):
+        answers: list[Floats] = []
+        theirs = median_seconds(lambda peer=peer, answers=answers: answers.append(peer()), repeats)
+        gap = np.abs(answers[0] - pcm()).max() / pcm().max()
+        result = (
+            f"{theirs / own:.0f} times as fast ({ms(own)} against {ms(theirs)}; answers differ by {gap:.0e})"
+        )
+        yield f"TB, α = 0.8, `pcm`, 10,000 steps, against {name}", result, f"{target} times"
+
+    short, long = (
+        median_seconds(lambda h=h: fracdash.solve("tb", "nsfd", ALPHA, h), 3) for h in (2e-4, 2e-5)
+    )
+    yield (
+        "TB, `nsfd`, from 10⁵ to 10⁶ steps",
+        f"{long / short:.1f} times the time ({ms(short)}, {ms(long)})",
+        "15 times",
+    )
+    ratio = float(
+        subprocess.run([sys.executable, "-c", _MEMORY_PROBE], capture_output=True, check=True).stdout
+    )
+    yield "The same, growth of peak memory at 10⁶ steps", f"{ratio:.2f} times the result", "3 times"
+
+    def reference() -> float | None:
+        reference_solution.cache_clear()
+        return fracdash.solve("tb", "reference", ALPHA, 0.1, 20).error_estimate
+
+    yield (
+        "TB, α = 0.8, `reference` on [0, 20]",
+        f"{ms(median_seconds(reference, 21))}, estimated error {reference():.0e}",
+        "30 ms to 1e-5",
+    )
+    source, serial = fracdash.load_model("tb").source, itertools.count()
+    fresh = median_seconds(
+        lambda: fracdash.solve(fracdash.parse_model(source.replace("beta_", f"b{next(serial)}_"))), 9
+    )
+    yield "A new model of TB's size, from its text to its first result", ms(fresh), "100 ms"
