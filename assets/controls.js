@@ -64,7 +64,7 @@ fracdash.controls = (() => {
 
   fracdash.actions.apply = (change, button) => {
     apply(JSON.parse(change));
-    if (button.classList.contains("cell")) document.querySelector("main").scrollTo({ top: 0 });
+    if (button.classList.contains("cell")) fracdash.scrollToTop();
   };
 
   return { read, apply, controlOf, fieldOf, onChange: (listener) => listeners.push(listener) };

@@ -112,5 +112,7 @@ fracdash.lanes = (() => {
 
   const hurry = (name) => sendAfter(laneOf(name), 0);
 
-  return { want, hurry, stop, forget, receive, hooks };
+  const isWorking = (name) => hasWork(laneOf(name));
+
+  return { want, hurry, isWorking, stop, forget, receive, hooks };
 })();

@@ -2,6 +2,7 @@
 // The address's path names the page, and its fragment holds the whole setting.
 fracdash.session = (() => {
   const HISTORY_PAUSE = 400; // a drag is one step of history, not sixty
+  const DRAG_PAUSE = 250;
   const { lanes, controls } = fracdash;
   const inView = new Set();
   let followers = [];
@@ -10,21 +11,24 @@ fracdash.session = (() => {
   let token = "";
   let replaces = true; // the next setting is what the address already stands for
   let pending = null;
+  let paused = false;
+  let redraws = 0;
 
   const links = () => [...document.querySelectorAll("[data-link]")];
   const openPage = () => document.body.dataset.open;
 
   function submit() {
-    if (!loaded) return;
+    if (!loaded || paused) return;
     const scenario = { model: loaded.scenario.model, ...controls.read("scenario"), values: controls.read("values") };
     const view = controls.read("view");
     Object.assign(document.body.dataset, { plot: view.plot, overlay: view.overlay, integerOrder: Number(scenario.alpha) === 1 });
-    const request = { form: { ...loaded, scenario, view }, draw: document.getElementById("curves").offsetParent !== null };
+    const request = { form: { ...loaded, scenario, view }, draw: document.getElementById("curves").checkVisibility(), redraws };
     lanes.want("setting", request, JSON.stringify(request));
   }
 
   function follow() {
-    for (const { name, pages, options, ignores, pause, unseen_pause, lazy } of followers) {
+    const isMoving = lanes.isWorking("setting");
+    for (const { name, pages, options, ignores, pause, unseen_pause, lazy, live } of followers) {
       if (!lastGood || !pages.includes(openPage()) || (lazy && !inView.has(name))) {
         lanes.stop(name);
         continue;
@@ -32,7 +36,8 @@ fracdash.session = (() => {
       const chosen = options ? controls.read(options) : {};
       const parts = [lastGood, lastGood.scenario, chosen].flatMap(Object.entries);
       const relevant = parts.filter(([key]) => key !== "scenario" && !ignores.includes(key));
-      lanes.want(name, { setting: lastGood, options: chosen }, JSON.stringify(relevant), (!inView.has(name) && unseen_pause) || pause);
+      const rest = Math.max(pause, inView.has(name) ? 0 : unseen_pause, isMoving && !live ? DRAG_PAUSE : 0);
+      lanes.want(name, { setting: lastGood, options: chosen }, JSON.stringify([relevant, live && redraws]), rest);
     }
     if (lastGood) document.dispatchEvent(new CustomEvent("fracdash:setting"));
   }
@@ -46,6 +51,7 @@ fracdash.session = (() => {
     }
     document.body.dataset.open = current.dataset.link;
     document.title = `${current.textContent} · fracdash`;
+    document.dispatchEvent(new CustomEvent("fracdash:page"));
   }
 
   function record() {
@@ -63,7 +69,7 @@ fracdash.session = (() => {
     if (lastGood && (!wanted || wanted === token)) {
       submit();
       follow();
-    } else {
+    } else if (wanted || openPage() !== "lessons") { // a lesson brings its own setting
       replaces = true;
       lanes.want("load", { token: wanted, first: !lastGood });
     }
@@ -72,7 +78,7 @@ fracdash.session = (() => {
   function go(address) {
     if (pending) record();
     history.pushState(null, "", address.includes("#") ? address : `${address}#${token}`);
-    document.querySelector("main").scrollTo({ top: 0 });
+    fracdash.scrollToTop();
     followAddress();
   }
 
@@ -82,12 +88,13 @@ fracdash.session = (() => {
       // A link or a file brings its own pins. Otherwise the present ones stay.
       loaded = { ...reply.loaded, pins: payload.token || payload.file || !loaded ? reply.loaded.pins : loaded.pins };
       for (const name of ["setting", ...followers.map((lane) => lane.name)]) lanes.forget(name);
+      document.dispatchEvent(new CustomEvent("fracdash:loaded"));
       submit();
     },
   };
 
   lanes.hooks.setting = {
-    extend: () => ({ lastGood }),
+    extend: () => ({ lastGood, locked: fracdash.lockedAxes("curves") }),
     receive(reply) {
       if (!reply.setting) return;
       ({ setting: lastGood, token } = reply);
@@ -144,7 +151,22 @@ fracdash.session = (() => {
     submit();
   }
 
-  const link = () => `${location.origin}${location.pathname}#${token}`;
+  function load(setting) {
+    replaces = true;
+    lanes.want("load", { setting, first: !lastGood });
+  }
 
-  return { start, go, link, setPins, setting: () => lastGood, pins: () => loaded.pins };
+  function pause(on) {
+    paused = on;
+    submit();
+  }
+
+  function redraw() {
+    redraws++;
+    submit();
+  }
+
+  const link = () => `${location.origin}${location.pathname}${location.search}#${token}`;
+
+  return { start, go, link, load, pause, redraw, setPins, setting: () => lastGood, pins: () => loaded.pins };
 })();

@@ -1,4 +1,4 @@
-"""What a claim can ask the product to work out. Each measure takes the service and a scenario."""
+"""What a claim or a lesson can ask the product to work out. Each measure takes the service and a scenario."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -11,6 +11,7 @@ from fracdash.analysis.treatment import least_treatment
 from fracdash.arrays import Floats
 from fracdash.service import Scenario, SolverService
 from fracdash.solvers.declared import CONSTANT, DeclaredScheme
+from fracdash.solvers.memory import grunwald_weights
 from fracdash.solvers.registry import find_method
 
 MEASURES: dict[str, Callable[..., Any]] = {}
@@ -22,7 +23,12 @@ def _measure(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _equilibrium(service: SolverService, scenario: Scenario, kind: str) -> Equilibrium:
-    return next(e for e in service.report(scenario).equilibria if e.kind == kind)
+    """`kind` is disease-free, endemic, equilibrium, or inner for one with no empty compartment."""
+    return next(
+        e
+        for e in service.report(scenario).equilibria
+        if e.kind == kind or (kind == "inner" and e.state.all())
+    )
 
 
 def _state(scenario: Scenario, given: Mapping[str, float]) -> Floats:
@@ -177,3 +183,31 @@ def peaks_in_time(service: SolverService, scenario: Scenario, of: str) -> str:
     """Whether the peak comes within two steps of the reference's."""
     own, exact = (peak_time(service, s, of) for s in (scenario, scenario.replace(methods=["reference"])))
     return "yes" if abs(own - exact) <= 2 * scenario.h else "no"
+
+
+@_measure
+def peak_value(service: SolverService, scenario: Scenario, of: str) -> float:
+    return _course(service, scenario, of)[1].max()
+
+
+@_measure
+def late_swing(service: SolverService, scenario: Scenario, of: str) -> float:
+    """The range of a compartment over the last tenth of the window."""
+    values = _course(service, scenario, of)[1]
+    return np.ptp(values[-len(values) // 10 :])
+
+
+@_measure
+def critical_order(service: SolverService, scenario: Scenario, kind: str) -> float | None:
+    return _equilibrium(service, scenario, kind).critical_order
+
+
+@_measure
+def fastest_rate(service: SolverService, scenario: Scenario, kind: str) -> float:
+    return np.abs(_equilibrium(service, scenario, kind).eigenvalues).max()
+
+
+@_measure
+def memory_percent(_: SolverService, scenario: Scenario, beyond: int) -> float:
+    """The share of the memory that rests on states more than `beyond` steps back."""
+    return 100 * (1 - grunwald_weights(scenario.alpha, min(beyond, 10**6)).sum())

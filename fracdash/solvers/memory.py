@@ -65,3 +65,8 @@ def recall(memory: Memory, y: Floats, n: int, out: Floats) -> None:
     for i in range(size):
         older = absorb(memory.modes, i, memory.decays, memory.weights, y[n, i])
         out[i] = newest_weight * y[n, i] + older + start_weight * y[0, i]
+
+
+def grunwald_weights(alpha: float, count: int) -> Floats:
+    """w_1 to w_count, by their recurrence."""
+    return alpha * np.cumprod(np.append(1.0, 1 - (1 + alpha) / np.arange(2, count + 1)))

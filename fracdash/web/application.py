@@ -15,14 +15,15 @@ from fracdash.service import SolverService
 from fracdash.service.setting import Setting
 from fracdash.service.warm_up import warm_up
 from fracdash.web import papers, session, sharing
+from fracdash.web.classroom import lessons, presenting
 from fracdash.web.controls import side_panel
 from fracdash.web.editor import page as editor
 from fracdash.web.explore import page as explore
 from fracdash.web.frames import aria, assets_folder, data, slot
 from fracdash.web.stability import page as stability
-from fracdash.web.widgets import message
+from fracdash.web.widgets import CAUTION, message
 
-PAGES = {"explore": explore, "stability": stability, "papers": papers, "model": editor}
+PAGES = {"explore": explore, "stability": stability, "papers": papers, "model": editor, "lessons": lessons}
 MAX_REQUEST_BYTES = 8_000_000
 
 _INDEX = """<!DOCTYPE html>
@@ -52,7 +53,7 @@ def create_app(service: SolverService | None = None) -> Dash:
     app.index_string = _INDEX.replace("ICON", app.get_asset_url("icon.svg"))
     app.server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
     lanes = session.lanes(service, [_shell_fragments, *(page.fragments for page in PAGES.values())])
-    lanes += [sharing.lane(service)]
+    lanes += [sharing.lane(service), presenting.lane()]
     lanes += [lane for page in PAGES.values() for lane in page.lanes(service)]
     stores = [store for lane in lanes for store in lane.stores()]
     app.layout = html.Div([*_shell(app), *stores], id="shell", className="shell")
@@ -72,17 +73,32 @@ def _shell(app: Dash) -> list[Any]:
         )
         for name in PAGES
     ]
-    brand = html.H1([html.Img(src=app.get_asset_url("icon.svg"), alt=""), "fracdash"])
-    caution = html.P("The papers' parameters are for study, not for clinical decisions.", className="caution")
+    brand = html.H1([html.Img(src=app.get_asset_url("icon.svg"), alt=""), html.Span("fracdash")])
     pages = [html.Div(page.layout(), className="page", **data(page=name)) for name, page in PAGES.items()]
     return [
         html.Header(
-            [brand, html.Nav(links, **aria(label="Pages")), caution, slot("tools", "tools")], className="top"
+            [
+                brand,
+                html.Nav(links, **aria(label="Pages")),
+                slot("presenter", "presenter"),
+                slot("tools", "tools"),
+            ],
+            className="top",
         ),
-        html.Aside(id="side", className="side", **aria(label="Settings")),
-        html.Main([slot("notices"), slot("methods"), *pages]),
+        html.Aside(
+            [slot("lesson"), slot("side"), html.P(CAUTION, className="caution")],
+            className="side",
+            **aria(label="Settings"),
+        ),
+        html.Dialog(id="handout", **aria(label="Hand this scenario to the class")),
+        html.Main([slot("notices"), slot("methods"), *pages], tabIndex="0"),
     ]
 
 
 def _shell_fragments(setting: Setting) -> dict[str, h.Node]:
-    return {"side": side_panel(setting), "tools": sharing.tools(), "notices": message("notice", "connection")}
+    return {
+        "side": side_panel(setting),
+        "presenter": presenting.presenter_bar(setting),
+        "tools": sharing.tools(),
+        "notices": message("notice", "connection"),
+    }

@@ -9,6 +9,7 @@ from fracdash.models.model import Parameter
 from fracdash.papers.library import papers
 from fracdash.service import Scenario
 from fracdash.service.setting import Setting
+from fracdash.web.glossary import ORDER, STEP, glossary
 from fracdash.web.text import exact, in_time_units
 from fracdash.web.widgets import action, choice, hint, message, segments, symbol, text_box
 
@@ -29,17 +30,14 @@ def side_panel(setting: Setting) -> h.Node:
         treatments, others = others[:4], others[4:]
     units = {parameter.unit for parameter in treatments}
     title += f", {units.pop()}" if len(units) == 1 and "" not in units else ""
-    order_hint = (
-        "The order of the Caputo derivative. At 1 there is no memory; the lower, the longer the memory."
-    )
     main = [
-        _control("scenario", "alpha", "α", "Order", order_hint, scenario.alpha, (0.05, 1, 0.01)),
+        _control("scenario", "alpha", "α", "Order", ORDER, scenario.alpha, (0.05, 1, 0.01)),
         _control(
             "scenario",
             "h",
             "h",
             f"Step{in_time_units(model)}",
-            "The time step of the schemes.",
+            STEP,
             scenario.h,
             (-3, 2, 0.02),
             log=True,
@@ -74,6 +72,7 @@ def side_panel(setting: Setting) -> h.Node:
         "Other parameters": [_parameter(scenario, parameter) for parameter in others],
         "Initial values": initial,
         "About this model": [hint(model.description)] if model.description else [],
+        "What the symbols mean": [glossary(model)],
     }
     return [
         _pickers(setting),

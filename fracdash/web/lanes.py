@@ -45,7 +45,8 @@ class Lane:
 
     Without pages, a script drives it. `ignores` are keys of either whose change needs no new answer,
     `pause` is how many milliseconds the setting must rest first, and `unseen_pause` how many while the lane's
-    panel is out of view. A `lazy` lane does nothing until its panel is in view.
+    panel is out of view. A `lazy` lane does nothing until its panel is in view. While a slider is
+    moving, only a `live` lane keeps up with it.
     """
 
     name: str
@@ -57,12 +58,14 @@ class Lane:
     pause: int = 0
     unseen_pause: int = 0
     lazy: bool = False
+    live: bool = False
     reads_pins: bool = False
 
     def pacing(self) -> dict[str, Any]:
         ignores = [*self.ignores, "preset", *([] if self.reads_pins else ["pins"])]
         return {
-            key: getattr(self, key) for key in ("name", "pages", "options", "pause", "unseen_pause", "lazy")
+            key: getattr(self, key)
+            for key in ("name", "pages", "options", "pause", "unseen_pause", "lazy", "live")
         } | {"ignores": ignores}
 
     def stores(self) -> list[dcc.Store]:

@@ -16,7 +16,7 @@ from fracdash.web.figures.compartments import compartment_figure
 from fracdash.web.figures.curves import curves_of
 from fracdash.web.frames import graph, panel, slot
 from fracdash.web.lanes import Answer, Lane, Request, mapping
-from fracdash.web.widgets import badge, explore_link, heading, hint, message, segments, table
+from fracdash.web.widgets import CAUTION, badge, explore_link, heading, hint, message, segments, table
 
 WHOLE_SETTING = ("view", "model", "alpha", "h", "t_end", "power", "values", "methods")
 
@@ -41,6 +41,7 @@ def fragments(_: Setting) -> dict[str, h.Node]:
         h.div(data_paper=key)[
             h.h2[paper.title],
             hint(paper.citation),
+            hint(CAUTION),
             segments(
                 "paper",
                 f"figure-{key}",

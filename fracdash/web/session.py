@@ -7,7 +7,7 @@ from typing import Any
 
 import htpy as h
 
-from fracdash.errors import InputError
+from fracdash.errors import InputError, finite_number
 from fracdash.papers.library import preset, presets
 from fracdash.service import Scenario, SolverService
 from fracdash.service.scenario import faults_in
@@ -33,6 +33,19 @@ def accepted_setting(service: SolverService, request: Request) -> Setting:
 
 def accepted_scenario(service: SolverService, request: Request) -> Scenario:
     return accepted_setting(service, request).scenario
+
+
+def locked_ranges(request: Request) -> dict[str, tuple[float, float]]:
+    """The presenter's locked axes, by Plotly's names and in its units."""
+    pairs = {
+        name: ends
+        for name, ends in mapping(request.get("locked")).items()
+        if isinstance(ends, list) and len(ends) == 2
+    }
+    return {
+        name: (finite_number("notice", low), finite_number("notice", high))
+        for name, (low, high) in pairs.items()
+    }
 
 
 def _opening(model: Any = OPENING["model"]) -> Setting:
@@ -93,7 +106,9 @@ def _accept(service: SolverService, request: Request) -> Answer:
     figures = {}
     if request.get("draw"):
         curves = curves_of(service, setting.scenario, setting.view)
-        figures["curves"] = compartment_figure(setting.scenario.model, curves, setting.view)
+        figures["curves"] = compartment_figure(
+            setting.scenario.model, curves, setting.view, locked_ranges(request)
+        )
     is_edited = bool(errors) or _essence(setting.scenario) != _essence(_origin(setting).scenario)
     return Answer(
         figures,

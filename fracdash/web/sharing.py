@@ -28,10 +28,13 @@ BYTE_ORDER_MARK = "\ufeff"  # without it, Excel misreads names such as β
 def tools() -> h.Node:
     exports = [action(label, "export", kind, data_key=kind) for kind, label in EXPORTS.items()]
     return [
+        action("Present", "present", aria_pressed="false"),
+        action("Hand out", "handOut", title="A QR code, and a frame to embed"),
         action("Copy link", "copyLink"),
         action("Save", "export", "scenario.json", title="Save the scenario as a file"),
         upload("Open", "openScenario", ".json"),
         h.details(class_="menu", data_key="export")[h.summary(class_="button")["Export"], h.div[exports]],
+        action("◐", "switchTheme", aria_label="Switch between light and dark", title="Light or dark"),
     ]
 
 

@@ -11,6 +11,8 @@ from fracdash.service.setting import Setting
 from fracdash.solvers.registry import label_of
 from fracdash.web.figures.style import stroke_of
 
+CAUTION = "The papers' parameters are for study, not for clinical decisions."
+
 
 def message(*fields: str) -> h.Element:
     """Where errors in these fields are shown."""

@@ -16,9 +16,10 @@ from fracdash.web.explore.toolbar import method_chips, view_bar
 from fracdash.web.figures.plane import MARKERS, eigenvalue_figure, equilibrium_names
 from fracdash.web.frames import aria, columns, data, graph, panel, slot
 from fracdash.web.lanes import Answer, Lane, Request
-from fracdash.web.session import accepted_scenario
+from fracdash.web.session import accepted_scenario, locked_ranges
 from fracdash.web.widgets import heading, hint, message
 
+_WITH_THE_STAGE = ("explore", "lessons")
 ABOUT_THE_RUNS = ("view", "h", "t_end", "methods")  # what the model's own analysis does not depend on
 
 
@@ -31,6 +32,7 @@ def layout() -> list[Any]:
             slot("spectrum-key", "summary"),
             className="spectrum",
         ),
+        panel("weights", graph("weights", "The weights of the past"), className="weights"),
         html.Section(
             [slot("cards-head"), slot("cards", "cards")],
             className="verdict-row",
@@ -63,9 +65,16 @@ def fragments(setting: Setting) -> dict[str, h.Node]:
 
 def lanes(service: SolverService) -> list[Lane]:
     return [
-        Lane("spectrum", partial(_spectrum, service), ["eigenvalues"], ["explore"], ignores=ABOUT_THE_RUNS),
+        Lane(
+            "spectrum",
+            partial(_spectrum, service),
+            ["eigenvalues"],
+            _WITH_THE_STAGE,
+            ignores=ABOUT_THE_RUNS,
+            live=True,
+        ),
         pins.lane(service),
-        Lane("verdicts", partial(_verdicts, service), pages=["explore"]),
+        Lane("verdicts", partial(_verdicts, service), pages=_WITH_THE_STAGE),
         Lane(
             "table",
             partial(_table, service),
@@ -84,8 +93,11 @@ def _spectrum(service: SolverService, request: Request) -> Answer:
     key = [h.p[h.span[h.span(class_="key")[sign], name], stability_badge(e)] for sign, name, e in keyed]
     if len(scenario.problem.lags.delays) and key:
         key.append(hint("The points leave the delay out. Stability comes from its characteristic equation."))
+    figure = eigenvalue_figure(report.equilibria[:3], scenario.alpha)
+    for name, limits in locked_ranges(request).items():
+        figure["layout"].get(name, {})["range"] = limits
     return Answer(
-        {"eigenvalues": eigenvalue_figure(report.equilibria[:3], scenario.alpha)},
+        {"eigenvalues": figure},
         {"r0": reproduction_summary(report), "spectrum-key": key, "equilibria": equilibria_table(report)},
     )
 

@@ -1,4 +1,4 @@
-"""The Stability page's charts: maps, branches, elasticities and errors."""
+"""Maps, branches, elasticities, errors and the memory's weights."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -12,6 +12,7 @@ from fracdash.analysis.branches import Bifurcation
 from fracdash.analysis.maps import Map
 from fracdash.analysis.verdict import ACCURATE_WITHIN
 from fracdash.models.model import Model
+from fracdash.solvers.memory import grunwald_weights
 from fracdash.solvers.registry import label_of
 from fracdash.web.figures.style import CALM, DANGER, MUTED, Figure, axis, blank, figure, note, stroke_of
 from fracdash.web.text import in_figure, number
@@ -228,3 +229,15 @@ def accuracy_figures(model: Model, studies: Sequence[Accuracy]) -> tuple[Figure,
 
     by_step = [trace(study, study.steps, label(study, True)) for study in studies if len(study.steps) > 1]
     return chart(by_step, "Step h"), chart([trace(s, s.seconds, label(s, False)) for s in studies], "Seconds")
+
+
+def weights_figure(alpha: float) -> Figure:
+    weights = grunwald_weights(alpha, 30)
+    bars = {
+        "type": "bar",
+        "x": list(range(1, len(weights) + 1)),
+        "y": weights.tolist(),
+        "marker": {"color": CALM},
+    }
+    y_axis = axis("Weight", type="log", range=[-4, 0], dtick=1)
+    return figure([bars], xaxis=axis("Steps back"), yaxis=y_axis, margin={"l": 56, "r": 8, "t": 10, "b": 42})

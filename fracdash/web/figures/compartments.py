@@ -1,6 +1,7 @@
 """The compartment plots."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -19,9 +20,12 @@ _MARKED_UP_TO = 60  # points; on so coarse a grid each one is shown
 Range = tuple[float, float]
 
 
-def compartment_figure(model: Model, curves: list[Curve], view: View) -> Figure:
+def compartment_figure(
+    model: Model, curves: list[Curve], view: View, locked: Mapping[str, Range] | None = None
+) -> Figure:
+    """`locked` holds axes at given ranges, by Plotly's names and in its units."""
     if view.plot == "all":
-        return _small_panels(model, curves, view)
+        return _small_panels(model, curves, view, locked or {})
     canvas = _Canvas(1000)
     first, second = model.names.index(view.shown), model.names.index(view.second)
     y_range = value_range(curves, [first, second] if view.plot == "pair" else [first], view.log)
@@ -42,7 +46,7 @@ def compartment_figure(model: Model, curves: list[Curve], view: View) -> Figure:
             f" ({in_figure(model.unit)})" if model.unit else ""
         )
 
-    frame = _Frame(x_range, y_range, x_log, view.log)
+    frame = _Frame(x_range, y_range, x_log, view.log, locked or {})
     for curve in curves:
         x = (
             curve.y[second]
@@ -63,11 +67,11 @@ def compartment_figure(model: Model, curves: list[Curve], view: View) -> Figure:
             canvas.draw(
                 curve if curve.is_reference and not curves[-1].is_reference else named, x, curve.y[row], frame
             )
-    axes = {"xaxis": _axis(x_title, x_range, x_log), "yaxis": _axis(y_title, y_range, view.log)}
+    axes = {"xaxis": _axis(x_title, frame.x_range, x_log), "yaxis": _axis(y_title, frame.y_range, view.log)}
     return figure(canvas.traces, showlegend=True, **axes)
 
 
-def _small_panels(model: Model, curves: list[Curve], view: View) -> Figure:
+def _small_panels(model: Model, curves: list[Curve], view: View, locked: Mapping[str, Range]) -> Figure:
     canvas, names = _Canvas(240, thickness=0.8, labels_exits=False), model.names[:MAX_PANELS]
     columns = (
         len(names)
@@ -87,7 +91,9 @@ def _small_panels(model: Model, curves: list[Curve], view: View) -> Figure:
     for index, name in enumerate(names):
         suffix = str(index + 1) if index else ""
         left, bottom = index % columns * (width + x_gap), (rows - 1 - index // columns) / rows
-        frame = _Frame(_time_range(curves), value_range(curves, [index], view.log), False, view.log, suffix)
+        frame = _Frame(
+            _time_range(curves), value_range(curves, [index], view.log), False, view.log, locked, suffix
+        )
         for curve in curves:
             canvas.draw(curve, curve.t, curve.y[index], frame)
         small = {"nticks": 4, "tickfont": {"size": 10, "color": MUTED}, "fixedrange": True}
@@ -128,7 +134,22 @@ def _small_panels(model: Model, curves: list[Curve], view: View) -> Figure:
 
 
 class _Frame:
-    def __init__(self, x_range: Range, y_range: Range, x_log: bool, y_log: bool, suffix: str = "") -> None:
+    def __init__(
+        self,
+        x_range: Range,
+        y_range: Range,
+        x_log: bool,
+        y_log: bool,
+        locked: Mapping[str, Range],
+        suffix: str = "",
+    ) -> None:
+        def held(name: str, free: Range, log: bool) -> Range:
+            if name + suffix not in locked:
+                return free
+            low, high = locked[name + suffix]
+            return (10**low, 10**high) if log else (low, high)
+
+        x_range, y_range = held("xaxis", x_range, x_log), held("yaxis", y_range, y_log)
         self.x_range, self.y_range = x_range, y_range
         self.low, self.high = np.array([x_range, y_range]).T
         self.log = np.array([x_log, y_log])

@@ -28,7 +28,9 @@ def fragments(_: Setting) -> dict[str, h.Node]:
 
 
 def lane(service: SolverService) -> Lane:
-    return Lane("rests", partial(_answer, service), ["roots"], ["stability"], ignores=ABOUT_THE_RUNS)
+    return Lane(
+        "rests", partial(_answer, service), ["roots"], ["stability"], ignores=ABOUT_THE_RUNS, live=True
+    )
 
 
 def _answer(service: SolverService, request: Request) -> Answer:

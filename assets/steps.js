@@ -1,0 +1,59 @@
+// The Lessons page. The address names the lesson and the step; a teacher's own file stays in the tab's storage.
+(() => {
+  const STORED = "fracdash lesson";
+  const { actions, lanes, session, controls } = fracdash;
+  let shown = null;
+  let asked = null;
+
+  const isOpen = () => document.body.dataset.open === "lessons";
+  const addressOf = ({ lesson, step }) => `?lesson=${encodeURIComponent(lesson)}&step=${step}`;
+  const open = (request) => lanes.want("lesson", { file: sessionStorage.getItem(STORED), ...request });
+
+  // Only the controls that matter stay, out of whichever drawer they are in.
+  function trimControls() {
+    const wanted = (isOpen() && shown?.controls) || null;
+    for (const control of document.querySelectorAll("#side .control")) {
+      control.hidden = Boolean(wanted) && !wanted.includes(control.dataset.control);
+      if (wanted && !control.hidden) control.closest("details")?.setAttribute("open", "");
+    }
+    Object.assign(document.body.dataset, { beside: shown?.beside, offers: wanted?.join(" ") ?? "" });
+  }
+
+  lanes.hooks.lesson = {
+    receive(reply, payload) {
+      if (!reply.shown) return;
+      if (payload.file) sessionStorage.setItem(STORED, payload.file);
+      shown = reply.shown;
+      if (!isOpen()) return;
+      asked = addressOf(shown);
+      history[payload.first ? "replaceState" : "pushState"](null, "", asked + location.hash);
+      if (payload.keepsSetting) trimControls();
+      else session.load(reply.setting);
+    },
+  };
+
+  document.addEventListener("fracdash:loaded", trimControls);
+  document.addEventListener("fracdash:page", () => {
+    trimControls();
+    if (!isOpen()) asked = null;
+    if (!isOpen() || asked === location.search) return;
+    asked = location.search;
+    const query = new URLSearchParams(location.search);
+    const place = query.has("lesson") ? { lesson: query.get("lesson"), step: Number(query.get("step")) } : shown;
+    open({ lesson: place?.lesson, step: place?.step, first: true, keepsSetting: query.has("lesson") && location.hash.length > 1 });
+  });
+
+  controls.onChange((field) => field?.dataset.group === "lessons" && open({ lesson: field.value }));
+  actions.turn = (by) => open({ lesson: shown.lesson, step: shown.step + Number(by) });
+  actions.openLesson = (file) => open({ lesson: "own", file });
+  actions.saveLesson = () => fracdash.files.save(`${shown.lesson}-lesson.toml`, shown.source);
+
+  // In a box, a list or on a slider the arrows keep their own meaning. A presenter's clicker sends Page keys.
+  document.addEventListener("keydown", (event) => {
+    const arrows = event.target.matches("input, select, textarea, .scrolls") ? {} : { ArrowLeft: "back", ArrowRight: "next" };
+    const key = { ...arrows, PageUp: "back", PageDown: "next" }[event.key];
+    if (!isOpen() || !key || event.altKey || event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    document.querySelector(`#lesson [data-key="${key}"]`)?.click();
+  });
+})();

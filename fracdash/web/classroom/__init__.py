@@ -1,0 +1,1 @@
+"""Lessons, and the tools for presenting."""

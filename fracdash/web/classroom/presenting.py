@@ -1,0 +1,50 @@
+"""The presenter's bar, and handing the scenario to the class."""
+
+from urllib.parse import urlsplit
+
+import htpy as h
+import segno
+
+from fracdash.service.setting import Setting
+from fracdash.web.lanes import Answer, Lane, Request
+from fracdash.web.widgets import action, hint
+
+
+def presenter_bar(_: Setting) -> h.Node:
+    """assets/teaching.js fills the list with the sliders that are in view."""
+    return [
+        h.select(id="swept", aria_label="The slider to sweep"),
+        action("Play", "play", aria_pressed="false"),
+        action("Lock axes", "lockAxes", aria_pressed="false"),
+        action("Pause updates", "pauseUpdates", aria_pressed="false"),
+    ]
+
+
+def lane() -> Lane:
+    return Lane("handout", _handout)
+
+
+def _handout(request: Request) -> Answer:
+    link, embedded = str(request.get("link"))[:100_000], str(request.get("embedded"))[:100_000]
+    try:
+        code: h.Node = h.img(
+            src=segno.make(link, error="l", micro=False).svg_data_uri(light="white", omitsize=True),
+            alt="QR code of the link",
+        )
+    except segno.DataOverflowError:
+        code = hint("This scenario is too large for a QR code. Hand out the link, or a saved file.")
+    is_local = urlsplit(link).hostname in ("localhost", "127.0.0.1", "::1")
+    frame = str(h.iframe(src=embedded, width="100%", height="620", title="fracdash"))
+    return Answer(
+        fragments={
+            "handout": [
+                h.div(class_="row")[h.h2["Hand this scenario to the class"], action("Close", "closeHandout")],
+                code,
+                hint("This address works only here. For a class, serve with --host 0.0.0.0.")
+                if is_local
+                else None,
+                h.label["Link", h.input(type="text", readonly=True, value=link)],
+                h.label["To embed it in a course page", h.input(type="text", readonly=True, value=frame)],
+            ]
+        }
+    )

@@ -1,0 +1,30 @@
+"""A line for every symbol and method."""
+
+import htpy as h
+
+from fracdash.models.model import Model
+from fracdash.solvers.registry import methods_of
+from fracdash.web.widgets import symbol
+
+ORDER = "The order of the Caputo derivative. At 1 there is no memory; the lower, the longer the memory."
+STEP = "The time step of the schemes."
+
+_GENERAL = {
+    "α": ORDER,
+    "h": STEP,
+    "R_0": "The new cases that one case causes in a wholly susceptible population.",
+    "λ": "An eigenvalue: how fast a small disturbance of an equilibrium grows or fades.",
+    "▲": "On a slider, a critical value: where stability ends, or where R₀ falls below 1.",
+    "Convergent": "In the long run, far beyond the plot, the scheme goes where the model goes.",
+    "Error": "The largest gap to the reference in the window, over the reference's largest value.",
+}
+
+
+def glossary(model: Model) -> h.Element:
+    entries = [
+        *_GENERAL.items(),
+        *((method.label, method.summary) for method in methods_of(model).values()),
+        *model.labels.items(),
+        *((p.symbol, f"{p.label}, {p.unit}" if p.unit else p.label) for p in model.parameters.values()),
+    ]
+    return h.dl(class_="glossary")[([h.dt[symbol(term)], h.dd[meaning]] for term, meaning in entries)]

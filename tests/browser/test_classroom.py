@@ -1,0 +1,76 @@
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from fracdash.lessons.lesson import builtin_lessons
+from fracdash.web.application import PAGES
+
+
+def test_a_lesson_by_keyboard_with_only_the_controls_that_matter(visit):
+    app = visit("lessons")
+    expect(app.page.get_by_role("slider")).to_have_count(1)
+    expect(app.page.get_by_text("in place of 293")).to_be_hidden()
+    app.page.get_by_text("Show the answer").press("Enter")
+    expect(app.page.get_by_text("in place of 293")).to_be_visible()
+    app.page.keyboard.press("ArrowRight")
+    expect(app.page.locator("#lesson")).to_contain_text("The weights of the past")
+    app.settle().page.get_by_role("slider").press("ArrowLeft")
+    assert app.settle().figure("weights")["data"][0]["y"][0] == 0.89
+    app.page.reload()
+    expect(app.page.locator("#lesson")).to_contain_text("Step 2 of 3")
+    app.settle().click("Explore", "link")
+    expect(app.control("gamma")).to_be_visible()
+
+
+def test_a_teacher_loads_an_edited_copy(visit):
+    app = visit("lessons")
+    edited = builtin_lessons()["wedge"].source.replace("Crossing the axis", "My own step").encode("utf-8-sig")
+    app.page.get_by_label("Open a lesson").set_input_files(
+        {"name": "own.toml", "mimeType": "text/plain", "buffer": edited}
+    )
+    expect(app.page.locator("#lesson")).to_contain_text("My own step")
+    expect(app.box("K")).to_have_value("2")
+
+
+def test_presenter_mode(visit):
+    app = visit(viewport={"width": 1366, "height": 768})
+    app.click("Present")
+    expect(app.card("pcm")).to_be_in_viewport(ratio=1)
+    app.click("Lock axes")
+    held = app.figure()["layout"]["yaxis"]["range"]
+    app.type("t2x", 5)
+    assert app.figure()["layout"]["yaxis"]["range"] == held
+    app.click("Lock axes")
+    assert app.figure()["layout"]["yaxis"]["range"][1] < held[1] / 10
+
+    app.click("Pause updates")
+    before = app.drawn()
+    app.type("alpha", 0.9)
+    assert app.drawn() == before
+    app.click("Pause updates")
+    assert app.drawn() != before
+
+    app.page.get_by_role("button", name="Play").click()
+    app.page.wait_for_function("fracdash.session.setting().scenario.alpha > 0.93")
+    app.click("Play")
+    app.click("Hand out")
+    expect(app.page.get_by_alt_text("QR code of the link")).to_be_visible()
+    frame = app.page.get_by_label("To embed it").input_value()
+
+    embedded = visit(frame.split('"')[1])
+    expect(embedded.box("t2x")).to_have_value("5")
+    expect(embedded.page.get_by_role("navigation")).to_be_hidden()
+    assert len(embedded.drawn()) == 5
+
+
+@pytest.mark.parametrize(("theme", "width"), [("light", 1366), ("dark", 390)])
+def test_every_page_is_accessible_and_fits_the_window(visit, theme, width):
+    app = visit(color_scheme=theme, viewport={"width": width, "height": 1600})
+    for page in PAGES:
+        app.click(page.capitalize(), "link")
+        found = Axe().run(app.page).response["violations"]
+        serious = [
+            (v["id"], v["nodes"][0]["html"][:150]) for v in found if v["impact"] in ("serious", "critical")
+        ]
+        assert (page, serious) == (page, [])
+        assert (page, app.page.evaluate("document.documentElement.scrollWidth")) == (page, width)
