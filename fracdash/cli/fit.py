@@ -1,0 +1,129 @@
+"""`fracdash fit`."""
+
+import sys
+from typing import Any
+
+from fracdash.cli.arguments import Options, add_command, add_scenario_arguments, listed, scenario_from
+from fracdash.cli.output import cell, print_json, print_table, progress_line
+from fracdash.errors import InputError, quoted
+from fracdash.fitting.dates import DATE_ORDERS
+from fracdash.fitting.entry import fit, memory_profile
+from fracdash.fitting.estimates import Fit
+from fracdash.fitting.grid import MAX_BYTES
+from fracdash.fitting.numbers import DECIMAL_MARKS
+from fracdash.fitting.objective import RESIDUALS
+from fracdash.fitting.profile import Profile
+from fracdash.fitting.search import DEFAULT_STARTS
+from fracdash.fitting.table import read_table
+
+_READING = ("decimal", "dates", "encoding", "sheet")
+_PASSED_ON = ("time", "start", "end", "origin", "time_unit", "residuals", "starts", "seed")
+
+
+def add_commands(commands: Any) -> None:
+    parser = add_command(commands, "fit", "fit a model to a table of data", _fit)
+    add_scenario_arguments(
+        parser, "not used: a fit runs on the reference solver, and needs no step or horizon"
+    )
+    add = parser.add_argument
+    add("data", metavar="DATA", help="a CSV, TSV, text or xlsx file, or - for standard input")
+    add(
+        "--observe",
+        action="append",
+        required=True,
+        metavar="WHAT=COLUMN",
+        help="a compartment, an expression, new(X) or total(X), and its column; may be repeated",
+    )
+    add("--free", action="append", required=True, metavar="NAME[=LOW:HIGH],…", help="what to estimate")
+    add("--profile", action="store_true", help="also say whether memory helps")
+    add("--time", metavar="COLUMN", help="default: the first column of dates or times")
+    add("--time-unit", help="of a column of numbers: hour, day, week, month or year; default: the model's")
+    add("--where", action="append", default=[], metavar="COLUMN=VALUE", help="keep only these rows")
+    add("--start", help="the first time to keep")
+    add("--end", help="the last time to keep")
+    add("--origin", help="time 0; default: the first row kept")
+    add("--residuals", choices=RESIDUALS, default=RESIDUALS[0], help=f"default: {RESIDUALS[0]}")
+    add("--starts", default=DEFAULT_STARTS, help=f"how many; default: {DEFAULT_STARTS}")
+    add("--seed", default=0, help="of the starts; default: 0")
+    add("--decimal", choices=DECIMAL_MARKS, help="the decimal mark, where a column leaves it open")
+    add("--dates", choices=DATE_ORDERS, help="the order in dates, where a column leaves it open")
+    add("--encoding", help="such as cp1250; default: detected")
+    add("--sheet", help="of a workbook; default: the first with a table")
+
+
+def _fit(options: Options) -> None:
+    problem = scenario_from(options).problem
+    source = sys.stdin.buffer.read(MAX_BYTES + 1) if options.data == "-" else options.data
+    table = read_table(source, **{name: getattr(options, name) for name in _READING})
+    observe = [_pair("--observe", text, "I=in_bed") for text in _observations(options.observe)]
+    question = (problem, table, observe, dict(map(_bounded, listed(options.free))))
+    settings = {name: getattr(options, name) for name in _PASSED_ON}
+    settings["where"] = dict(_pair("--where", text, "country=Peru") for text in options.where)
+    found = fit(*question, progress=progress_line("Starts"), **settings)
+    profile = (
+        memory_profile(*question, progress=progress_line("Profile"), **settings) if options.profile else None
+    )
+    if options.format == "json":
+        print_json(_described(found) | ({"profile": profile} if profile else {}))
+    else:
+        _print_fit(found)
+        if profile:
+            _print_profile(profile)
+
+
+def _observations(given: list[str]) -> list[str]:
+    """Commas part several only where each part is whole, since expressions and columns may hold commas."""
+    return [
+        item
+        for text in given
+        for item in (listed([text]) if all("=" in p for p in listed([text])) else [text])
+    ]
+
+
+def _pair(field: str, text: str, example: str) -> tuple[str, str]:
+    left, equals, right = text.partition("=")
+    if not equals:
+        raise InputError(field, f"{quoted(text)} has no equals sign.", f"Write it like {example}.")
+    return left.strip(), right.strip()
+
+
+def _bounded(text: str) -> tuple[str, tuple[str | None, str | None]]:
+    name, equals, bounds = text.partition("=")
+    low, colon, high = bounds.partition(":")
+    if equals and not colon:
+        raise InputError("--free", f"{quoted(text)} has no pair of bounds.", "Write it like beta=0:5.")
+    return name.strip(), (low or None, high or None)
+
+
+def _described(found: Fit) -> dict[str, Any]:
+    series = [
+        {
+            "observes": curve.series.observes,
+            "column": curve.series.column,
+            "t": curve.series.times,
+            "observed": curve.series.values,
+            "fitted": curve.fitted,
+            "residuals": curve.residuals,
+        }
+        for curve in found.curves
+    ]
+    parts = ("values", "rss", "aicc", "points", "estimates", "warnings", "notes")
+    return {name: getattr(found, name) for name in parts} | {"alpha": found.problem.alpha, "series": series}
+
+
+def _print_fit(found: Fit) -> None:
+    print(*map(cell, found.notes), "", sep="\n")
+    rows = [[name, e.value, e.low, e.high, e.standard_error] for name, e in found.estimates.items()]
+    print_table(["name", "estimate", "95% from", "to", "standard error"], rows)
+    print(f"\nSum of squares {found.rss:.6g} over {found.points} values, at alpha {found.problem.alpha:.4g}.")
+    for warning in found.warnings:
+        print("Warning:", cell(warning))
+
+
+def _print_profile(profile: Profile) -> None:
+    print()
+    print_table(["alpha", "least sum of squares"], zip(profile.alphas, profile.rss, strict=True))
+    print(
+        f"\nAICc is {profile.ordinary.aicc:.2f} at alpha 1, and {profile.fractional.aicc:.2f} with alpha free."
+    )
+    print(profile.conclusion)

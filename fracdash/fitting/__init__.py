@@ -1,0 +1,1 @@
+"""Reading tables of data, and fitting models to them."""

@@ -1,0 +1,82 @@
+"""The two calls of the library: `fit` and `memory_profile`."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from fracdash.fitting.estimates import Fit, conclude
+from fracdash.fitting.objective import Objective, Observe
+from fracdash.fitting.profile import Profile, ProfileSearch
+from fracdash.fitting.search import DEFAULT_STARTS, Progress, Search
+from fracdash.fitting.selection import select
+from fracdash.fitting.table import Table, read_table
+from fracdash.fitting.unknowns import Free, unknowns_of
+from fracdash.models.loading import ModelLike
+from fracdash.models.problem import Problem, pose
+
+Data = Table | bytes | str | os.PathLike[str]
+
+
+def pose_fit(
+    model: ModelLike | Problem,
+    data: Data,
+    observe: Observe,
+    free: Free,
+    *,
+    time: str | None = None,
+    where: Mapping[str, Any] | None = None,
+    start: Any = None,
+    end: Any = None,
+    origin: Any = None,
+    time_unit: str | None = None,
+    residuals: str = "plain",
+    alpha: float | None = None,
+    tau: float | None = None,
+    power: str | None = None,
+    values: Mapping[str, float] | None = None,
+) -> Objective:
+    problem = pose(model, alpha, tau, power, values)
+    table = data if isinstance(data, Table) else read_table(data)
+    rows = select(
+        table,
+        problem.model.time_unit,
+        time,
+        where=where,
+        start=start,
+        end=end,
+        origin=origin,
+        time_unit=time_unit,
+    )
+    return Objective(problem, rows, observe, unknowns_of(problem, free), residuals)
+
+
+def fit(
+    model: ModelLike | Problem,
+    data: Data,
+    observe: Observe,
+    free: Free,
+    *,
+    starts: int = DEFAULT_STARTS,
+    seed: int = 0,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> Fit:
+    """Fit the `free` values so that the model follows the data.
+
+    `observe` maps a compartment, an expression, new(X) or total(X) to a column. `free` lists names, or maps
+    them to (low, high). `settings` are the keywords of `pose_fit`: the rows, the residuals and fixed values.
+    """
+    search = Search(pose_fit(model, data, observe, free, **settings), starts, seed)
+    search.advance(progress=progress)
+    return conclude(search)
+
+
+def memory_profile(
+    model: ModelLike | Problem, data: Data, observe: Observe, free: Free, **settings: Any
+) -> Profile:
+    """Whether an order below 1 is warranted. It takes what `fit` takes."""
+    starts, seed = settings.pop("starts", DEFAULT_STARTS), settings.pop("seed", 0)
+    progress = settings.pop("progress", None)
+    search = ProfileSearch(pose_fit(model, data, observe, free, **settings), starts, seed)
+    search.advance(progress=progress)
+    return search.conclude()

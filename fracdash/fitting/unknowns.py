@@ -1,0 +1,95 @@
+"""What a fit may change, and within which bounds."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from fracdash.errors import InputError, quoted
+from fracdash.models.checks import checked_alpha, checked_value
+from fracdash.models.model import Model
+from fracdash.models.problem import Problem
+
+ORDER = "<alpha>"  # a model may have a parameter called alpha, but none of this name
+ORDER_BOUNDS = (0.1, 1.0)
+MAX_UNKNOWNS = 12
+
+Free = str | Iterable[str] | Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Unknown:
+    name: str
+    start: float
+    low: float
+    high: float
+
+    @property
+    def knee(self) -> float:
+        """The search moves in proportion above this size and evenly below it, so it can reach a bound at 0."""
+        return 1.0 if self.name == ORDER else 0.02 * (abs(self.start) or 0.01 * (self.high - self.low))
+
+
+def public_name(model: Model, name: str) -> str:
+    if name != ORDER:
+        return name
+    return next((free for free in ("alpha", "α", "order") if free not in model.default_values), ORDER)
+
+
+def value_of(problem: Problem, name: str) -> float:
+    return problem.alpha if name == ORDER else dict(problem.values)[name]
+
+
+def default_bounds(problem: Problem, name: str) -> tuple[float, float]:
+    """A parameter's slider, or up to 1000 times the population for an initial value; and always the start."""
+    model, value = problem.model, value_of(problem, name)
+    if name == ORDER:
+        low, high = ORDER_BOUNDS
+    elif name in model.parameters:
+        low, high = model.parameters[name].low, model.parameters[name].high
+    else:
+        population = float(abs(problem.with_remainders(problem.initial)).sum()) or 1.0
+        high = float(f"{population * (1 if model.remainders else 1000):.6g}")
+        low = -high if problem.signed[model.names.index(name)] else 0.0
+    return min(low, value), max(high, value)
+
+
+def unknowns_of(problem: Problem, free: Free) -> tuple[Unknown, ...]:
+    """`free` lists names, or maps each to (low, high), where None stands for the default."""
+    if isinstance(free, str):
+        free = free.replace(",", " ").split()
+    given = free if isinstance(free, Mapping) else dict.fromkeys(free or ())
+    bounds = {_own_name(problem.model, str(name)): pair for name, pair in given.items()}
+    if not 0 < len(bounds) <= MAX_UNKNOWNS:
+        raise InputError("free", f"{len(bounds)} values are free.", f"Free from 1 to {MAX_UNKNOWNS} of them.")
+    return tuple(_unknown(problem, name, pair) for name, pair in bounds.items())
+
+
+def _own_name(model: Model, name: str) -> str:
+    if name in model.default_values:
+        return name
+    if name in ("alpha", "α", "order", ORDER):
+        return ORDER
+    if name in ("tau", "τ") and model.tau_name:
+        return model.tau_name
+    try:
+        checked_value(model, name, 0)
+    except InputError as error:
+        raise InputError("free", error.cause, error.mend) from None
+    return name
+
+
+def _unknown(problem: Problem, name: str, pair: Any) -> Unknown:
+    field, pair = public_name(problem.model, name), (None, None) if pair is None else pair
+    if not isinstance(pair, tuple | list) or len(pair) != 2:
+        raise InputError(field, f"{quoted(pair)} is not a pair of bounds.", "Write it like (0, 5).")
+
+    def checked(bound: Any) -> float:
+        return checked_alpha(bound) if name == ORDER else checked_value(problem.model, name, bound)
+
+    defaults = default_bounds(problem, name)
+    low, high = (
+        usual if bound is None else checked(bound) for bound, usual in zip(pair, defaults, strict=True)
+    )
+    if not low < high:
+        raise InputError(field, f"The bounds {low:g} and {high:g} leave no room.", "Put the lower one first.")
+    return Unknown(name, min(max(value_of(problem, name), low), high), low, high)
