@@ -123,7 +123,5 @@ def _print_fit(found: Fit) -> None:
 def _print_profile(profile: Profile) -> None:
     print()
     print_table(["alpha", "least sum of squares"], zip(profile.alphas, profile.rss, strict=True))
-    print(
-        f"\nAICc is {profile.ordinary.aicc:.2f} at alpha 1, and {profile.fractional.aicc:.2f} with alpha free."
-    )
+    print(f"\nAICc is {profile.ordinary.aicc:.2f} at alpha 1, {profile.fractional.aicc:.2f} with alpha free.")
     print(profile.conclusion)

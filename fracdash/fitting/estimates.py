@@ -15,7 +15,7 @@ from fracdash.models.problem import Problem
 
 ENTANGLED = 0.99  # the correlation past which two estimates are not told apart
 _DIFFERENCE = 1e-4
-_NOISE = 1e-5  # of differenced solutions, relative to the largest slope
+_UNSEEN = 3e-8  # a slope this far below the largest is the noise of differenced solutions
 
 
 @dataclass(frozen=True)
@@ -124,9 +124,9 @@ def _inverse_information(search: Search, point: Floats, residuals: Floats) -> Fl
             slopes[:, k] = (above - below) / (right - left) * scales[k]
     _, strengths, directions = np.linalg.svd(slopes, full_matrices=False)
     largest = strengths[0] or 1e-30
-    is_seen = strengths > _NOISE**1.5 * largest
+    is_seen = strengths > _UNSEEN * largest
     # In an unseen direction, a small component is only the noise of the differences.
-    directions = np.where(is_seen[:, None] | (np.abs(directions) > 100 * _NOISE), directions, 0.0)
+    directions = np.where(is_seen[:, None] | (np.abs(directions) > 1e-3), directions, 0.0)
     spread = directions.T / np.where(is_seen, strengths, 1e-30 * largest) * scales[:, None]
     return spread @ spread.T
 
@@ -142,7 +142,8 @@ def _doubts(objective: Objective, estimates: dict[str, Estimate], spread: Floats
     ]
     for k, (unknown, (name, found)) in enumerate(zip(objective.unknowns, estimates.items(), strict=True)):
         if found.on_bound:
-            mend = "" if unknown.name == ORDER and found.value > 0.999 else " Widen it if that makes sense."
+            is_natural = found.value == 0 or (unknown.name == ORDER and found.value > 0.999)
+            mend = "" if is_natural else " Widen it if that makes sense."
             doubts.append(
                 f"{name} sits on its bound, {found.value:g}, so its interval is only a guide.{mend}"
             )

@@ -18,7 +18,7 @@ from fracdash.models.problem import Problem
 from fracdash.models.tape import Tape
 from fracdash.solvers.reference import follow
 
-MAX_STEPS = 4000  # a trial that needs more counts as unsolvable, which bounds the cost of a fit
+STEP_BUDGET = 24_000  # steps times compartments. A trial that needs more counts as unsolvable.
 
 _COUNTED = re.compile(r"(new|total)\s*\((.*)\)", re.S)
 
@@ -92,8 +92,9 @@ class Predictor:
         counting = Problem(self._model, problem.alpha, problem.power, problem.values + self._counts)
         if not all(0 <= delay < np.inf for delay in counting.delays.values()):
             return None
+        most_steps = max(STEP_BUDGET // len(counting.initial), 500)
         # Nothing is read at the very start, so the solver need not resolve it.
-        states = follow(counting, times[-1], tolerance, MAX_STEPS, early=1e-3 * times[1])(times)
+        states = follow(counting, times[-1], tolerance, most_steps, early=1e-3 * times[1])(times)
         if len(states) < len(times):
             return None
         found = self._tape.bind(counting.parameters).evaluate_each(np.column_stack([times, states])).T

@@ -1,4 +1,4 @@
-"""Bounded least squares from several starts, in a form that can be paused, written down and taken up again."""
+"""Bounded least squares from several starts, which can be paused, written down and taken up again."""
 
 import math
 import time

@@ -134,7 +134,9 @@ def _is_remark(row: Row) -> bool:
 def _extent(grid: Grid) -> tuple[int, int]:
     """The first and last rows of data. They are known by the first column that is nearly full of values."""
     rows = grid.rows
-    counts = Counter(k for row in rows[:_SAMPLE_ROWS] for k, cell in enumerate(row.cells) if is_value(cell))
+    valued = [[k for k, cell in enumerate(row.cells) if is_value(cell)] for row in rows[:_SAMPLE_ROWS]]
+    several = [places for places in valued if len(places) > 1]  # a title or a note seldom has two
+    counts = Counter(place for places in (several if len(several) > 1 else valued) for place in places)
     if not counts:
         raise InputError("data", "No rows of numbers were found.", "Give a table with a row for each time.")
     full = sorted(place for place, count in counts.items() if count >= 0.6 * max(counts.values()))

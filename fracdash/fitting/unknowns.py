@@ -25,7 +25,7 @@ class Unknown:
 
     @property
     def knee(self) -> float:
-        """The search moves in proportion above this size and evenly below it, so it can reach a bound at 0."""
+        """The search moves in proportion above this size and evenly below it, so that it can reach 0."""
         return 1.0 if self.name == ORDER else 0.02 * (abs(self.start) or 0.01 * (self.high - self.low))
 
 

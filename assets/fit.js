@@ -1,0 +1,61 @@
+// The Fit page's table. It stays in the browser, and travels with each request that needs it.
+(() => {
+  const TYPING_PAUSE = 400;
+  let upload = null;
+  let serial = 0;
+  let typing = null;
+
+  const announce = () => fracdash.controls.apply({});
+
+  function adopt(content, name) {
+    const label = document.getElementById("fit-name");
+    upload = content === null ? null : { content };
+    label.textContent = name ?? label.dataset.example;
+    fracdash.messages.show("upload", {});
+    // The lanes follow the controls, so this one tells them that the table is another.
+    fracdash.controls.fieldOf("fit", "fit-upload").value = ++serial;
+    announce();
+  }
+
+  function read(blob, name) {
+    const limit = Number(document.getElementById("fit-file").dataset.limit);
+    const refuse = (text) => fracdash.messages.show("upload", { "fit-data": `${text} The earlier table is still shown.` });
+    if (blob.size > limit) return refuse(`The table has more than ${limit / 1e6} MB. Keep only the rows and columns to fit.`);
+    const reader = new FileReader();
+    const turn = ++serial;
+    reader.onload = () => turn === serial && adopt(reader.result.split("base64,")[1] ?? "", name);
+    reader.onerror = () => refuse("The file could not be opened.");
+    reader.readAsDataURL(blob);
+  }
+
+  document.addEventListener("change", ({ target }) => {
+    if (target.id !== "fit-file" || !target.files.length) return;
+    clearTimeout(typing);
+    read(target.files[0], target.files[0].name);
+    target.value = ""; // so that the same file can be chosen again once it is corrected
+  });
+
+  document.addEventListener("input", ({ target }) => {
+    if (target.id !== "fit-paste") return;
+    clearTimeout(typing);
+    if (target.value.trim()) typing = setTimeout(() => read(new Blob([target.value]), "The pasted table."), TYPING_PAUSE);
+  });
+
+  // Each turn replaces the button, so a press and its release may land on different ones and make no click.
+  document.addEventListener("pointerdown", ({ target, pointerType }) => {
+    if (pointerType === "mouse" && target.matches('.fitting [data-action="cancel"]')) target.click();
+  });
+
+  fracdash.actions.fitExample = () => {
+    clearTimeout(typing);
+    document.querySelector(".fit-form").reset();
+    adopt(null);
+  };
+
+  // Scripts load in the order of their names, so the lanes do not exist yet.
+  document.addEventListener("DOMContentLoaded", () => {
+    const extend = () => ({ upload });
+    fracdash.lanes.hooks.memory = { extend };
+    fracdash.lanes.hooks.fit = { extend, receive: (reply) => reply.rebuilt && announce() };
+  });
+})();

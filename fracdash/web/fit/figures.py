@@ -1,0 +1,82 @@
+"""The fitted curve over the data with its residuals, and the profile over the order."""
+
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+from typing import Any
+
+from fracdash.fitting.estimates import Curve
+from fracdash.fitting.objective import Objective
+from fracdash.fitting.profile import ORDERS, Candidate
+from fracdash.web.figures.style import CALM, DANGER, MUTED, Figure, axis, figure, packed
+from fracdash.web.text import in_figure, in_time_units
+
+# Okabe and Ito's hues; the symbols tell the series apart too.
+_LOOKS = (
+    (CALM, "circle"),
+    ("#d55e00", "square"),
+    ("#009e73", "diamond"),
+    ("#c0569a", "triangle-up"),
+    ("#d69000", "cross"),
+    ("#3fa2dc", "x"),
+)
+
+
+def misfit_name(objective: Objective) -> str:
+    return {"plain": "Sum of squares", "log": "Sum of squared logs", "poisson": "Deviance"}[objective.kind]
+
+
+def fit_figure(objective: Objective, curves: Sequence[Curve]) -> Figure:
+    traces: list[dict[str, Any]] = []
+    for curve, (colour, shape) in zip(curves, cycle(_LOOKS)):
+        series = curve.series
+        marker = {"color": colour, "symbol": shape, "size": 8 if len(series.times) < 80 else 4}
+        dots = {"type": "scatter", "mode": "markers", "x": packed(series.times), "marker": marker}
+        line = {"type": "scatter", "mode": "lines", "line": {"color": colour, "width": 2}}
+        traces += [
+            dots | {"y": packed(series.values), "name": in_figure(series.column)},
+            line
+            | {
+                "x": packed(curve.line_times),
+                "y": packed(curve.line_values),
+                "name": f"{in_figure(series.observes)}, fitted",
+            },
+            dots | {"y": packed(curve.residuals), "name": "Residual", "yaxis": "y2", "showlegend": False},
+        ]
+    scale = "log" if objective.kind == "log" else "linear"
+    return figure(
+        traces,
+        xaxis=axis(in_figure(f"Time{in_time_units(objective.problem.model)}"), anchor="y2", zeroline=False),
+        yaxis=axis("Data and model", domain=[0.3, 1], type=scale),
+        yaxis2=axis("Residual", domain=[0, 0.23], nticks=4),
+    )
+
+
+def profile_figure(objective: Objective, misfits: Mapping[float, float], best: Candidate | None) -> Figure:
+    shared: dict[str, Any] = {"type": "scatter", "hovertemplate": "α = %{x:.3g}: %{y:.5g}<extra></extra>"}
+    traces: list[dict[str, Any]] = [
+        shared
+        | {
+            "x": list(misfits),
+            "y": list(misfits.values()),
+            "name": "Best fit at each α",
+            "mode": "lines+markers",
+            "line": {"color": CALM, "width": 2},
+        }
+    ]
+    if 1.0 in misfits:
+        level = {
+            "x": [min(ORDERS), 1],
+            "y": [misfits[1.0]] * 2,
+            "name": "Without memory",
+            "hoverinfo": "skip",
+        }
+        dashed = {"color": MUTED, "dash": "dash", "width": 1}
+        traces.append({"type": "scatter", "mode": "lines", "line": dashed} | level)
+    if best:
+        ring = {"symbol": "circle-open", "size": 14, "color": DANGER, "line": {"width": 2.5}}
+        traces.append(
+            shared | {"x": [best.alpha], "y": [best.rss], "name": "Best", "mode": "markers", "marker": ring}
+        )
+    is_wide = 0 < 5 * min(misfits.values(), default=0) < max(misfits.values(), default=0)
+    scale = {"type": "log", "minorloglabels": "complete"} if is_wide else {}
+    return figure(traces, showlegend=True, xaxis=axis("Order α"), yaxis=axis(misfit_name(objective), **scale))

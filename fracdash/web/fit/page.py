@@ -1,0 +1,151 @@
+"""The Fit page: a model against the user's data, and whether memory helps it."""
+
+import math
+from typing import Any
+
+import htpy as h
+from dash import html
+
+from fracdash.errors import InputError
+from fracdash.fitting.estimates import conclude, curves_at
+from fracdash.fitting.objective import Objective
+from fracdash.fitting.profile import ProfileSearch
+from fracdash.fitting.search import Search, best_of
+from fracdash.fitting.table import Table
+from fracdash.models.problem import Problem
+from fracdash.service import SolverService
+from fracdash.service.setting import Setting
+from fracdash.web.figures.style import blank
+from fracdash.web.fit import form, results
+from fracdash.web.fit.figures import fit_figure, profile_figure
+from fracdash.web.fit.preview import preview
+from fracdash.web.fit.question import GROUP, Question
+from fracdash.web.frames import data, graph, slot
+from fracdash.web.lanes import Answer, Lane, Request
+from fracdash.web.widgets import hint, message, progress
+
+TURN_SECONDS = 0.35
+_IGNORED = ("view", "preset", "h", "t_end", "methods")
+
+
+def layout() -> list[Any]:
+    def outcome(name: str, description: str) -> html.Section:
+        parts = [
+            slot(f"{name}-head", "head"),
+            graph(f"{name}-plot", description),
+            slot(f"{name}-result", "result"),
+        ]
+        return html.Section(parts, className="panel outcome", **data(lane=name))
+
+    parts = [slot(f"fit-{part}") for part in ("source", "rows", "model", "observed", "values")]
+    outcomes = [
+        outcome("fit", "The fitted curve over the data, and the residuals"),
+        outcome("memory", "The best fit at each order"),
+        slot("fit-preview", "panel"),
+    ]
+    return [html.Div([html.Form(parts, className="panel fit-form"), *outcomes], className="fitting")]
+
+
+def fragments(_: Setting) -> dict[str, h.Node]:
+    """None: loading another model in Explore must not wipe this page's form, so its lane builds that."""
+    return {}
+
+
+def lanes(_: SolverService) -> list[Lane]:
+    return [
+        Lane("fit", _fit, ["fit-plot"], ["fit"], GROUP, _IGNORED),
+        Lane("memory", _memory, ["memory-plot"], ["fit"], GROUP, _IGNORED, pause=700),
+    ]
+
+
+class _Reading:
+    """As much of a request as makes sense: the form is built even while the table is at fault."""
+
+    def __init__(self, request: Request) -> None:
+        self.question, self.errors = Question(request), []
+        self.table: Table | None = None
+        self.base: Problem | None = None
+        self.objective: Objective | None = None
+        try:
+            self.base = self.question.base()
+            self.table = self.question.table()
+        except InputError as error:
+            self.errors.append(error)
+        self.parts = form.outdated_parts(self.question, self.table, self.base)
+        if self.table and self.base and not self.parts:
+            try:
+                self.objective = self.question.objective(self.table, self.base)
+            except InputError as error:
+                self.errors.append(error)
+
+
+def _take_turn(search: Search, question: Question) -> None:
+    search.take_up(question.request.get("resume"))
+    search.advance(TURN_SECONDS)
+
+
+def _answer(lane: str, figure: Any, result: h.Node, search: Search | None = None) -> Answer:
+    title = {"fit": "Best fit", "memory": "Does memory help?"}[lane]
+    bar = progress(lane, search.done, search.total) if search else None
+    head = [h.div(class_="row")[h.h2[title], bar], message(lane)]
+    resume = search.to_plain() if search and search.done < search.total else None
+    return Answer({f"{lane}-plot": figure}, {f"{lane}-head": head, f"{lane}-result": result}, resume=resume)
+
+
+def _fit(request: Request) -> Answer:
+    reading = _Reading(request)
+    answer = None
+    if reading.objective:
+        try:
+            answer = _fit_turn(reading.objective, reading.question)
+        except InputError as error:
+            reading.errors.append(error)
+    answer = answer or _answer(
+        "fit", blank("No fit yet: see the message in the form." if reading.errors else ""), None
+    )
+    parts = reading.parts | ({} if request.get("resume") else _preview(reading))
+    return Answer(
+        answer.figures,
+        {**answer.fragments, **parts},
+        # The side panel has fields of the same names, so this page's are prefixed.
+        [InputError(f"fit-{error.field}", error.cause, error.mend) for error in reading.errors],
+        {"rebuilt": bool(reading.parts)},
+        answer.resume,
+    )
+
+
+def _fit_turn(objective: Objective, question: Question) -> Answer:
+    search = Search(objective, question.option("starts"))
+    _take_turn(search, question)
+    if search.done == search.total:
+        found = conclude(search)
+        return _answer("fit", fit_figure(objective, found.curves), results.estimates(objective, found))
+    best = best_of(search.descents)
+    try:
+        curves = curves_at(objective, best.point) if best.rss < math.inf else ()
+    except InputError:  # a later start may yet succeed
+        curves = ()
+    waiting = hint("The curve is the best so far. Estimates follow once every start has been tried.")
+    return _answer("fit", fit_figure(objective, curves), waiting, search)
+
+
+def _preview(reading: _Reading) -> dict[str, h.Node]:
+    table, content = reading.table, None
+    if table:
+        content = [preview(table, reading.objective), form.suggestions(reading.question, table)]
+    return {"fit-preview": [h.h2["The table as it was read"], content or hint("It could not be read.")]}
+
+
+def _memory(request: Request) -> Answer:
+    reading = _Reading(request)
+    if (objective := reading.objective) is None:
+        return _answer("memory", blank(), None)
+    try:
+        search = ProfileSearch(objective, reading.question.option("starts"))
+        _take_turn(search, reading.question)
+        profile = search.conclude() if search.done == search.total else None
+    except InputError as error:
+        return _answer("memory", blank(), hint(error.advice))
+    figure = profile_figure(objective, search.so_far(), profile.fractional if profile else None)
+    waiting = hint("The model is being fitted again at each order.")
+    return _answer("memory", figure, results.verdict(objective, profile) if profile else waiting, search)
