@@ -10,6 +10,10 @@
   function adopt(content, name) {
     const label = document.getElementById("fit-name");
     upload = content === null ? null : { content };
+    if (label.textContent !== name) {
+      // What settled one table's dates or decimals would misread another's in silence.
+      for (const field of document.querySelectorAll('#fit-source details [data-group="fit"]')) field.value = "";
+    }
     label.textContent = name ?? label.dataset.example;
     fracdash.messages.show("upload", {});
     // The lanes follow the controls, so this one tells them that the table is another.

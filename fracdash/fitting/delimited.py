@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from fracdash.errors import InputError, quoted
-from fracdash.fitting.grid import Grid, gather_rows, is_value, tidy
+from fracdash.fitting.grid import MAX_ROWS, Grid, gather_rows, is_value, tidy, too_large
 from fracdash.fitting.numbers import is_missing
 
 _MARKS = (
@@ -30,7 +30,12 @@ _SAMPLE_LINES = 200
 
 def read_delimited(content: bytes, encoding: str | None) -> Grid:
     text, encoding = _decode(content, encoding)
-    lines = re.findall(r"[^\n]*\n", text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n") + "\n")
+    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip(" \t\n;,")
+    if text.count("\n") > 2 * MAX_ROWS:  # allowing for a blank line after each
+        raise too_large(f"{MAX_ROWS:,} rows")
+    lines = [
+        f"{line}\n" for line in (*text.split("\n"), "")
+    ]  # an unclosed quote runs into the added last one
     sample = [line[:4000] for line in lines if not line.isspace()][:_SAMPLE_LINES]
     scores = {mark: weight * _score(sample, mark) for mark, (_, weight) in _SEPARATORS.items()}
     separator = max(scores, key=scores.__getitem__)
@@ -77,7 +82,7 @@ def _code_page(content: bytes) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    words = b" ".join(re.findall(rb"[A-Za-z]*[\x80-\xff][\x40-\xff]*", content[:100_000]))
+    words = b" ".join(re.findall(rb"[A-Za-z]{0,8}[\x80-\xff][\x40-\xff]{0,40}", content)[:2000])
     best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "latin-1"
 

@@ -18,7 +18,8 @@ from fracdash.fitting.numbers import DECIMAL_MARKS, Cell, is_missing, is_number,
 from fracdash.fitting.workbook import read_workbook
 
 _SAMPLE_ROWS = 300
-_SUMMARY = re.compile(r"(grand |sub)?(totale?s?|sum|summe|gesamt|insgesamt|mean|average|all)\b|#", re.I)
+_SUMMARY = re.compile(r"(grand |sub)?(totale?s?|sum|summe|gesamt|insgesamt|mean|average|all)\b", re.I)
+_REMARK = re.compile(r"#(?![A-Z/0]+[!?]$)")  # but not a spreadsheet's error, such as #DIV/0!
 _UNIT = re.compile(r"[(\[].*[)\]]|[-=:+ ]*")
 
 
@@ -102,7 +103,7 @@ def _read_file(path: Any) -> bytes:
 
 
 def _lay_out(grid: Grid) -> tuple[tuple[str, ...], list[Row], tuple[str, ...]]:
-    first, last = _extent(grid)
+    first, last = _extent(grid.rows)
     body = grid.rows[first : last + 1]
     usual = Counter(len(row.cells) for row in body).most_common(1)[0][0]
     header = _header(grid.rows[:first], usual, grid.spaced)
@@ -128,44 +129,55 @@ def _lay_out(grid: Grid) -> tuple[tuple[str, ...], list[Row], tuple[str, ...]]:
 
 
 def _is_remark(row: Row) -> bool:
-    return row.cells[0].startswith("#") and not is_missing(row.cells[0])
+    return bool(_REMARK.match(row.cells[0])) and not is_missing(row.cells[0])
 
 
-def _extent(grid: Grid) -> tuple[int, int]:
-    """The first and last rows of data. They are known by the first column that is nearly full of values."""
-    rows = grid.rows
+def _has_digit(text: str) -> bool:
+    return any(map(str.isdigit, text))
+
+
+def _full_columns(rows: list[Row]) -> list[int]:
+    """The places of the columns that are nearly full of numbers or dates."""
     valued = [[k for k, cell in enumerate(row.cells) if is_value(cell)] for row in rows[:_SAMPLE_ROWS]]
     several = [places for places in valued if len(places) > 1]  # a title or a note seldom has two
     counts = Counter(place for places in (several if len(several) > 1 else valued) for place in places)
-    if not counts:
-        raise InputError("data", "No rows of numbers were found.", "Give a table with a row for each time.")
-    full = sorted(place for place, count in counts.items() if count >= 0.6 * max(counts.values()))
+    return sorted(place for place, count in counts.items() if count >= 0.6 * max(counts.values()))
 
-    def holds_values(row: Row, places: list[int]) -> bool:
-        return any(place < len(row.cells) and is_value(row.cells[place]) for place in places)
 
-    def is_data(row: Row) -> bool:
-        others = [row.cells[place] for place in full[1:] if place < len(row.cells)]
-        words = sum(not is_missing(cell) and not any(map(str.isdigit, cell)) for cell in others)
-        is_sentence = bool(others) and words == len(others)
-        is_lone = len(full) > 1 and len(row.cells) == 1
-        is_summary = _is_remark(row) or (full[0] == 0 and _SUMMARY.match(row.cells[0]))
-        return holds_values(row, full[:1]) and not (is_sentence or is_lone or is_summary)
+def _extent(rows: list[Row]) -> tuple[int, int]:
+    """The first and last rows of data: those that clearly are, and then those that adjoin them."""
+    full = _full_columns(rows)
 
-    first = next((k for k, row in enumerate(rows) if is_data(row)), None)
+    def cells_of(row: Row) -> list[str]:
+        return [row.cells[place] if place < len(row.cells) else "" for place in full]
+
+    def is_clear(row: Row) -> bool:
+        cells = cells_of(row)
+        # A header such as "week, 2019, 2020" and a row of totals have values too, but begin with a word.
+        is_labelled = not cells or not (is_value(cells[0]) or is_missing(cells[0]))
+        return not is_labelled and not _is_remark(row) and sum(map(is_value, cells)) >= min(len(full), 2)
+
+    def adjoins(k: int, neighbour: int, under_header: bool = False) -> bool:
+        """A row with gaps or one bad cell is kept, so that it is reported and does not pass for a note."""
+        row, cells = rows[k], cells_of(rows[k])
+        if abs(row.line - rows[neighbour].line) > 1 or _is_remark(row) or not any(map(is_value, cells)):
+            return False
+        if all(is_value(cell) or is_missing(cell) for cell in cells):
+            return True
+        is_labelled = _SUMMARY.match(row.cells[0]) or not (under_header or _has_digit(cells[0]))
+        return k > 0 and len(row.cells) == len(rows[neighbour].cells) and not is_labelled
+
+    def is_under_header(k: int) -> bool:
+        above = rows[k - 1]
+        return k > 0 and above.line == rows[k].line - 1 and len(above.cells) == len(rows[k].cells)
+
+    first = next((k for k, row in enumerate(rows) if is_clear(row)), None)
     if first is None:
         raise InputError("data", "No rows of numbers were found.", "Give a table with a row for each time.")
-    last = next(k for k in reversed(range(len(rows))) if is_data(rows[k]))
-
-    def is_faulty_data(row: Row, neighbour: Row) -> bool:
-        """A row with one bad cell is kept, so that it is reported and does not pass for a note."""
-        fits = abs(row.line - neighbour.line) == 1 and len(row.cells) == len(neighbour.cells)
-        is_labelled = _SUMMARY.match(row.cells[0]) or not any(map(str.isdigit, row.cells[0]))
-        return fits and holds_values(row, full) and not is_labelled
-
-    while last + 1 < len(rows) and is_faulty_data(rows[last + 1], rows[last]):
+    last = next(k for k in reversed(range(len(rows))) if is_clear(rows[k]))
+    while last + 1 < len(rows) and adjoins(last + 1, last):
         last += 1
-    while first > 1 and is_faulty_data(rows[first - 1], rows[first]):
+    while first > 0 and adjoins(first - 1, first, is_under_header(first - 1)):
         first -= 1
     return first, last
 

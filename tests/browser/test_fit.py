@@ -53,7 +53,7 @@ def test_the_page_opens_fitted_and_an_upload_goes_to_explore(visit):
 
     enter(dashboard, "Upper bound of beta", "1")
     expect(page.locator("#fit-result")).to_contain_text("beta sits on its bound")
-    dashboard.click("Example")
+    page.get_by_role("button", name="Example").click()
     expect(page.locator("#fit-result")).to_contain_text("3874.4")
 
 
@@ -79,15 +79,20 @@ def test_an_own_model_is_fitted_to_a_pasted_table_once_its_dates_are_settled(vis
     page.get_by_label("Order in dates").select_option("dmy")
     expect(page.locator("#fit-preview")).to_contain_text("2020-04-06")
 
+    upload(dashboard, b"when,ill\n03/04/2020,3\n03/05/2020,9\n")  # another table is asked about afresh
+    expect(page.locator('[data-message~="fit-dates"]')).to_contain_text("may be")
     upload(dashboard, b"1,2\n" * 600_000)
     expect(page.locator('[data-message="fit-data"]')).to_contain_text("more than 2 MB")
 
 
 def test_a_long_fit_can_be_cancelled_and_fits_a_phone(visit):
-    dashboard = visit("fit", viewport={"width": 390, "height": 800})
+    dashboard = visit("", viewport={"width": 390, "height": 800})
     page = dashboard.page
+    page.get_by_role("link", name="Fit", exact=True).click()
+    expect(page.locator("#fit-result")).to_contain_text("3874.4")
     assert page.evaluate("document.querySelector('main').scrollWidth") <= 390
     page.get_by_label("Free alpha").check()
+    page.get_by_label("Free S", exact=True).check()
     enter(dashboard, "Starts", "50")
     for lane in ("fit", "memory"):
         bar = page.locator(f'[data-progress="{lane}"]')

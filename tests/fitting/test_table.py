@@ -47,7 +47,7 @@ FORMS = {
     "quoted thousands": CLEAN.replace("1336", '"1,336"'),
     "no header": "".join(LINES),
     "newest first": HEADER + "".join(reversed(LINES)),
-    "title and notes": f"Cases, weekly\nExported,2020-04-01\n\n{CLEAN}Total,1373.5\n\nSource: a clinic, 2020\n",
+    "title and notes": f"Cases, weekly\nExported,2020-04-01\n\n{CLEAN}Total,1373.5\n\nFrom a clinic, 2020\n",
     "units under the header": HEADER + "(ISO),(people)\n" + "".join(LINES),
     "header repeated": HEADER + "".join(LINES[:2]) + "\n" + HEADER + "".join(LINES[2:]),
     "text column": 'date,cases,note\n2020-03-04,3,"a, b\nc"\n' + "".join(LINES[1:]),
@@ -65,6 +65,18 @@ def test_every_form_reads_like_the_clean_one(form):
     assert rows.times.tolist() == TIMES
     assert rows.values(table.names[1]).tolist() == CASES
     assert table.names[1] in ("cases", "Fälle", "n") or form == "no header"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "t,x\n5,\n6,2\n7,3\n8,\n",
+        "r,x,t\n,,5\n,2,6\n1.5,3,7\n1.6,,8\n",
+        "A title\nt,2019,2020\n5,1,1\n6,2,2\n7,3,3\n8,4,4\nTotal,10,10\n",
+    ],
+)
+def test_gaps_at_either_end_do_not_move_time_zero(text):
+    assert read_table(text.encode()).numbers("t").tolist() == [5, 6, 7, 8]
 
 
 def test_code_pages_are_detected_or_named():
@@ -132,6 +144,8 @@ def test_what_is_ambiguous_is_asked_and_can_be_settled():
         (CLEAN.replace(",26", ",many"), "Line 5 .* not a number"),
         (CLEAN.replace("03-14", "O3-14"), "Line 5 .* not a whole date"),
         (CLEAN.replace("03-04", "O3-04"), "Line 2 .* not a whole date"),
+        (CLEAN.replace("2020-03-04", "#DIV/0!"), "Line 2 .* not a whole date"),
+        (CLEAN.replace("2020-03-04", "unknown"), "Line 2 .* not a whole date"),
         (CLEAN.replace("03-14", "14-03"), "Line 5 .* not a whole date"),
         (CLEAN.replace("1336", '"1336'), "Line 4 has a quotation mark"),
         ("d,cases\n22 Jan,1\n23 Jan,2\n", "Line 2 .* not a whole date"),

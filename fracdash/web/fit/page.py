@@ -1,6 +1,7 @@
 """The Fit page: a model against the user's data, and whether memory helps it."""
 
 import math
+import time
 from typing import Any
 
 import htpy as h
@@ -81,7 +82,8 @@ class _Reading:
 
 def _take_turn(search: Search, question: Question) -> None:
     search.take_up(question.request.get("resume"))
-    search.advance(TURN_SECONDS)
+    # A large workbook is slow to read, and is read for each turn: at least half the time goes to fitting.
+    search.advance(max(TURN_SECONDS, time.monotonic() - question.arrived))
 
 
 def _answer(lane: str, figure: Any, result: h.Node, search: Search | None = None) -> Answer:

@@ -4,6 +4,7 @@ An upload travels with each request and is kept nowhere on the server, not even 
 """
 
 import base64
+import time
 from collections.abc import Mapping
 from typing import Any
 
@@ -26,7 +27,7 @@ OBSERVED_ROWS = 6
 
 class Question:
     def __init__(self, request: Request) -> None:
-        self.request = request
+        self.request, self.arrived = request, time.monotonic()
         self.options: Mapping[str, Any] = mapping(request.get("options"))
         self.upload = mapping(request.get("upload"))
 
