@@ -45,11 +45,6 @@
     if (target.value.trim()) typing = setTimeout(() => read(new Blob([target.value]), "The pasted table."), TYPING_PAUSE);
   });
 
-  // Each turn replaces the button, so a press and its release may land on different ones and make no click.
-  document.addEventListener("pointerdown", ({ target, pointerType }) => {
-    if (pointerType === "mouse" && target.matches('.fitting [data-action="cancel"]')) target.click();
-  });
-
   fracdash.actions.fitExample = () => {
     clearTimeout(typing);
     document.querySelector(".fit-form").reset();

@@ -98,6 +98,11 @@ fracdash.lanes = (() => {
     };
   }
 
+  // Each turn replaces the button, so a press and its release may land on different ones and make no click.
+  document.addEventListener("pointerdown", ({ target, pointerType }) => {
+    if (pointerType === "mouse" && target.matches('[data-action="cancel"]')) target.click();
+  });
+
   // Dash tells a script nothing when a callback's request fails, so the requests themselves are watched.
   const plainFetch = window.fetch;
   window.fetch = (resource, options) => {

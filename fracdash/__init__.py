@@ -9,6 +9,8 @@ from fracdash.analysis.sweeps import sweep
 from fracdash.analysis.treatment import elasticities, least_treatment
 from fracdash.analysis.verdict import Verdict, judge
 from fracdash.errors import InputError
+from fracdash.fitting.entry import fit, memory_profile
+from fracdash.fitting.table import read_table
 from fracdash.models.loading import load_model
 from fracdash.models.model import Model
 from fracdash.models.reader import parse_model
@@ -26,12 +28,15 @@ __all__ = [
     "bifurcation",
     "characteristic_roots",
     "elasticities",
+    "fit",
     "judge",
     "least_treatment",
     "load_model",
+    "memory_profile",
     "multipliers",
     "parameter_map",
     "parse_model",
+    "read_table",
     "solve",
     "sweep",
 ]

@@ -1,7 +1,6 @@
 """What a column of data observes in a model, and the model's value of it."""
 
 import re
-import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -13,7 +12,7 @@ from fracdash.models import expression as ex
 from fracdash.models.dynamics import dynamics_of
 from fracdash.models.expression import Expr
 from fracdash.models.model import Compartment, Model
-from fracdash.models.parser import names_in, parse
+from fracdash.models.parser import parse
 from fracdash.models.problem import Problem
 from fracdash.models.tape import Tape
 from fracdash.solvers.reference import follow
@@ -45,7 +44,8 @@ def parse_observable(model: Model, text: str) -> Observable:
             raise InputError(
                 "observe", f"Nothing flows into {inner}.", "Name the compartment that cases enter."
             )
-        return Observable(kind, ex.total(inflows), names[inner])
+        (rate,) = ex.substitute([ex.total(inflows)], {ex.state(name): names[name] for name in model.names})
+        return Observable(kind, rate, names[inner])
     expression = parse(inner, names, "observe")
     if not counted and ex.leaves([expression], "lag"):
         raise InputError("observe", f"{quoted(text)} has a lag.", "Use present values, or shift time 0.")
@@ -56,13 +56,9 @@ def _vocabulary(model: Model) -> dict[str, Expr]:
     names = {name: ex.parameter(name) for name in model.parameters}
     names |= {compartment.name: ex.state(compartment.name) for compartment in model.compartments}
     names |= {remainder.name: remainder.expression for remainder in model.remainders}
-    # A model does not keep its definitions, so they are read again, each after those that it uses.
-    definitions = tomllib.loads(model.source.removeprefix("\ufeff")).get("definitions", {})
-    waiting = {name: str(text) for name, text in definitions.items() if name not in names}
-    while ready := [name for name, text in waiting.items() if not names_in(text) & waiting.keys()]:
-        for name in ready:
-            names[name] = parse(waiting.pop(name), names, "observe")
-    return names
+    remainders = {ex.state(remainder.name): remainder.expression for remainder in model.remainders}
+    definitions = ex.substitute(list(model.definitions.values()), remainders)
+    return names | dict(zip(model.definitions, definitions, strict=True))
 
 
 class Predictor:

@@ -19,11 +19,19 @@ from fracdash.web.classroom import lessons, presenting
 from fracdash.web.controls import side_panel
 from fracdash.web.editor import page as editor
 from fracdash.web.explore import page as explore
+from fracdash.web.fit import page as fit
 from fracdash.web.frames import aria, assets_folder, data, slot
 from fracdash.web.stability import page as stability
 from fracdash.web.widgets import CAUTION, message
 
-PAGES = {"explore": explore, "stability": stability, "papers": papers, "model": editor, "lessons": lessons}
+PAGES = {
+    "explore": explore,
+    "stability": stability,
+    "papers": papers,
+    "model": editor,
+    "fit": fit,
+    "lessons": lessons,
+}
 MAX_REQUEST_BYTES = 8_000_000
 
 _INDEX = """<!DOCTYPE html>

@@ -79,5 +79,5 @@ def test_a_fault_in_a_teachers_file_is_named(service, old, new, complaint):
 
 
 def test_a_lessons_text_stays_text():
-    (paragraph,) = prose(r"<b>x</b> $\text{<img src=x>} \href{javascript:x}{y}$ $\frac{$")
-    assert not any(markup in str(paragraph) for markup in ("<b>", "<img", "href="))
+    (typeset,) = map(str, prose(r"<b>x</b> $\text{<img src=x>} \href{javascript:x}{y}$ $\frac{$"))
+    assert not any(markup in typeset for markup in ("<b>", "<img", "href="))
