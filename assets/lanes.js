@@ -17,7 +17,7 @@ fracdash.lanes = (() => {
       element.ariaBusy = hasWork(lane);
     }
     fracdash.marks.show(lane.name, (lane.wish && !isStale(lane) && lane.marks) || fracdash.marks.NONE);
-    document.body.dataset.busy = Object.values(lanes).some((other) => other.flight || hasWork(other));
+    fracdash.flag({ busy: Object.values(lanes).some((other) => other.flight || hasWork(other)) });
   }
 
   function send(lane) {

@@ -2,6 +2,7 @@
 // The address's path names the page, and its fragment holds the whole setting.
 fracdash.session = (() => {
   const HISTORY_PAUSE = 400; // a drag is one step of history, not sixty
+  const STAGED = ["explore", "lessons"]; // the pages that show the curves
   const DRAG_PAUSE = 250;
   const { lanes, controls } = fracdash;
   const inView = new Set();
@@ -21,18 +22,19 @@ fracdash.session = (() => {
     if (!loaded || paused) return;
     const scenario = { model: loaded.scenario.model, ...controls.read("scenario"), values: controls.read("values") };
     const view = controls.read("view");
-    Object.assign(document.body.dataset, { plot: view.plot, overlay: view.overlay, integerOrder: Number(scenario.alpha) === 1 });
-    const request = { form: { ...loaded, scenario, view }, draw: document.getElementById("curves").checkVisibility(), redraws };
+    fracdash.flag({ plot: view.plot, overlay: view.overlay, integerOrder: Number(scenario.alpha) === 1 });
+    const request = { form: { ...loaded, scenario, view }, draw: STAGED.includes(openPage()), redraws };
     lanes.want("setting", request, JSON.stringify(request));
   }
 
   function follow() {
     const isMoving = lanes.isWorking("setting");
-    for (const { name, pages, options, ignores, pause, unseen_pause, lazy, live } of followers) {
+    for (const { name, graphs, pages, options, ignores, pause, unseen_pause, lazy, live } of followers) {
       if (!lastGood || !pages.includes(openPage()) || (lazy && !inView.has(name))) {
         lanes.stop(name);
         continue;
       }
+      graphs.forEach(fracdash.mountGraph);
       const chosen = options ? controls.read(options) : {};
       const parts = [lastGood, lastGood.scenario, chosen].flatMap(Object.entries);
       const relevant = parts.filter(([key]) => key !== "scenario" && !ignores.includes(key));

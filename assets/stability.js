@@ -2,7 +2,8 @@
 fracdash.lanes.hooks.map = {
   receive() {
     const plot = document.querySelector("#map .js-plotly-plot");
-    if (!plot?.on || plot.dataset.listens) return;
+    if (!plot?.on) return void setTimeout(fracdash.lanes.hooks.map.receive, 200);
+    if (plot.dataset.listens) return;
     plot.dataset.listens = "true";
     plot.on("plotly_click", ({ points: [point] }) => {
       const { controls, method } = plot.layout.meta;

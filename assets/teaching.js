@@ -13,8 +13,9 @@
 
   function listSliders() {
     const list = document.getElementById("swept");
+    if (!isOn("present")) return;
     const names = sliders().map((slider) => slider.ariaLabel);
-    if (!list || names.join() === [...list.options].map((option) => option.text).join()) return;
+    if (names.join() === [...list.options].map((option) => option.text).join()) return;
     list.replaceChildren(...names.map((name) => new Option(name)));
   }
 

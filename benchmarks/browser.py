@@ -9,7 +9,7 @@ from playwright.sync_api import Browser, sync_playwright
 from benchmarks.timing import Rows, ms
 from tests.browser.chromium import QUIET, find_chromium
 from tests.browser.dashboard import Dashboard
-from tests.servers import GUNICORN, serving
+from tests.servers import GUNICORN, free_port, serving
 
 _HELPERS = """
 const frame = () => new Promise(requestAnimationFrame);
@@ -58,18 +58,24 @@ def empty_callback(browser: Browser) -> float:
         page = browser.new_page()
         page.goto(server.url)
         page.wait_for_selector("#answered")
-        return statistics.median(page.evaluate(_EMPTY_CALLBACK, f"call {k}") for k in range(21))
+        with page:
+            return statistics.median(page.evaluate(_EMPTY_CALLBACK, f"call {k}") for k in range(21))
 
 
 def measure() -> Rows:
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as cache:
         browser = playwright.chromium.launch(executable_path=find_chromium(playwright), args=QUIET)
-        empty, start = empty_callback(browser), time.perf_counter()
-        with serving(cache) as server:
-            app = Dashboard(browser, server.url)
+        empty, port = empty_callback(browser), free_port()
+        app, start = Dashboard(browser, f"http://127.0.0.1:{port}/"), time.perf_counter()
+        with serving(cache, port=port) as server:
+            serves = time.perf_counter() - start
             app.page.goto(server.url)
             app.page.wait_for_selector("#curves .js-line", state="attached")
-            yield "Start of gunicorn to the first plot, once compiled", ms(time.perf_counter() - start), "5 s"
+            yield (
+                "Start of gunicorn to the first plot, once compiled",
+                f"{ms(time.perf_counter() - start)}, of which the server takes {ms(serves)}",
+                "5 s",
+            )
             app.settle()
             moves = []
             for hundredths in range(81, 100):

@@ -1,6 +1,8 @@
 """Finding the states at which a model rests."""
 
 import math
+from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -74,7 +76,7 @@ class RestStates:
         """
         found = self.distinct(known)
         lines = {self.is_disease_free(state) for state in found if not self.is_isolated(state)}
-        for state in self.reach(self.scattered_starts(), found):
+        for state in self._new_among(_scattered_roots(_whatever_the_order(self.problem)), found):
             if not self.is_isolated(state):
                 if self.is_disease_free(state) in lines:
                     continue
@@ -84,9 +86,10 @@ class RestStates:
 
     def reach(self, starts: Floats, known: list[Floats]) -> list[Floats]:
         """The non-negative equilibria that Newton reaches from `starts`, apart from the distinct `known`."""
-        everywhere = np.ones(len(self.infected), dtype=bool)
-        found = self.distinct([*known, *self._newton(starts, everywhere, True)])[len(known) :]
-        return [state for state in found if self.is_feasible(state)]
+        return self._new_among(self._newton(starts, np.ones(len(self.infected), dtype=bool), True), known)
+
+    def _new_among(self, states: Iterable[Floats], known: list[Floats]) -> list[Floats]:
+        return [state for state in self.distinct([*known, *states])[len(known) :] if self.is_feasible(state)]
 
     def distinct(self, states: list[Floats]) -> list[Floats]:
         kept, remaining = [], np.array(states)
@@ -159,6 +162,17 @@ class RestStates:
 
 
 rest_states = lru_cache(maxsize=32)(RestStates)
+
+
+def _whatever_the_order(problem: Problem) -> Problem:
+    """Where α does not enter the equations it does not move the equilibria, so one search serves all α."""
+    return problem if problem.power != "none" or problem.dynamics.uses_order else replace(problem, alpha=1.0)
+
+
+@lru_cache(maxsize=32)
+def _scattered_roots(problem: Problem) -> list[Floats]:
+    rests = RestStates(problem)
+    return rests.reach(rests.scattered_starts(), [])
 
 
 @lru_cache(maxsize=64)

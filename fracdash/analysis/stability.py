@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from fracdash.analysis.rest_states import rest_states
 from fracdash.arrays import Complexes, Floats
@@ -111,6 +110,8 @@ def _crossings(system: Linearisation, alpha: float) -> list[Crossing]:
     for branch, excess in enumerate(np.abs(gains(grid)).T - 1):
         clear = np.flatnonzero(np.abs(excess) > 1e-10)
         for k in np.flatnonzero(np.diff(np.sign(excess[clear]))):
+            from scipy.optimize import brentq  # slow to import, and most starts do without it
+
             ends = grid[clear[k]], grid[clear[k + 1]]
             root = np.array(
                 [brentq(lambda u, b=branch: abs(gains(np.array([u]))[0, b]) - 1, *ends, xtol=1e-300)]

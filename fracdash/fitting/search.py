@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from fracdash.arrays import Flags, Floats
 from fracdash.errors import InputError, finite_number, quoted
@@ -108,6 +107,8 @@ class Search:
                 raise _Interrupted(Descent(point_at(step), float(latest @ latest), iterations, finished))
             iterations += 1
             return self._slopes(point_at(step), latest, moved) / size
+
+        from scipy.optimize import least_squares  # slow to import, and most starts do without it
 
         # Steps are counted from 1, because SciPy sizes its first trust region by the start's distance from 0.
         bounds = np.minimum(1 + (bottom - origin)[moved], 1), np.maximum(1 + (top - origin)[moved], 1)

@@ -48,6 +48,10 @@ class Dynamics:
         return bool(ex.leaves(self.equations, "time"))
 
     @cached_property
+    def uses_order(self) -> bool:
+        return ex.ORDER in ex.walk(self.equations)
+
+    @cached_property
     def switches(self) -> Tape:
         """The moments at which a step function of t alone jumps."""
         arguments = [node.args[0] for node in ex.walk(self.equations) if node.op == "step"]

@@ -103,8 +103,8 @@ def follow(
     wanted = max_steps or max(_STEP_BUDGET // count, 3000)
     step_seconds = 40 * problem.step_seconds + 1e-8 * count**3 + 1.5e-7 * len(decay_rates)
     capacity = 1 + int(min(wanted, max(seconds_left(), 0) / step_seconds))
-    steps = Steps(np.zeros(capacity), np.zeros((capacity, STAGES + 1, count)))
-    steps.values[0, 0] = problem.initial
+    steps = Steps(np.empty(capacity), np.empty((capacity, STAGES + 1, count)))
+    steps.knots[0], steps.values[0] = 0.0, problem.initial
     rule = collocation_rule(alpha)
     taken, status = march(problem.rates, problem.jacobian, problem.lags, problem.live, rule, plan, steps)
     if status == TOO_LONG and taken < wanted:

@@ -55,6 +55,7 @@ def create_app(service: SolverService | None = None) -> Dash:
         title="fracdash",
         update_title="",
         compress=True,
+        suppress_callback_exceptions=True,  # most graphs are mounted later
         health_endpoint="health",
         meta_tags=[{"name": "viewport", "content": "width=device-width, initial-scale=1"}],
     )

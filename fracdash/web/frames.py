@@ -4,6 +4,7 @@ Dash notifies every component of every change, so with a component for each slid
 slider took 140 ms to reach the server. The frame is therefore kept small, and the rest is plain HTML.
 """
 
+import json
 from pathlib import Path
 from typing import Any
 
@@ -25,9 +26,18 @@ def slot(name: str, className: str = "") -> html.Div:
     return html.Div(id=name, className=className)
 
 
-def graph(name: str, description: str) -> html.Div:
+def graph(name: str, description: str, at_once: bool = False) -> html.Div:
+    """Unless `at_once`, assets/graphs.js mounts it when it is first needed: even a blank plot takes 0.1 s."""
     plot = dcc.Graph(id=name, figure=blank(), config=CONFIG, responsive=True, className="graph")
-    return html.Div(plot, className="frame", role="figure", **aria(label=description))
+    waiting = {} if at_once else data(graph=json.dumps(plot.to_plotly_json()))
+    return html.Div(
+        plot if at_once else None,
+        id=f"{name}-frame",
+        className="frame",
+        role="figure",
+        **aria(label=description),
+        **waiting,
+    )
 
 
 def panel(name: str, *children: Any, lane: str = "", className: str = "") -> html.Section:

@@ -8,7 +8,9 @@ import base64
 import binascii
 import json
 import logging
-from collections.abc import Callable, Mapping, Sequence
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -22,6 +24,9 @@ from fracdash.models.loading import decode_text
 log = logging.getLogger(__name__)
 
 Request = Mapping[str, Any]
+
+_LONGEST_WAITS = {"leading": 0.25, "following": 0.25, "long": 2.0}  # seconds
+_QUEUES = {kind: threading.Semaphore() for kind in _LONGEST_WAITS}
 
 
 @dataclass(frozen=True)
@@ -61,11 +66,15 @@ class Lane:
     live: bool = False
     reads_pins: bool = False
 
+    @property
+    def _queue(self) -> str:
+        return "long" if self.pause else "following" if self.pages else "leading"
+
     def pacing(self) -> dict[str, Any]:
         ignores = [*self.ignores, "preset", *([] if self.reads_pins else ["pins"])]
         return {
             key: getattr(self, key)
-            for key in ("name", "pages", "options", "pause", "unseen_pause", "lazy", "live")
+            for key in ("name", "graphs", "pages", "options", "pause", "unseen_pause", "lazy", "live")
         } | {"ignores": ignores}
 
     def stores(self) -> list[dcc.Store]:
@@ -83,7 +92,7 @@ class Lane:
     def _serve(self, given: Any, max_seconds: float) -> list[Any]:
         request = mapping(given)
         try:
-            with time_limit(max_seconds):
+            with _turn(self._queue), time_limit(max_seconds):
                 answer = self.answer(request)
         except OverBudgetError:
             cause = f"This needs more than the {max_seconds:g} s that the server gives a request."
@@ -103,6 +112,22 @@ class Lane:
             **answer.notes,
         }
         return [reply, *(answer.figures.get(graph, no_update) for graph in self.graphs)]
+
+
+@contextmanager
+def _turn(kind: str) -> Iterator[None]:
+    """Threads that compute at once lose much of their time to the interpreter's lock, so they queue.
+
+    The curves, what follows them, and long work each have their own queue.
+    No one waits long: a slow request ahead is then overtaken.
+    """
+    queue = _QUEUES[kind]
+    is_mine = queue.acquire(timeout=_LONGEST_WAITS[kind])
+    try:
+        yield
+    finally:
+        if is_mine:
+            queue.release()
 
 
 def mapping(given: Any) -> Mapping[str, Any]:

@@ -18,7 +18,7 @@ def gunicorn_settings(config: Config) -> dict[str, Any]:
     return {
         "bind": _address(config),
         "workers": config.workers,
-        "threads": 8,  # the kernels release the interpreter's lock
+        "threads": 16,  # most of them wait their turn; see lanes.py
         "preload_app": True,  # the kernels are compiled or loaded once, before the workers fork
         "graceful_timeout": 8,  # within the ten seconds that Docker waits
         "control_socket_disable": True,  # it would need a home folder

@@ -25,10 +25,10 @@ ABOUT_THE_RUNS = ("view", "h", "t_end", "methods")  # what the model's own analy
 
 def layout() -> list[Any]:
     stage = [
-        panel("plot", graph("curves", "Compartments"), className="plot"),
+        panel("plot", graph("curves", "Compartments", at_once=True), className="plot"),
         panel(
             "spectrum",
-            graph("eigenvalues", "Eigenvalues in the complex plane"),
+            graph("eigenvalues", "Eigenvalues in the complex plane", at_once=True),
             slot("spectrum-key", "summary"),
             className="spectrum",
         ),

@@ -54,7 +54,7 @@ def fragments(_: Setting) -> dict[str, h.Node]:
 
 def lanes(_: SolverService) -> list[Lane]:
     return [
-        Lane("fit", _fit, ["fit-plot"], ["fit"], GROUP, _IGNORED),
+        Lane("fit", _fit, ["fit-plot"], ["fit"], GROUP, _IGNORED, pause=50),
         Lane("memory", _memory, ["memory-plot"], ["fit"], GROUP, _IGNORED, pause=700),
     ]
 
