@@ -12,16 +12,22 @@
   actions.export = async (kind, button) => {
     button.closest("details")?.removeAttribute("open");
     const images = kind === "report.html" && [await picture("curves", "svg", 800, 480), await picture("eigenvalues", "svg", 420, 380)];
-    lanes.want("export", { kind, images, setting: session.setting(), link: session.link() });
+    lanes.want("export", { kind, images, figure: document.getElementById("exported-figure").value, setting: session.setting(), link: session.link() });
   };
 
   lanes.hooks.export = {
-    async receive({ file }, { kind }) {
+    async receive({ file }, { kind, figure }) {
       if (!file) return;
       const format = kind.match(/^figure\.(\w+)/)?.[1];
-      files.save(file.name, format ? await (await fetch(await picture("curves", format, 800, 480))).blob() : file.text);
+      files.save(file.name, format ? await (await fetch(await picture(figure, format, 800, 480))).blob() : file.text);
     },
   };
+
+  document.addEventListener("click", ({ target }) => {
+    if (!target.matches('[data-key="export"] summary')) return;
+    const frames = [...document.querySelectorAll(".frame")].filter((frame) => frame.checkVisibility() && frame.querySelector(".js-plotly-plot")?.data?.length);
+    document.getElementById("exported-figure").replaceChildren(...frames.map((frame) => new Option(frame.ariaLabel, frame.id)));
+  });
 
   actions.openScenario = (file) => lanes.want("load", { file });
 

@@ -23,7 +23,6 @@ from fracdash.solvers.grid import checked_time
 from fracdash.solvers.registry import obstacle
 
 DEFAULT_COUNTS = {"stability": 50, "r0": 50, "verdict": 25}
-_VERDICTS_IN_A_PIECE = 5
 STABILITY_CLASSES = ("Nothing stable", "Disease-free stable", "Endemic stable", "Bistable")
 VERDICT_CLASSES = ("Divergent", "Convergent")
 
@@ -61,9 +60,9 @@ class MapPlan:
 
     @cached_property
     def _pieces(self) -> list[tuple[float, tuple[float, ...]]]:
-        """A value across, and the values along. Verdicts are slow and independent, so their lines are cut."""
+        """A value across, and the values along. Verdicts are slow and independent, so each is a piece."""
         along, across = (self.x, self.y) if self._is_along_x else (self.y, self.x)
-        length = _VERDICTS_IN_A_PIECE if self.quantity == "verdict" else len(along.values)
+        length = 1 if self.quantity == "verdict" else len(along.values)
         starts = range(0, len(along.values), length)
         return [(value, along.values[start : start + length]) for value in across.values for start in starts]
 

@@ -16,16 +16,8 @@ from fracdash.compiling import inner_kernel, kernel, summing_kernel
 from fracdash.models.problem import Lags
 from fracdash.models.tape import Program, execute
 from fracdash.solvers.linear import back_substitute, factor
+from fracdash.solvers.pieces import POINTS, RATE_BASIS, STAGES, STATE_BASIS, Steps, basis, interpolate, locate
 from fracdash.solvers.stepping import BLOW_UP, CEILING, FLOOR, OK, TOO_LONG, UNDEFINED, UNSOLVED
-
-STAGES = 4
-_RADAU = np.sort(np.polynomial.Legendre([0, 0, 0, -1, 1], domain=[0, 1]).roots().real)
-_RADAU[-1] = 1.0
-# The stages, then two points between them at which the step's error is measured.
-POINTS = np.append(_RADAU, [0.62, 0.0])
-# Coefficients, by power, of the polynomials through f at the stages and through y at the start and stages.
-_RATE_BASIS = np.linalg.inv(np.vander(_RADAU, increasing=True))
-_STATE_BASIS = np.linalg.inv(np.vander(np.append(0.0, _RADAU), increasing=True))
 
 SHORTEST_STEP = 1e-11  # relative to t. A step this short is taken whatever its error, to pass a singularity.
 _MAX_SHORTEST_STEPS = 600
@@ -51,13 +43,6 @@ class Plan(NamedTuple):
     decay_weights: Floats
 
 
-class Steps(NamedTuple):
-    """Step n spans knots[n] to knots[n + 1]; values[n] holds y at its start and at its stages."""
-
-    knots: Floats
-    values: Floats
-
-
 class _Work(NamedTuple):
     registers: Floats
     slopes: Floats
@@ -75,47 +60,8 @@ class _Work(NamedTuple):
 def collocation_rule(alpha: float) -> Rule:
     powers = np.arange(STAGES)
     factors = [math.factorial(m) / math.gamma(m + 1 + alpha) for m in range(STAGES)]
-    integrals = POINTS[:, None] ** (powers + alpha) * factors @ _RATE_BASIS
+    integrals = POINTS[:, None] ** (powers + alpha) * factors @ RATE_BASIS
     return Rule(alpha, integrals, np.linalg.inv(integrals[:STAGES]))
-
-
-@inner_kernel
-def _basis(table: Floats, j: int, position: float) -> float:
-    value = 0.0
-    for power in range(len(table) - 1, -1, -1):
-        value = value * position + table[power, j]
-    return value
-
-
-@inner_kernel
-def _interpolate(values: Floats, n: int, position: float, i: int) -> float:
-    value = start = values[n, 0, i]
-    for j in range(1, STAGES + 1):
-        value += _basis(_STATE_BASIS, j, position) * (values[n, j, i] - start)
-    return value
-
-
-@inner_kernel
-def _locate(knots: Floats, last: int, t: float) -> tuple[int, float]:
-    """The step, up to `last`, that holds time t, and the position within it."""
-    low, high = 0, last
-    while low < high:
-        middle = (low + high) // 2
-        if knots[middle + 1] < t:
-            low = middle + 1
-        else:
-            high = middle
-    return low, max(0.0, (t - knots[low]) / (knots[low + 1] - knots[low]))
-
-
-@kernel
-def sample(steps: Steps, times: Floats) -> Floats:
-    y = np.empty((len(times), steps.values.shape[2]))
-    for k in range(len(times)):
-        n, position = _locate(steps.knots, len(steps.values) - 1, times[k])
-        for i in range(y.shape[1]):
-            y[k, i] = _interpolate(steps.values, n, position, i)
-    return y
 
 
 @inner_kernel
@@ -129,12 +75,10 @@ def _run(program: Program, registers: Floats, lags: Lags, steps: Steps, n: int, 
         if lags.delays[slot] < position * h:
             step, within = n, position - lags.delays[slot] / h
         else:
-            step, within = _locate(steps.knots, n, t - lags.delays[slot])
-        registers[1 + slot] = _interpolate(steps.values, step, within, lags.sources[slot])
+            step, within = locate(steps.knots, n, t - lags.delays[slot])
+        registers[1 + slot] = interpolate(steps.values, step, within, lags.sources[slot])
     for i in range(steps.values.shape[2]):
-        value = (
-            steps.values[n, point + 1, i] if point < STAGES else _interpolate(steps.values, n, position, i)
-        )
+        value = steps.values[n, point + 1, i] if point < STAGES else interpolate(steps.values, n, position, i)
         registers[1 + len(lags.delays) + i] = value
     execute(program.code, registers)
 
@@ -178,10 +122,7 @@ def _absorb_step(plan: Plan, modes: Floats, h: float, rates: Floats) -> None:
             modes[k, i] *= fading
         for j in range(STAGES):
             share = (
-                g0 * _RATE_BASIS[0, j]
-                + g1 * _RATE_BASIS[1, j]
-                + g2 * _RATE_BASIS[2, j]
-                + g3 * _RATE_BASIS[3, j]
+                g0 * RATE_BASIS[0, j] + g1 * RATE_BASIS[1, j] + g2 * RATE_BASIS[2, j] + g3 * RATE_BASIS[3, j]
             )
             share *= plan.decay_weights[k] * h
             for i in range(modes.shape[1]):
@@ -215,7 +156,7 @@ def _assemble(jacobian: Program, lags: Lags, rule: Rule, steps: Steps, n: int, w
                 if position <= 0:
                     continue
                 for other in range(STAGES):
-                    leaning = _basis(_STATE_BASIS, other + 1, position)
+                    leaning = basis(STATE_BASIS, other + 1, position)
                     work.matrix[stage * count + i, other * count + j] -= slope * leaning
             if stage == STAGES - 1:
                 work.local[i, j] += slope
@@ -311,7 +252,7 @@ def _measure_error(rates: Program, lags: Lags, rule: Rule, steps: Steps, n: int,
         for i in range(count):
             defect = damping * gain * work.registers[rates.outputs[i]]
             for j in range(STAGES):
-                weight = rule.integrals[point, j] - damping * _basis(_RATE_BASIS, j, POINTS[point])
+                weight = rule.integrals[point, j] - damping * basis(RATE_BASIS, j, POINTS[point])
                 defect += gain * weight * work.rates[j, i]
             if POINTS[point] > 0:
                 defect += work.history[point, i] - work.registers[1 + len(lags.delays) + i]
@@ -360,7 +301,7 @@ def march(
             for stage in range(STAGES):
                 guess = values[n, 0, i]
                 if extrapolate:
-                    guess = _interpolate(values, n - 1, 1 + POINTS[stage] * h / (t - knots[n - 1]), i)
+                    guess = interpolate(values, n - 1, 1 + POINTS[stage] * h / (t - knots[n - 1]), i)
                 values[n, stage + 1, i] = guess
         if alpha < 1:
             _gather_history(plan, modes, h, work.history)

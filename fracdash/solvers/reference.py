@@ -9,9 +9,10 @@ import numpy as np
 from fracdash.arrays import Floats
 from fracdash.budget import OverBudgetError, seconds_left
 from fracdash.models.problem import Problem
-from fracdash.solvers.collocation import POINTS, STAGES, Plan, Steps, collocation_rule, march, sample
+from fracdash.solvers.collocation import Plan, collocation_rule, march
 from fracdash.solvers.exponentials import integral_kernel
 from fracdash.solvers.method import Method, Outcome
+from fracdash.solvers.pieces import POINTS, STAGES, Steps, sample
 from fracdash.solvers.stepping import BLOW_UP, OK, TOO_LONG, UNDEFINED, UNSOLVED
 
 TARGET_ERROR = 2e-6

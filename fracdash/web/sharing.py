@@ -15,18 +15,21 @@ from fracdash.web.widgets import action, upload
 
 EXPORTS = {
     "data.csv": "Every point, as CSV",
-    "figure.svg": "The plot, as SVG",
-    "figure.png": "The plot, as PNG",
     "verdicts.tex": "The verdict table, as LaTeX",
     "verdicts.csv": "The verdict table, as CSV",
     "report.html": "A report, as HTML",
     "script.py": "A Python script",
 }
+FIGURE_EXPORTS = {"figure.svg": "This figure, as SVG", "figure.png": "This figure, as PNG"}
 BYTE_ORDER_MARK = "\ufeff"  # without it, Excel misreads names such as β
 
 
 def tools() -> h.Node:
-    exports = [action(label, "export", kind, data_key=kind) for kind, label in EXPORTS.items()]
+    def entries(kinds: dict[str, str], **attributes: str) -> list[h.Element]:
+        return [action(label, "export", kind, data_key=kind, **attributes) for kind, label in kinds.items()]
+
+    figures = h.select(id="exported-figure", aria_label="The figure to export")  # filled as the menu opens
+    exports: list[h.Node] = [figures, entries(FIGURE_EXPORTS), entries(EXPORTS, class_="of-explore")]
     return [
         action("Present", "present", aria_pressed="false"),
         action("Hand out", "handOut", title="A QR code, and a frame to embed"),

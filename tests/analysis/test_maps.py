@@ -64,7 +64,7 @@ def test_sfds_verdict_turns_at_its_critical_step():
     )
     h, alpha = grid(found)
     assert np.array_equal(found.values == 1, h < 2 / 3 ** (1 / alpha))
-    assert seen == [(done, 15) for done in range(1, 16)]
+    assert seen == [(done, 60) for done in range(1, 61)]
 
 
 def test_other_processes_give_the_same_map():

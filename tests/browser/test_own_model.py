@@ -109,8 +109,8 @@ def test_pins_saving_opening_and_the_other_exports(visit, tmp_path):
 
     saved = download(app, "Save", tmp_path)
     assert json.loads(saved.read_text())["version"] == 1
-    assert download(app, "The plot, as PNG", tmp_path).read_bytes().startswith(b"\x89PNG")
-    assert "Reference" in download(app, "The plot, as SVG", tmp_path).read_text()
+    assert download(app, "This figure, as PNG", tmp_path).read_bytes().startswith(b"\x89PNG")
+    assert "Reference" in download(app, "This figure, as SVG", tmp_path).read_text()
     assert r"\begin{tabular}" in download(app, "The verdict table, as LaTeX", tmp_path).read_text()
     assert download(app, "The verdict table, as CSV", tmp_path).read_text().startswith("h,NSFD,SFD")
     report = app.page.context.new_page()

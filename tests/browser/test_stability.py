@@ -10,7 +10,7 @@ def at(visit, model="tb", **settings):
 
 
 def show(app, name):
-    app.page.locator(f"#{name}").scroll_into_view_if_needed()
+    app.page.locator(f"#{name}-frame").scroll_into_view_if_needed()
     return app.settle()
 
 
@@ -61,7 +61,7 @@ def test_critical_steps_multipliers_branches_and_accuracy(visit):
 
 def test_a_map_can_be_cancelled_leaves_the_sliders_free_and_loads_a_point(visit):
     app = at(visit, alpha=0.8)
-    app.page.locator("#map").scroll_into_view_if_needed()
+    app.page.locator("#map-frame").scroll_into_view_if_needed()
     app.page.select_option('select[name="quantity"]', "verdict implicit-euler")
     app.page.select_option('select[name="x"]', "t2x")
     expect(app.page.locator("#map")).to_contain_text("t2x")

@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -97,3 +98,23 @@ def test_where_there_is_no_gunicorn_the_command_serves_with_threads(tmp_path):
 
 def test_by_default_it_listens_on_loopback():
     assert Config().host == "127.0.0.1"
+
+
+@pytest.mark.parametrize("heavy", ["map", "verdicts"])
+def test_one_users_heavy_work_does_not_hold_up_anothers_slider(tmp_path, heavy):
+    """One worker, so that the two requests cannot avoid each other. Only their order is judged."""
+    slow = Setting.of(
+        Scenario("tb", alpha=0.3, h=0.1 if heavy == "map" else 0.0001, methods=["implicit-euler"])
+    ).to_dict()
+    with serving(tmp_path, workers=1) as server, ThreadPoolExecutor(1) as other_user:
+        remote = Remote(server.url)
+        ask(remote, "setting", form=SETTING, draw=True)
+        options = {"quantity": "verdict implicit-euler", "x": "t2x", "y": "t2m"}
+        pending = other_user.submit(ask, remote, heavy, setting=slow, options=options)
+        moves = 0
+        while not pending.done():
+            moved = SETTING | {"scenario": SETTING["scenario"] | {"h": 0.1 + moves / 1e4}}
+            assert ask(remote, "setting", form=moved, draw=True)[1]["curves"]
+            moves += 1
+        assert not pending.result()[0]["errors"]
+        assert moves > 2

@@ -1,4 +1,5 @@
 import dataclasses
+import errno
 import logging
 import pickle
 import shutil
@@ -108,3 +109,20 @@ def test_a_bad_setting_in_the_environment_is_named(monkeypatch):
     monkeypatch.setenv("FRACDASH_PORT", "eighty")
     with pytest.raises(InputError, match="FRACDASH_PORT"):
         Config.from_environment()
+
+
+def test_a_full_disk_costs_only_time_and_leaves_no_draft(service, tmp_path, caplog, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr("os.replace", full)
+    assert service.runs(TB)["pcm"].y[0, -1] == solve("tb", "pcm", 0.8).y[0, -1]
+    assert (len(caplog.records), entries(tmp_path)) == (1, [])
+
+
+def test_a_cache_folder_that_cannot_be_made_gives_way_to_a_temporary_one(tmp_path, caplog, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    (tmp_path / "file").touch()
+    service = SolverService(Config(cache_dir=str(tmp_path / "file")))
+    assert np.array_equal(service.run(TB, "nsfd").y, service.run(TB, "nsfd").y)
+    assert (service.computed["run"], len(caplog.records)) == (1, 1)

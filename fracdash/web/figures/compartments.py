@@ -5,19 +5,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from fracdash.arrays import Floats
 from fracdash.models.model import Model
 from fracdash.service.view import View
-from fracdash.web.figures.curves import Curve, cut_at_frame, thinned, value_range
-from fracdash.web.figures.style import INK, MUTED, Figure, axis, figure, note, packed
-from fracdash.web.text import in_figure, in_time_units, number
+from fracdash.web.figures.canvas import Canvas, Frame, Range
+from fracdash.web.figures.curves import Curve, value_range
+from fracdash.web.figures.style import INK, MUTED, Figure, axis, figure, note
+from fracdash.web.text import in_figure, in_time_units
 
 MAX_PANELS = 24
-_MARKED_UP_TO = 60  # points; on so coarse a grid each one is shown
-
-Range = tuple[float, float]
 
 
 def compartment_figure(
@@ -26,10 +21,10 @@ def compartment_figure(
     """`locked` holds axes at given ranges, by Plotly's names and in its units."""
     if view.plot == "all":
         return _small_panels(model, curves, view, locked or {})
-    canvas = _Canvas(1000)
+    canvas = Canvas(1000)
     first, second = model.names.index(view.shown), model.names.index(view.second)
     y_range = value_range(curves, [first, second] if view.plot == "pair" else [first], view.log)
-    x_range, x_title, x_log = _time_range(curves), time_title(model), False
+    x_range, x_title, x_log = _time_range(curves), _time_title(model), False
     y_title, name = _title(model, view.shown), in_figure(view.shown)
     if view.plot == "phase":
         x_range, x_title, x_log = (
@@ -46,7 +41,7 @@ def compartment_figure(
             f" ({in_figure(model.unit)})" if model.unit else ""
         )
 
-    frame = _Frame(x_range, y_range, x_log, view.log, locked or {})
+    frame = Frame(x_range, y_range, x_log, view.log, locked or {})
     for curve in curves:
         x = (
             curve.y[second]
@@ -72,7 +67,7 @@ def compartment_figure(
 
 
 def _small_panels(model: Model, curves: list[Curve], view: View, locked: Mapping[str, Range]) -> Figure:
-    canvas, names = _Canvas(240, thickness=0.8, labels_exits=False), model.names[:MAX_PANELS]
+    canvas, names = Canvas(240, thickness=0.8, labels_exits=False), model.names[:MAX_PANELS]
     columns = (
         len(names)
         if len(names) < 4
@@ -87,11 +82,11 @@ def _small_panels(model: Model, curves: list[Curve], view: View, locked: Mapping
     rows = -(-len(names) // columns)
     x_gap, y_gap = 0.062, 0.2 / rows
     width, height = (1 + x_gap) / columns - x_gap, 1 / rows - y_gap
-    layout: dict[str, Any] = {"annotations": [note(time_title(model), y=0, yanchor="top", yshift=-20)]}
+    layout: dict[str, Any] = {"annotations": [note(_time_title(model), y=0, yanchor="top", yshift=-20)]}
     for index, name in enumerate(names):
         suffix = str(index + 1) if index else ""
         left, bottom = index % columns * (width + x_gap), (rows - 1 - index // columns) / rows
-        frame = _Frame(
+        frame = Frame(
             _time_range(curves), value_range(curves, [index], view.log), False, view.log, locked, suffix
         )
         for curve in curves:
@@ -133,92 +128,6 @@ def _small_panels(model: Model, curves: list[Curve], view: View, locked: Mapping
     return figure(canvas.traces, showlegend=True, margin={"l": 46, "r": 14, "t": 28, "b": 42}, **layout)
 
 
-class _Frame:
-    def __init__(
-        self,
-        x_range: Range,
-        y_range: Range,
-        x_log: bool,
-        y_log: bool,
-        locked: Mapping[str, Range],
-        suffix: str = "",
-    ) -> None:
-        def held(name: str, free: Range, log: bool) -> Range:
-            if name + suffix not in locked:
-                return free
-            low, high = locked[name + suffix]
-            return (10**low, 10**high) if log else (low, high)
-
-        x_range, y_range = held("xaxis", x_range, x_log), held("yaxis", y_range, y_log)
-        self.x_range, self.y_range = x_range, y_range
-        self.low, self.high = np.array([x_range, y_range]).T
-        self.log = np.array([x_log, y_log])
-        self.axes = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
-
-    def cut(self, points: Floats) -> Floats:
-        """On a log axis, sinking out of sight is no exit; turning negative is."""
-        kept = cut_at_frame(points, np.where(self.log, 0.0, self.low), self.high).copy()
-        kept[:, -1] = np.maximum(kept[:, -1], self.low)
-        return kept
-
-
-class _Canvas:
-    def __init__(self, point_limit: int, thickness: float = 1.0, labels_exits: bool = True) -> None:
-        self.traces: list[dict[str, Any]] = []
-        self._point_limit, self._thickness, self._labels_exits = point_limit, thickness, labels_exits
-        self._in_legend: set[str] = set()
-        self._exits = 0
-
-    def draw(self, curve: Curve, x: Floats, y: Floats, frame: _Frame) -> None:
-        points = frame.cut(np.array([x, y])) if curve.ending else np.array([x, y])
-        kept = points[:, thinned(points[1], self._point_limit)]
-        kept = np.where(frame.log[:, None] & (kept <= 0), np.nan, kept)
-        shared = {"type": "scatter", "legendgroup": curve.name, "name": curve.name, **frame.axes}
-        is_coarse = not curve.is_reference and len(curve.t) <= _MARKED_UP_TO * self._thickness
-        self.traces.append(
-            shared
-            | {
-                "x": packed(kept[0]),
-                "y": packed(kept[1]),
-                "mode": "lines+markers" if is_coarse else "lines",
-                "line": replace(curve.stroke, width=curve.stroke.width * self._thickness).as_line(),
-                "marker": {"size": 5 * self._thickness, "color": curve.stroke.colour},
-                "showlegend": curve.name not in self._in_legend,
-                "legendrank": 2000 if curve.is_reference else 1000,
-                "hovertemplate": "%{y:.5g} at %{x:.5g}<extra>%{fullData.name}</extra>",
-            }
-        )
-        self._in_legend.add(curve.name)
-        if curve.ending:
-            self._mark_exit(curve, points, frame, shared)
-
-    def _mark_exit(self, curve: Curve, points: Floats, frame: _Frame, shared: dict[str, Any]) -> None:
-        x, y = points[:, -1].tolist()
-        colour = curve.stroke.colour[:7]
-        is_high, is_right = y > np.mean(frame.y_range), x > 0.8 * frame.x_range[1]
-        # Runs often leave at nearly one place, so each label takes a line of its own.
-        padding = "<br> " * (self._exits % 4)
-        text = f" {curve.name} {curve.ending} "
-        self._exits += 1
-        last_seen = number(curve.t[points.shape[1] - 1], 3)
-        self.traces.append(
-            shared
-            | {
-                "x": [x],
-                "y": [y],
-                "mode": "markers+text" if self._labels_exits else "markers",
-                "marker": {"symbol": "x", "size": 11 * self._thickness, "color": colour},
-                "text": [f" {padding[:-1]}{text}" if is_high else text + padding],
-                "textposition": f"{'bottom' if is_high else 'top'} {'left' if is_right else 'right'}",
-                "textfont": {"color": colour, "size": 12},
-                "cliponaxis": False,
-                "showlegend": False,
-                "hoverinfo": "text",
-                "hovertext": f"{curve.name} {curve.ending}: last seen at t ≈ {last_seen}",
-            }
-        )
-
-
 def _axis(title: str, limits: Range, log: bool) -> dict[str, Any]:
     if log:
         decades = math.log10(limits[1] / limits[0])
@@ -231,7 +140,7 @@ def _time_range(curves: list[Curve]) -> Range:
     return 0.0, max(float(curve.t[-1]) for curve in curves) or 1.0
 
 
-def time_title(model: Model) -> str:
+def _time_title(model: Model) -> str:
     return in_figure(f"Time{in_time_units(model)}")
 
 

@@ -11,7 +11,7 @@ from fracdash.analysis.maps import MapPlan, plan_map
 from fracdash.service import SolverService
 from fracdash.service.setting import Setting
 from fracdash.solvers.registry import methods_of
-from fracdash.web.figures.charts import map_figure
+from fracdash.web.figures.maps import map_figure
 from fracdash.web.lanes import Answer, Lane, Request, mapping
 from fracdash.web.session import accepted_scenario
 from fracdash.web.stability.axes import axis_controls, axis_label, chosen_axis

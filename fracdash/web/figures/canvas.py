@@ -1,0 +1,102 @@
+"""Drawing curves in a frame, and marking where one leaves it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fracdash.arrays import Floats
+from fracdash.web.figures.curves import Curve, cut_at_frame, thinned
+from fracdash.web.figures.style import packed
+from fracdash.web.text import number
+
+_MARKED_UP_TO = 60  # points; on so coarse a grid each one is shown
+
+Range = tuple[float, float]
+
+
+class Frame:
+    def __init__(
+        self,
+        x_range: Range,
+        y_range: Range,
+        x_log: bool,
+        y_log: bool,
+        locked: Mapping[str, Range],
+        suffix: str = "",
+    ) -> None:
+        def held(name: str, free: Range, log: bool) -> Range:
+            if name + suffix not in locked:
+                return free
+            low, high = locked[name + suffix]
+            return (10**low, 10**high) if log else (low, high)
+
+        x_range, y_range = held("xaxis", x_range, x_log), held("yaxis", y_range, y_log)
+        self.x_range, self.y_range = x_range, y_range
+        self.low, self.high = np.array([x_range, y_range]).T
+        self.log = np.array([x_log, y_log])
+        self.axes = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
+
+    def cut(self, points: Floats) -> Floats:
+        """On a log axis, sinking out of sight is no exit; turning negative is."""
+        kept = cut_at_frame(points, np.where(self.log, 0.0, self.low), self.high).copy()
+        kept[:, -1] = np.maximum(kept[:, -1], self.low)
+        return kept
+
+
+class Canvas:
+    def __init__(self, point_limit: int, thickness: float = 1.0, labels_exits: bool = True) -> None:
+        self.traces: list[dict[str, Any]] = []
+        self._point_limit, self._thickness, self._labels_exits = point_limit, thickness, labels_exits
+        self._in_legend: set[str] = set()
+        self._exits = 0
+
+    def draw(self, curve: Curve, x: Floats, y: Floats, frame: Frame) -> None:
+        points = frame.cut(np.array([x, y])) if curve.ending else np.array([x, y])
+        kept = points[:, thinned(points[1], self._point_limit)]
+        kept = np.where(frame.log[:, None] & (kept <= 0), np.nan, kept)
+        shared = {"type": "scatter", "legendgroup": curve.name, "name": curve.name, **frame.axes}
+        is_coarse = not curve.is_reference and len(curve.t) <= _MARKED_UP_TO * self._thickness
+        self.traces.append(
+            shared
+            | {
+                "x": packed(kept[0]),
+                "y": packed(kept[1]),
+                "mode": "lines+markers" if is_coarse else "lines",
+                "line": replace(curve.stroke, width=curve.stroke.width * self._thickness).as_line(),
+                "marker": {"size": 5 * self._thickness, "color": curve.stroke.colour},
+                "showlegend": curve.name not in self._in_legend,
+                "legendrank": 2000 if curve.is_reference else 1000,
+                "hovertemplate": "%{y:.5g} at %{x:.5g}<extra>%{fullData.name}</extra>",
+            }
+        )
+        self._in_legend.add(curve.name)
+        if curve.ending:
+            self._mark_exit(curve, points, frame, shared)
+
+    def _mark_exit(self, curve: Curve, points: Floats, frame: Frame, shared: dict[str, Any]) -> None:
+        x, y = points[:, -1].tolist()
+        colour = curve.stroke.colour[:7]
+        is_high, is_right = y > np.mean(frame.y_range), x > 0.8 * frame.x_range[1]
+        # Runs often leave at nearly one place, so each label takes a line of its own.
+        padding = "<br> " * (self._exits % 4)
+        text = f" {curve.name} {curve.ending} "
+        self._exits += 1
+        last_seen = number(curve.t[points.shape[1] - 1], 3)
+        self.traces.append(
+            shared
+            | {
+                "x": [x],
+                "y": [y],
+                "mode": "markers+text" if self._labels_exits else "markers",
+                "marker": {"symbol": "x", "size": 11 * self._thickness, "color": colour},
+                "text": [f" {padding[:-1]}{text}" if is_high else text + padding],
+                "textposition": f"{'bottom' if is_high else 'top'} {'left' if is_right else 'right'}",
+                "textfont": {"color": colour, "size": 12},
+                "cliponaxis": False,
+                "showlegend": False,
+                "hoverinfo": "text",
+                "hovertext": f"{curve.name} {curve.ending}: last seen at t ≈ {last_seen}",
+            }
+        )
