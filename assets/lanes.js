@@ -26,7 +26,7 @@ fracdash.lanes = (() => {
       const ticket = ++tickets;
       lane.flight = { wish, ticket, watchdog: setTimeout(() => fail(lane, ticket), GIVE_UP_AFTER) };
       const extra = hooks[lane.name]?.extend?.(wish.payload);
-      const request = { lane: lane.name, ticket, ...wish.payload, ...extra, resume: wish.resume };
+      const request = { lane: lane.name, ticket, narrow: innerWidth <= 720, ...wish.payload, ...extra, resume: wish.resume };
       dash_clientside.set_props(`${lane.name}-request`, { data: request });
     }
     mark(lane);

@@ -69,6 +69,7 @@ fracdash.session = (() => {
     showPage();
     const wanted = location.hash.slice(1);
     if (lastGood && (!wanted || wanted === token)) {
+      if (lanes.isWorking("load")) return;
       submit();
       follow();
     } else if (wanted || openPage() !== "lessons") { // a lesson brings its own setting

@@ -4,6 +4,7 @@
   const { actions, lanes, session, controls } = fracdash;
   let shown = null;
   let asked = null;
+  let borrowed = null;
 
   const isOpen = () => document.body.dataset.open === "lessons";
   const addressOf = ({ lesson, step }) => `?lesson=${encodeURIComponent(lesson)}&step=${step}`;
@@ -35,6 +36,9 @@
   document.addEventListener("fracdash:loaded", trimControls);
   document.addEventListener("fracdash:page", () => {
     trimControls();
+    // A lesson borrows the controls, and gives back what was in them.
+    if (isOpen() && asked === null) borrowed = session.setting();
+    if (!isOpen() && asked !== null && borrowed) session.load(borrowed);
     if (!isOpen()) asked = null;
     if (!isOpen() || asked === location.search) return;
     asked = location.search;

@@ -68,6 +68,7 @@
   actions.closeHandout = () => document.getElementById("handout").close();
 
   document.addEventListener("fracdash:setting", listSliders);
+  document.addEventListener("keydown", ({ key }) => key === "Escape" && isOn("present") && !document.querySelector("dialog[open]") && actions.present());
   document.addEventListener("toggle", listSliders, true);
   document.addEventListener("fracdash:loaded", () => {
     toggle("present", document.documentElement.classList.contains("presenting"));

@@ -72,6 +72,18 @@
     for (const name of names.split(" ")) rowOf(name, "1");
     preview();
   };
+  actions.respell = (pair) => {
+    const [name, product] = pair.split(" ");
+    const box = controls.fieldOf("draft", "text");
+    const word = /[\p{L}_][\p{L}\p{N}_]*/gu;
+    // In brackets after a division, where the glued name stood as one.
+    const needsBrackets = (at, end) => /\/\s*$/.test(box.value.slice(0, at)) && !/^\s*\(/.test(box.value.slice(end));
+    box.value = box.value.replace(word, (found, at) => {
+      if (found.normalize("NFKC") !== name) return found;
+      return needsBrackets(at, at + found.length) ? `(${product})` : product;
+    });
+    preview();
+  };
   actions.openModel = (upload) => lanes.want("editor", { file: upload });
   actions.undoStart = () => lanes.want("editor", { draft: replaced });
   actions.saveModel = () => fracdash.files.save(file.name, file.text);

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import sys
 from collections.abc import Callable, Iterable
 from functools import cache
 from pathlib import Path
@@ -34,8 +35,19 @@ def code_version() -> str:
 @cache
 def kernel_folder() -> Path:
     """Numba misses a change in a kernel called from another file, so the folder's name covers them all."""
-    version = _digest(source for source in _sources() if b"kernel\ndef " in source or b"njit" in source)
+    version = _digest(filter(_has_kernels, _sources()))
     return private_folder(f"kernels-{version}", os.environ.get("NUMBA_CACHE_DIR"))
+
+
+def compiled_marker() -> Path:
+    """Numba keeps separate kernels for each copy of the source, so a marker of them must be as particular."""
+    paths = (path for path in sorted(PACKAGE.rglob("*.py")) if _has_kernels(path.read_bytes()))
+    stamps = [numba.__version__, sys.version, *(f"{path} {path.stat().st_mtime}" for path in paths)]
+    return kernel_folder() / f"compiled-{_digest(stamp.encode() for stamp in stamps)}"
+
+
+def _has_kernels(source: bytes) -> bool:
+    return b"kernel\ndef " in source or b"njit" in source
 
 
 def kernel(function: Function) -> Function:

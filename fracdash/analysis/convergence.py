@@ -1,5 +1,6 @@
 """Does a scheme go where the model goes? Its linear stability and runs far beyond the window decide."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -67,47 +68,42 @@ class _LongRun:
 
     def decide(self) -> Convergence:
         """Run ever longer, until the ending is plain. Most schemes need only the first run."""
-        for steps in _RUN_LENGTHS:
-            outcome = self.method.run(self.problem, self.h, min(steps, _MAX_VALUES // len(self.target)))
+        lead_in = math.ceil(self.problem.late / self.h)  # the long run begins after the last switch
+        longest = _MAX_VALUES // len(self.target)
+        if lead_in > longest:
+            return self._unstable() if self.unstable else self._on_course()
+        for stage, steps in enumerate(_RUN_LENGTHS):
+            outcome = self.method.run(self.problem, self.h, lead_in + min(steps, longest))
             y = outcome.y[:, : len(self.target)]
             if outcome.status:
                 largest = np.abs(self.path.states).max() if self.path else self.rests.size
                 return failure(status_name(outcome.status), y, self.h, largest)
-            tail, is_first = read_tail(self.rests, y), steps == _RUN_LENGTHS[0]
-            verdict = self._if_at_rest(y, tail)
-            # On a line, the scheme may yet rest at another point, where it is stable.
-            if verdict is None and self.unstable and (self.isolated or not is_first):
-                return Convergence("unstable", f"It is unstable at {self.name}, where the model settles.")
-            is_homing = tail.closing and not tail.oscillating and self._is_target(tail.rest)
-            if (
-                verdict is None
-                and not self.unstable
-                and (is_homing or not is_first)
-                and self._tracks_model(y)
-            ):
-                verdict = self._if_total_lost(y) or self._on_course()
-            if verdict is None and not is_first:
-                verdict = self._if_under_way(y, tail)
+            tail = read_tail(self.rests, y[lead_in:])
+            verdict = self._if_at_rest(y, tail) or self._if_not_at_rest(y, tail, is_first=stage == 0)
             if verdict is not None:
                 return verdict
-            if (
-                steps > _RUN_LENGTHS[1] and not tail.closing
-            ):  # only one that is closing in earns the longest run
+            if stage == 2 and not tail.closing:  # only one that is closing in earns the longest run
                 break
         return self._on_course() if tail.closing and self._is_target(tail.rest) else self._restless()
 
+    def _if_not_at_rest(self, y: Floats, tail: Tail, is_first: bool) -> Convergence | None:
+        if self.unstable:  # on a line, the scheme may yet rest at another point, where it is stable
+            return self._unstable() if self.isolated or not is_first else None
+        is_homing = tail.closing and not tail.oscillating and self._is_target(tail.rest)
+        if (is_homing or not is_first) and self._tracks_model(y):
+            return self._if_total_lost(y) or self._on_course()
+        return None if is_first else self._if_under_way(y, tail)
+
     def _if_at_rest(self, y: Floats, tail: Tail) -> Convergence | None:
         pull = self.h**self.problem.alpha * np.abs(self.problem.at_rest(self.problem.rates, y[-1])).max()
-        stands_still = self.rests.distance(y[-len(y) // 8 :], y[-1]).max() < 1e-10
+        stands_still = self.rests.distance(y[-100:], y[-1]).max() < 1e-10
         if stands_still and tail.distance > 1e-6 and pull > 1e-6 * self.rests.size:
             return Convergence(
                 "wrong-state", f"It settles on a state that is no equilibrium, not on {self.name}."
             )
         if tail.rest is None or not tail.closing or tail.distance > _NEAR:
             return None
-        if self.problem.at_rest(self.problem.rates, self.problem.initial).any() and self._is_unstable_at(
-            tail.rest
-        ):
+        if not self.problem.never_moves and self._is_unstable_at(tail.rest):
             return None
         if not self._is_target(tail.rest):
             # Between two equilibria that lie close together, a slow run is not yet at either.
@@ -128,7 +124,8 @@ class _LongRun:
         """For a scheme that is stable at the target but has not arrived: h is small, or α is."""
         if tail.oscillating:
             return None if tail.closing else self._restless()
-        if not (tail.closing or self.h**self.problem.alpha * pace(self.problem) < 0.3):
+        creeps = self.rests.distance(y[-20:], y[-1]).max() < _NEAR
+        if not (tail.closing or creeps or self.h**self.problem.alpha * pace(self.problem) < 0.3):
             return None
         # It moves smoothly, so the model, started from where the scheme is, shows where it will end.
         lost = self._if_total_lost(y)
@@ -163,6 +160,9 @@ class _LongRun:
 
     def _on_course(self) -> Convergence:
         return Convergence("ok", f"It is stable at {self.name} and heads there, as the model does.")
+
+    def _unstable(self) -> Convergence:
+        return Convergence("unstable", f"It is unstable at {self.name}, where the model settles.")
 
     def _restless(self) -> Convergence:
         return Convergence("restless", f"It never settles, though the model settles on {self.name}.")

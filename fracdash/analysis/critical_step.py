@@ -6,10 +6,11 @@ from functools import lru_cache
 import numpy as np
 
 from fracdash.analysis.fate import fate_of
+from fracdash.analysis.rest_states import rest_states
 from fracdash.analysis.stability import bisect
 from fracdash.arrays import Floats
 from fracdash.models.problem import Problem
-from fracdash.solvers.characteristic import nonzero
+from fracdash.solvers.characteristic import model_characteristic, nonzero
 from fracdash.solvers.method import Method
 from fracdash.solvers.registry import find_method
 
@@ -19,7 +20,13 @@ _TOLERANCE = 1e-7
 
 def is_unstable(problem: Problem, method: Method, state: Floats, h: float) -> bool:
     characteristic = method.characteristic(problem, state, h)
-    return characteristic is not None and characteristic.unstable_roots > 0
+    if characteristic is None or characteristic.unstable_roots == 0:
+        return False
+    if problem.alpha == 1 or rest_states(problem).is_isolated(state):
+        return True
+    # Where a line turns unstable the model has a slow root of its own, which is no fault of the scheme.
+    own = model_characteristic(problem.linearise(state).within(problem.live), problem.alpha).unstable_roots
+    return characteristic.unstable_roots > own
 
 
 def critical_step_near(problem: Problem, method_name: str, h: float) -> float | None:

@@ -18,6 +18,7 @@ from fracdash.solvers.stepping import BLOW_UP, OK, TOO_LONG
 _TOLERANCE = 1e-4
 _MAX_STEPS = 3000
 _SLOWEST_RELAXATIONS = 1e4
+_RELAXATIONS_ON_A_LINE = 1e10
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,45 +61,51 @@ def read_tail(rests: RestStates, states: Floats) -> Tail:
 def fate_of(problem: Problem) -> Fate:
     if problem.dynamics.forced:
         return Fate(None, "is forced, so it has no equilibrium")
-    fate, passed = _follow_far(problem)
-    for _ in range(2):
-        if passed is None:
-            break
-        # It rests where it is unstable: a trough too deep for floats has hidden the regrowth. Reseed it.
-        seeds = np.where(problem.live & (passed == 0), 1e-9 * rest_states(problem).size, passed)
-        fate, passed = _follow_far(started_from(problem, seeds))
-    if fate.state is None:
-        return fate
-    return Fate(rest_states(problem).near(fate.state, problem.live), fate.behaviour, fate.path)
+    if problem.never_moves:
+        return Fate(problem.initial)
+    rests, path = rest_states(problem), _follow_far(problem, _SLOWEST_RELAXATIONS)
+    if problem.alpha < 1 and path.status == OK:
+        rest = rests.near(path.states[-1], problem.live)
+        if rest is None or not rests.is_isolated(rest):  # which point of a line it reaches shows far later
+            further = _follow_far(problem, _RELAXATIONS_ON_A_LINE)
+            path = further if further.status == OK else path
+    if path.status not in (OK, TOO_LONG):
+        behaviour = "grows without bound" if path.status == BLOW_UP else f"breaks down at t ≈ {path.end:.3g}"
+        return Fate(None, behaviour, path)
+
+    def attracts(state: Floats) -> bool:
+        return bool(decays(problem.linearise(state).within(problem.live), problem.alpha))
+
+    tail = read_tail(rests, path.states[np.searchsorted(path.knots, min(problem.late, path.end)) :])
+    if tail.rest is not None and (tail.closing or tail.distance < 1e-4):
+        # With memory, an outbreak can end just where its line of equilibria turns unstable.
+        ends_on_a_line = problem.alpha < 1 and not rests.is_isolated(tail.rest)
+        if attracts(tail.rest) or ends_on_a_line:
+            return Fate(tail.rest, "settles", path)
+    sizes = np.abs(path.states).max(axis=1)
+    if sizes[-len(sizes) // 8 :].max() > 2 * sizes[: -len(sizes) // 4].max(initial=rests.size):
+        return Fate(None, "grows without bound", path)
+    # With slow births, waves are too few, and their troughs too deep, to follow to the end. Unless it
+    # plainly cycles, it goes to the stable equilibrium if there is just one.
+    has_deep_trough = ((path.states > 0) & (path.states < 1e-20 * rests.size))[-len(sizes) // 2 :].any()
+    if has_deep_trough or not tail.oscillating:
+        stable = [state for state in rests.search([]) if not state[~problem.live].any() and attracts(state)]
+        if len(stable) == 1:
+            return Fate(stable[0], "settles", path)
+    return Fate(None, "keeps oscillating" if tail.oscillating else "does not settle", path)
 
 
 def started_from(problem: Problem, state: Floats) -> Problem:
     return problem.with_values(dict(zip(problem.model.names, state.tolist(), strict=False)))
 
 
-def _follow_far(problem: Problem) -> tuple[Fate, Floats | None]:
-    """The fate, and the unstable equilibrium on which the solution came to rest, if it did."""
-    rests, fastest, alpha = rest_states(problem), pace(problem), problem.alpha
-    if not problem.at_rest(problem.rates, problem.initial).any():
-        return Fate(problem.initial), None
+def _follow_far(problem: Problem, relaxations: float) -> Trajectory:
+    fastest, alpha = pace(problem), problem.alpha
     slopes = problem.linearise(problem.initial).undelayed
     rates = np.abs(nonzero(np.linalg.eigvals(np.nan_to_num(slopes, posinf=0, neginf=0)).astype(complex)))
     slowest = rates.min(initial=1e-2 * fastest)
     # A fractional solution relaxes in t^α, not in t.
-    horizon = math.exp(np.clip(math.log(_SLOWEST_RELAXATIONS / slowest) / alpha, -20, 150))
-    horizon = max(horizon, 1e3 * problem.lags.delays.max(initial=0))
+    horizon = math.exp(np.clip(math.log(relaxations / slowest) / alpha, -20, 150))
+    horizon = max(horizon, 1e3 * problem.lags.delays.max(initial=0), 1e3 * problem.late)
     early = min(1e-4 * horizon, math.exp(np.clip(math.log(1e-2 / fastest) / alpha, -20, 20)))
-    path = follow(problem, horizon, _TOLERANCE, _MAX_STEPS + int(20 / alpha), early)
-    if path.status not in (OK, TOO_LONG):
-        behaviour = "grows without bound" if path.status == BLOW_UP else f"breaks down at t ≈ {path.end:.3g}"
-        return Fate(None, behaviour, path), None
-    tail = read_tail(rests, path.states)
-    if tail.rest is not None and (tail.closing or tail.distance < 1e-4):
-        if decays(problem.linearise(tail.rest).within(problem.live), alpha):
-            return Fate(tail.rest, "settles", path), None
-        if tail.distance < 1e-4 and (problem.live & (tail.rest == 0)).any() and not problem.signed.any():
-            return Fate(None, "stays near an unstable equilibrium", path), tail.rest
-    sizes = np.abs(path.states).max(axis=1)
-    if sizes[-len(sizes) // 8 :].max() > 2 * sizes[: -len(sizes) // 4].max(initial=rests.size):
-        return Fate(None, "grows without bound", path), None
-    return Fate(None, "keeps oscillating" if tail.oscillating else "does not settle", path), None
+    return follow(problem, horizon, _TOLERANCE, _MAX_STEPS + int(20 / alpha), early)

@@ -33,6 +33,7 @@ def find_roots(
     free: Flags,
     bounded: Flags,
     size: float,
+    time: float,
     states: Floats,
 ) -> Flags:
     """Move each row of `states` to a root of f(y) − c·projector·(y − initial), and say which arrived.
@@ -41,6 +42,7 @@ def find_roots(
     """
     count = len(initial)
     registers, slopes = rates.registers.copy(), jacobian.registers.copy()
+    registers[0] = slopes[0] = time
     matrix, pivots, step = np.empty((count, count)), np.empty(count, np.int64), np.empty(count)
     arrived, columns = np.zeros(len(states), np.bool_), jacobian.columns.copy()
     for k in range(len(columns)):

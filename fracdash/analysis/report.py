@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fracdash.analysis.fate import fate_of
-from fracdash.analysis.reproduction import reproduction_numbers
+from fracdash.analysis.reproduction import reproduction_numbers, unmarked_carriers
 from fracdash.analysis.rest_states import rest_states
 from fracdash.analysis.stability import critical_delay, critical_order, is_stable
 from fracdash.arrays import Complexes, Floats
@@ -78,6 +78,13 @@ def report_on(problem: Problem, with_delays: bool = True) -> Report:
         outlook = f"The model {fate.behaviour}."
     else:
         outlook = f"From this start the model settles on {name_of(problem, fate.state)}."
+    if problem.late and not problem.dynamics.forced:
+        outlook += (
+            f" The equilibria and R0 are those after the last switch, at t = {problem.switch_times[-1]:g}."
+        )
+    carriers = unmarked_carriers(problem)
+    if carriers:
+        outlook += f" R0 leaves out the infections that {', '.join(carriers)} can cause: mark as infected."
     return Report(problem.model.names, *reproduction_numbers(problem), tuple(equilibria), outlook)
 
 

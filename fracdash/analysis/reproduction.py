@@ -10,7 +10,7 @@ from fracdash.analysis.rest_states import rest_states
 from fracdash.arrays import Floats
 from fracdash.models import expression as ex
 from fracdash.models.dynamics import Dynamics
-from fracdash.models.flows import Flow
+from fracdash.models.flows import Flow, net_rates, offset_growth
 from fracdash.models.problem import Problem
 from fracdash.models.tape import Tape
 
@@ -35,6 +35,17 @@ def reproduction_numbers(problem: Problem) -> Reproduction:
     return Reproduction(radius(model.infected), {name: radius(rows) for name, rows in model.strains.items()})
 
 
+def unmarked_carriers(problem: Problem) -> list[str]:
+    """Compartments that are not marked infected, yet feed infection where there is none, as in relapse."""
+    rests = rest_states(problem)
+    if rests.disease_free is None:
+        return []
+    feeds = (problem.linearise(rests.disease_free).undelayed[rests.infected] > 1e-12).any(
+        axis=0
+    ) & ~rests.infected
+    return [problem.model.names[index] for index in np.flatnonzero(feeds)]
+
+
 def _next_generation_radius(births: Floats, transitions: Floats) -> float:
     if not births.any():
         return 0.0
@@ -53,11 +64,22 @@ def _new_infections(dynamics: Dynamics) -> Tape:
     model = dynamics.model
     entering = [f for f in dynamics.flows if f.target in model.infected and f.source not in model.infected]
 
+    def reads(flow: Flow) -> set[str]:
+        return {leaf.name for leaf in ex.walk([flow.rate]) if leaf.op in ("state", "lag")}
+
     def is_progression(flow: Flow) -> bool:
-        # Like p·σ·E into I where no loss of E matches it, or shedding into a reservoir.
-        used = {leaf.name for leaf in ex.walk([flow.rate]) if leaf.op in ("state", "lag")}
-        return flow.source is None and used <= set(model.infected) - {flow.target}
+        # Like p·σ·E into I where no loss of E matches it, or shedding into a reservoir. Infection itself
+        # leads back, from a later stage to the same or an earlier one.
+        stages = [c.name for c in model.compartments if c.name in model.infected]
+        return flow.source is None and reads(flow) <= set(stages[: stages.index(flow.target or "")])
 
     infections = [flow for flow in entering if not is_progression(flow)] or entering
-    inflows = [ex.total(f.rate for f in infections if f.target == state.name) for state in dynamics.states]
+    # A stage of fixed length passes on past infections at a rate that does not depend on the stage itself.
+    infections += [f for f in dynamics.flows if f.source in model.infected and f.source not in reads(f)]
+    if model.flows is None:
+        written = zip(model.names, dynamics.equations, strict=True)
+        infections += [
+            Flow(None, name, offset_growth(name, side)) for name, side in written if name in model.infected
+        ]
+    inflows = net_rates(infections, [state.name for state in dynamics.states])
     return dynamics.slopes(ex.substitute(inflows, {ex.state(r.name): r.expression for r in model.remainders}))

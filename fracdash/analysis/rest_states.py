@@ -32,6 +32,10 @@ class RestStates:
         """Orthonormal rows w with w·f = 0 everywhere, such as the total of a closed population."""
         rates, count = self.problem.rates, len(self.infected)
         inputs = self.size * _uniform(count + 4, 1 + len(self.problem.lags.delays) + count)
+        if self.problem.late:  # a total is kept only if it is kept between every two switches
+            moments = np.concatenate([[0.0], self.problem.switch_times, [2 * self.problem.late]])
+            times = np.repeat((moments[1:] + moments[:-1]) / 2, len(inputs))
+            inputs = np.column_stack([times, np.tile(inputs[:, 1:], (len(moments) - 1, 1))])
         samples = rates.evaluate_each(inputs)
         samples = samples[np.isfinite(samples).all(axis=1)]
         if len(samples) <= count:
@@ -40,7 +44,7 @@ class RestStates:
         norms[norms == 0] = 1
         if np.linalg.svdvals(samples / norms)[-1] >= 1e-12:  # the usual case, told in half the time
             return np.zeros((0, count))
-        _, singular_values, directions = np.linalg.svd(samples / norms)
+        _, singular_values, directions = np.linalg.svd(samples / norms, full_matrices=False)
         null = directions[singular_values < 1e-12]
         return np.linalg.qr((np.where(np.abs(null) < 1e-11, 0, null) / norms).T)[0].T if len(null) else null
 
@@ -59,12 +63,22 @@ class RestStates:
         guess = np.where(susceptible if susceptible.any() else ~self.infected, initial, 0.0)
         if len(self.conserved) and susceptible.any():
             missing = self.conserved @ (initial - guess)
-            guess[susceptible] += np.linalg.lstsq(self.conserved[:, susceptible], missing)[0]
-        for start in (guess, np.where(self.infected, 0.0, self.size)):
+            shares = np.sqrt(np.abs(initial[susceptible]) + 1e-12 * self.size)  # in proportion to their sizes
+            guess[susceptible] += (
+                shares * np.linalg.lstsq(self.conserved[:, susceptible] * shares, missing)[0]
+            )
+        first = None
+        for start in (guess, *(np.where(self.infected, 0.0, self.size * factor) for factor in (1, 1e2, 1e5))):
             found = self.near(start, ~self.infected, keep_sign=True)
-            if found is not None:
+            # An empty population rests too, but without the disease a growing one would leave that state.
+            if found is not None and not self._repels(found):
                 return found
-        return None
+            first = found if first is None else first
+        return first
+
+    def _repels(self, state: Floats) -> bool:
+        slopes = self.problem.linearise(state).within(~self.infected)
+        return bool(np.isfinite(slopes.undelayed).all() and (nonzero(slopes.eigenvalues).real > 0).any())
 
     def search(self, known: list[Floats]) -> list[Floats]:
         """`known`, and every other non-negative equilibrium that Newton reaches from scattered starts.
@@ -108,7 +122,9 @@ class RestStates:
         )
 
     def is_disease_free(self, state: Floats) -> bool:
-        return bool(self.problem.model.infected) and not np.count_nonzero(state[self.infected])
+        return bool(self.problem.model.infected) and bool(
+            np.abs(state[self.infected]).max() <= 1e-12 * self.size
+        )
 
     def kind(self, state: Floats) -> str:
         if not self.infected.any():
@@ -127,7 +143,8 @@ class RestStates:
         if len(state) - len(nonzero(system.eigenvalues)) <= len(self.conserved):
             return True
         along = np.linalg.svd(np.vstack([system.undelayed, self.conserved]))[2][-1]
-        neighbours = (self.near(state + step * self.size * along) for step in (1e-3, -1e-3))
+        reach = max(self.size, np.abs(state).max())
+        neighbours = (self.near(state + step * reach * along) for step in (1e-3, -1e-3))
         return not any(
             other is not None and 1e-5 < self.distance(other, state) < 1e-2 for other in neighbours
         )
@@ -154,7 +171,7 @@ class RestStates:
         afford(len(states) * 20 * problem.step_seconds)
         bounded = ~self._signed if keep_sign else np.zeros_like(free)
         projector = self.conserved.T @ self.conserved
-        arguments = (problem.lags.sources, projector, problem.initial, free, bounded, self.size)
+        arguments = (problem.lags.sources, projector, problem.initial, free, bounded, self.size, problem.late)
         return states[find_roots(problem.rates, problem.jacobian, *arguments, states)]
 
 

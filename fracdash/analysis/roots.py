@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from fracdash.analysis.fate import fate_of
+from fracdash.analysis.rest_states import rest_states
 from fracdash.arrays import Complexes, Floats
 from fracdash.budget import afford
-from fracdash.errors import InputError
+from fracdash.errors import InputError, finite_number
 from fracdash.models.loading import ModelLike
 from fracdash.models.problem import Linearisation, Problem, pose
 from fracdash.solvers.characteristic import Characteristic, Frequencies, nonzero
@@ -27,7 +28,7 @@ def characteristic_roots(
     `settings` are those of `analyze`.
     """
     problem = pose(model, **settings)
-    system = problem.linearise(np.asarray(state, dtype=float)[: len(problem.initial)])
+    system, count = _at_equilibrium(problem, state), int(finite_number("count", count))
     with np.errstate(all="ignore"):
         roots = _polish(system, problem.alpha, _root_guesses(system, problem.alpha))
     roots = roots.real + 1j * np.where(np.abs(roots.imag) < 1e-7 * np.abs(roots), 0, np.abs(roots.imag))
@@ -36,6 +37,18 @@ def characteristic_roots(
         if len(kept) < count and all(abs(root - other) > 1e-5 * abs(root) for other in kept):
             kept += [root, root.conjugate()] if root.imag else [root]
     return np.array(kept, dtype=complex)
+
+
+def _at_equilibrium(problem: Problem, state: Any) -> Linearisation:
+    mend, size = "Pass the state of one of analyze's equilibria.", len(problem.initial)
+    given = np.array([finite_number("state", value) for value in np.ravel(state)])
+    if len(given) not in (size, len(problem.model.names)):
+        raise InputError("state", f"It has {len(given)} values, and the model has {size} compartments.", mend)
+    rests = rest_states(problem)
+    nearest = rests.near(given[:size])
+    if nearest is None or rests.distance(nearest, given[:size]) > 1e-3:
+        raise InputError("state", "It is not an equilibrium.", mend)
+    return problem.linearise(nearest)
 
 
 def _root_guesses(system: Linearisation, alpha: float) -> Complexes:

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from fracdash.analysis.axes import PARAMETER_PREFIX
+from fracdash.errors import InputError
 from fracdash.models.loading import ModelLike, load_model
 from fracdash.solvers.run import Run, solve
 
@@ -38,6 +39,8 @@ def _solve_at(model: ModelLike, name: str, settings: dict[str, Any], point: Any)
 def gather(
     work: Callable[[Any], Any], items: Sequence[Any], executor: Executor | None, progress: Progress | None
 ) -> list[Any]:
+    if executor is not None and not hasattr(executor, "map"):
+        raise InputError("executor", "It is not an executor.", "Pass one from concurrent.futures, or none.")
     results = []
     for result in (executor.map if executor else map)(work, items):
         results.append(result)

@@ -1,7 +1,7 @@
 """How much treatment is enough, and what R0 responds to."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -46,7 +46,7 @@ def least_treatment(
     parameters = problem.model.parameters
     if rates is None:
         rates = [name for name, parameter in parameters.items() if parameter.treatment]
-    tied = (rates,) if isinstance(rates, str) else tuple(rates)
+    tied = (rates,) if isinstance(rates, str) or not isinstance(rates, Iterable) else tuple(rates)
     if not tied:
         raise InputError("rates", "No rate is chosen.", "Choose at least one.")
     for name in tied:
@@ -67,9 +67,16 @@ def least_treatment(
         lowest = min(lowest, r0_at(value))
         if lowest < 1:
             least = bisect(lambda v: r0_at(v) < 1, below, value, 1e-11) if value else 0.0
+            if 0 < least < 1e-5 * value:
+                reason = f"Any value above 0 uses up the susceptible in the end, so {what} sets no threshold."
+                return Threshold(tied, strain, None, None, False, reason)
             sufficient = min(_rounded_up(least), float(grid[-1]))
             ends, caveat = _outcome(problem.with_values(dict.fromkeys(tied, sufficient)))
             found = f"{what} falls below 1 past {least:.6g}." if least else f"{what} is below 1 even at 0."
+            rising = None if least else next((v for v in grid.tolist() if r0_at(v) >= 1), None)
+            if rising:
+                limit = bisect(lambda v: r0_at(v) >= 1, 0, rising)
+                found += f" It rises with the value, and reaches 1 at {limit:.6g}."
             return Threshold(tied, strain, least, sufficient, ends, f"{found} {caveat}")
         below = value
     return Threshold(

@@ -40,6 +40,7 @@ class Verdict:
     consistent: bool
     accuracy: str
     critical_step: float | None
+    worst: str = ""  # where the error is largest, such as "in S at t ≈ 0.6"
 
     @property
     def accurate(self) -> bool:
@@ -68,7 +69,7 @@ def assess(run: Run, reference: Trajectory | None = None) -> Verdict:
         positivity = (
             f"{dip}; so does the model's own solution, so the model is to blame." if model_dip else f"{dip}."
         )
-    flaw = method.flaw(problem)
+    flaw = method.flaw(problem) or (method.flaw_where_negative(problem) if model_dip else None)
     return Verdict(
         converges=convergence.converges,
         cause=convergence.cause,
@@ -80,6 +81,7 @@ def assess(run: Run, reference: Trajectory | None = None) -> Verdict:
         consistent=flaw is None,
         accuracy=f"It solves another equation: {flaw}." if flaw else window.accuracy(),
         critical_step=None,
+        worst=window.worst(),
     )
 
 
@@ -125,6 +127,15 @@ class Window:
             return self.run.error_estimate
         gap = np.abs(self.run.y[:, : self.expected.shape[1]] - self.expected).max()
         return float(gap / (np.abs(self.expected).max() or 1.0))
+
+    def worst(self) -> str:
+        gaps = np.abs(self.run.y[:, : self.expected.shape[1]] - self.expected)
+        row, level = np.unravel_index(gaps.argmax(), gaps.shape)
+        return (
+            f"in {self.run.names[row]} at t ≈ {level * self.run.h:.3g}"
+            if self.is_complete and gaps.any()
+            else ""
+        )
 
     def failure(self) -> Convergence | None:
         if self.is_complete:

@@ -45,22 +45,27 @@ class Dynamics:
 
     @cached_property
     def forced(self) -> bool:
-        return bool(ex.leaves(self.equations, "time"))
+        """Whether the equations depend on the time for ever. Switches at fixed moments come to an end."""
+        return ex.TIME in ex.walk([e for e in self.equations if e not in self._switches], self._switches)
 
     @cached_property
     def uses_order(self) -> bool:
         return ex.ORDER in ex.walk(self.equations)
 
     @cached_property
-    def switches(self) -> Tape:
-        """The moments at which a step function of t alone jumps."""
-        arguments = [node.args[0] for node in ex.walk(self.equations) if node.op == "step"]
-        moments = []
-        for argument, gradient in zip(arguments, gradients(arguments, [ex.TIME]), strict=True):
-            (at_zero,) = ex.substitute([argument], {ex.TIME: ex.ZERO})
+    def _switches(self) -> dict[Expr, Expr]:
+        """The step functions of t alone, each with the moment at which it jumps."""
+        steps = [node for node in ex.walk(self.equations) if node.op == "step"]
+        moments = {}
+        for step, gradient in zip(steps, gradients([s.args[0] for s in steps], [ex.TIME]), strict=True):
+            (at_zero,) = ex.substitute(step.args, {ex.TIME: ex.ZERO})
             if gradient and not gradient[0].varies and not at_zero.varies:
-                moments.append(-at_zero / gradient[0])
-        return Tape(moments)
+                moments[step] = -at_zero / gradient[0]
+        return moments
+
+    @cached_property
+    def switches(self) -> Tape:
+        return Tape(list(self._switches.values()))
 
     @cached_property
     def flows(self) -> list[Flow]:

@@ -1,5 +1,6 @@
 """Flows between compartments, and how right sides as papers print them are paired into flows."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -65,6 +66,16 @@ def pair_terms(equations: Mapping[str, Expr]) -> list[Flow]:
     return flows
 
 
+def offset_growth(name: str, equation: Expr) -> Expr:
+    """In 0.6*I - 0.2*I, pairing sees only 0.4*I. This is the 0.2*I of growth that the loss hid."""
+    terms, rest = [], equation
+    while rest.op in ("add", "sub"):
+        terms.append(rest.args[1] if rest.op == "add" else -rest.args[1])
+        rest = rest.args[0]
+    sizes = [term.get(Product({(ex.state(name), 1)}), 0.0) for term in _expand([*terms, rest])]
+    return ex.number(min(sum(s for s in sizes if s > 0), -sum(s for s in sizes if s < 0))) * ex.state(name)
+
+
 def _route(by_constants: Mapping[Product, Mapping[str, float]]) -> dict[Route, Sum]:
     routes: dict[Route, Sum] = defaultdict(lambda: defaultdict(float))
     for constants in sorted(by_constants, key=len):
@@ -102,13 +113,21 @@ def _expand(roots: Sequence[Expr]) -> list[Sum]:
     """Past a budget of terms, what is left stays whole: it is then one flow, and is paired less well."""
     sums: dict[Expr, Sum] = {}
     budget = _TERM_BUDGET
+    spellings: dict[tuple[object, ...], Expr] = {}
+
+    def whole(node: Expr, op: str, args: list[Sum], power: int = 1) -> Sum:
+        """One factor for all its spellings, so that 1 + k*I and I*k + 1 match."""
+        key = (op, *(frozenset(arg.items()) for arg in args)) if args else (node,)
+        return {Product({(spellings.setdefault(key, node), power)}): 1.0}
+
     for node in ex.walk(roots):
         args = [sums[arg] for arg in node.args]
         budget -= sum(map(len, args))
+        exponent = node.args[1].constant if node.op == "pow" else None
         if node.constant is not None:
             result = {Product(): node.constant}
         elif budget < 0:
-            result = {Product({(node, 1)}): 1.0}
+            result = whole(node, node.op, [])
         elif node.op in ("add", "sub"):
             result = dict(args[0])
             for product, value in args[1].items():
@@ -118,18 +137,22 @@ def _expand(roots: Sequence[Expr]) -> list[Sum]:
         elif node.op == "mul" and len(args[0]) * len(args[1]) <= MAX_TERMS:
             result = _multiply(*args)
         elif node.op == "div":
-            result = _multiply(args[0], _reciprocal(node.args[1], args[1]))
+            is_sum = len(args[1]) != 1
+            result = _multiply(
+                args[0], whole(node.args[1], "sum", args[1:], -1) if is_sum else _raised(args[1], -1)
+            )
+        elif exponent in (-2, -1, 3, 4) and len(args[0]) == 1:
+            result = _raised(args[0], int(exponent))
         else:
-            result = {Product({(node, 1)}): 1.0}
+            result = whole(node, node.op, args)
         sums[node] = {product: value for product, value in result.items() if value}
     return [sums[root] for root in roots]
 
 
-def _reciprocal(node: Expr, expanded: Sum) -> Sum:
-    if len(expanded) != 1:
-        return {Product({(node, -1)}): 1.0}
-    ((product, value),) = expanded.items()
-    return {Product((factor, -power) for factor, power in product): 1 / value}
+def _raised(term: Sum, exponent: int) -> Sum:
+    ((product, value),) = term.items()
+    size = math.prod([value if exponent > 0 else 1 / value] * abs(exponent))  # ** would raise on overflow
+    return {Product((factor, power * exponent) for factor, power in product): size}
 
 
 def _multiply(left: Sum, right: Sum) -> Sum:

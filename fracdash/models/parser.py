@@ -85,6 +85,10 @@ class _Parser:
         return " ".join(words)
 
     def _unreadable(self) -> InputError:
+        if re.search(r"\d,\d", self.text):
+            return InputError(
+                self.field, f"{quoted(self.text)} has a comma in a number.", "Use a decimal point."
+            )
         mend = "Check that brackets match and that * stands between factors."
         return InputError(self.field, f"{quoted(self.text)} is not a complete expression.", mend)
 

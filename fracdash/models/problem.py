@@ -148,9 +148,27 @@ class Problem:
             empty = still_empty
         return ~empty
 
+    @cached_property
+    def switch_times(self) -> Floats:
+        times = self.dynamics.switches.bind(self.parameters).evaluate()
+        return np.sort(times[(times >= 0) & (times < math.inf)])
+
+    @cached_property
+    def late(self) -> float:
+        """A time after the last switch: equilibria are those of the equations from then on."""
+        return float(self.switch_times[-1]) * (1 + 1e-9) + 1e-9 if len(self.switch_times) else 0.0
+
+    @cached_property
+    def initial_rates(self) -> Floats:
+        return self.rates.evaluate([0.0], self.initial[self.lags.sources], self.initial)
+
+    @property
+    def never_moves(self) -> bool:
+        return not (self.late or self.initial_rates.any())
+
     def at_rest(self, program: Program, state: Floats) -> Floats:
-        """A program's outputs at t = 0 where the state has always been `state`."""
-        return program.evaluate([0.0], state[self.lags.sources], state)
+        """A program's outputs after the last switch, where the state has always been `state`."""
+        return program.evaluate([self.late], state[self.lags.sources], state)
 
     def linearise(
         self, state: Floats, slopes: Program | None = None, past: Floats | None = None
@@ -163,7 +181,7 @@ class Problem:
         size = len(self.initial)
         table = np.zeros((size, size + len(self.lags.delays)))
         lagged_values = state[self.lags.sources] if past is None else past
-        table[slopes.rows, slopes.columns] = slopes.evaluate([0.0], lagged_values, state)
+        table[slopes.rows, slopes.columns] = slopes.evaluate([self.late], lagged_values, state)
         lagged: dict[float, Floats] = {}
         for slot, (source, delay) in enumerate(zip(*self.lags, strict=True)):
             lagged.setdefault(float(delay), np.zeros((size, size)))[:, source] += table[:, size + slot]

@@ -4,13 +4,13 @@ import sys
 
 from fracdash.analysis.report import analyze
 from fracdash.analysis.verdict import judge
-from fracdash.compiling import kernel_folder
+from fracdash.compiling import compiled_marker
 from fracdash.solvers.run import solve
 
 
 def warm_up(only_if_uncompiled: bool = False) -> None:
     """Load every kernel. Where they must be compiled first, say so."""
-    done = kernel_folder() / "compiled"
+    done = compiled_marker()
     is_first = not done.exists()
     if only_if_uncompiled and not is_first:
         return

@@ -62,7 +62,7 @@ class Characteristic:
 
     @cached_property
     def unstable_roots(self) -> int:
-        """The number of roots with Re x > 0, leaving out those at x = 0 that zero eigenvalues put there.
+        """The number of roots with Re x ≥ 0, leaving out those at x = 0 that zero eigenvalues put there.
 
         Where a delay makes thousands of them, the count is a lower bound.
         """
@@ -181,9 +181,11 @@ class _Contour:
         order = self.equation.order
         size = np.maximum(path, self.low)
         angle = 0.5j * math.pi * np.minimum(path - self.low + 1, 1)
-        # Exactly on the axis, since round-off in Re x would be multiplied by a long delay.
-        direction = np.where(path >= self.low, 1j, np.exp(angle))
-        x = np.exp(np.minimum(size / order, 500)) * direction
+        x = np.exp(np.minimum(size / order, 500)) * np.where(path >= self.low, 1j, np.exp(angle))
+        # A hair to the left, so that a root on the axis counts as unstable whatever the round-off.
+        shifted = x - 1e-9 * np.minimum(x.imag, 1 / max(self.longest_lag, 1e-300))
+        angle = angle + 1j * np.angle(shifted / np.where(x == 0, 1, x))
+        x = shifted
         return Frequencies(x[:, None, None], np.exp(size + order * angle)[:, None, None], with_lags)
 
     def _trace(self, path: Floats, with_lags: bool) -> tuple[Floats, Floats]:

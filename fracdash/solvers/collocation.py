@@ -32,13 +32,17 @@ class Rule(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """Steps end on each of `landings`, the last being the horizon. Nothing is read before `early`."""
+    """Steps end on each of `landings`, the last being the horizon. Nothing is read before `early`.
+
+    A compartment is followed down to `depth` times the largest.
+    """
 
     landings: Floats
     first_step: float
     longest_step: float
     early: float
     tolerance: float
+    depth: float
     decay_rates: Floats
     decay_weights: Floats
 
@@ -163,7 +167,9 @@ def _assemble(jacobian: Program, lags: Lags, rule: Rule, steps: Steps, n: int, w
 
 
 @inner_kernel
-def _set_scales(values: Floats, n: int, peaks: Floats, tolerance: float, alpha: float, work: _Work) -> None:
+def _set_scales(
+    values: Floats, n: int, peaks: Floats, tolerance: float, depth: float, alpha: float, work: _Work
+) -> None:
     """The error that each compartment may have: relative to its own size, since a trough can regrow."""
     count, largest = len(peaks), 1e-250
     for i in range(count):
@@ -182,7 +188,7 @@ def _set_scales(values: Floats, n: int, peaks: Floats, tolerance: float, alpha: 
             round_off += 1e-14 * abs(work.local[i, j]) * work.state[j] / (1 + abs(work.local[i, i]))
         if alpha < 1:
             round_off += 1e-13 * peak
-        work.scales[i] = tolerance * (size + rising + 1e-40 * largest) + round_off
+        work.scales[i] = tolerance * (size + rising + depth * largest) + round_off + 1e-290
 
 
 @inner_kernel
@@ -309,20 +315,20 @@ def march(
         fading = (plan.early / knots[n + 1]) ** ((1 - alpha) / 2)
         tolerance = max(plan.tolerance, min(plan.tolerance * fading, 1e-3))
         _assemble(jacobian, lags, rule, steps, n, work)
-        _set_scales(values, n, peaks, tolerance, alpha, work)
+        _set_scales(values, n, peaks, tolerance, plan.depth, alpha, work)
         if not extrapolate:  # a flat guess says little of the sizes to come, so solve once to learn them
             for i in range(count):
                 work.scales[i] = max(work.scales[i], tolerance * 1e-3 * size)
             _solve_stages(rates, lags, live, rule, steps, n, work)
             _assemble(jacobian, lags, rule, steps, n, work)
-            _set_scales(values, n, peaks, tolerance, alpha, work)
+            _set_scales(values, n, peaks, tolerance, plan.depth, alpha, work)
         status = _solve_stages(rates, lags, live, rule, steps, n, work)
         if status != OK:
             if is_shortest and not extrapolate:
                 return n, status
             h, extrapolate = 0.4 * h, False
             continue
-        _set_scales(values, n, peaks, tolerance, alpha, work)
+        _set_scales(values, n, peaks, tolerance, plan.depth, alpha, work)
         error = _measure_error(rates, lags, rule, steps, n, work)
         growth = min(3.0, max(0.2, 0.85 * max(error, 1e-10) ** (-1 / (STAGES + alpha))))
         if error > 1 and not is_shortest:

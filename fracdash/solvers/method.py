@@ -54,6 +54,10 @@ class Method(ABC):
         """Why the error does not vanish as h → 0, if it does not. It is a clause, to follow a colon."""
         return None
 
+    def flaw_where_negative(self, problem: Problem) -> str | None:
+        """As `flaw`, for a problem whose own solution goes negative."""
+        return None
+
     def characteristic(self, problem: Problem, state: Floats, h: float) -> Characteristic | None:
         """The scheme linearised at an equilibrium. None for a method that chooses its own steps."""
         return None

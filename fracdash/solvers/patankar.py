@@ -53,11 +53,17 @@ class Patankar(Method):
         flows, gain = _flows_of(problem), h**problem.alpha
         return reached(y, _march(flows, problem.signed, problem.lags, memory, y, h, gain, _new_balance(y)))
 
+    def flaw_where_negative(self, problem: Problem) -> str | None:
+        if len(problem.lags.delays):  # a delayed loss is not weighted, so the scheme follows it below zero
+            return None
+        return "it keeps compartments from going negative as the model does; mark those as signed"
+
     def characteristic(self, problem: Problem, state: Floats, h: float) -> Characteristic:
         # A weighted flow is its old value plus its per-capita rate times the change in its source.
-        y, flows, size = problem.with_remainders(state)[None], _flows_of(problem), len(state)
+        y, flows, size = np.tile(problem.with_remainders(state), (2, 1)), _flows_of(problem), len(state)
         balance, registers = _new_balance(y), flows.rates.registers
-        _weigh(flows, problem.signed, problem.lags, registers.copy(), registers.copy(), y, 0, h, balance)
+        late = problem.late or h  # the time of level 1
+        _weigh(flows, problem.signed, problem.lags, registers.copy(), registers.copy(), y, 1, late, balance)
         transfer = balance.transfer[:, :-1]
         weighted = (transfer[:-1] - np.diag(transfer.sum(axis=0)))[:size]
         at_new = weighted[:, :size] + weighted[:, size:] @ problem.remainder_map[0]

@@ -109,12 +109,12 @@ def _at_resting_prediction(problem: Problem, state: Floats, guess: Floats, h: fl
     """
     sources, leaning = problem.lags.sources, np.maximum(0, 1 - problem.lags.delays / h)
     gain = h**problem.alpha / math.gamma(problem.alpha + 2)
-    target = state + gain * problem.at_rest(problem.rates, problem.initial) if problem.alpha == 1 else state
+    target = state + gain * problem.initial_rates if problem.alpha == 1 else state
     for _ in range(40):
         past = state[sources] + leaning * (guess - state)[sources]
         local = problem.linearise(guess, past=past)
         slopes = sum((max(0, 1 - delay / h) * matrix for delay, matrix in local.lagged), local.present)
-        residual = guess + gain * problem.rates.evaluate([0.0], past, guess) - target
+        residual = guess + gain * problem.rates.evaluate([problem.late], past, guess) - target
         if not np.isfinite(residual).all():
             break
         if np.abs(residual).max() <= 1e-11 * (np.abs(target).max() + np.abs(problem.initial).max()) * max(

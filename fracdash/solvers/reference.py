@@ -17,6 +17,7 @@ from fracdash.solvers.stepping import BLOW_UP, OK, TOO_LONG, UNDEFINED, UNSOLVED
 
 TARGET_ERROR = 2e-6
 _TOLERANCES = (1e-5, 3e-7, 1e-8, 3e-10, 1e-11)
+_DEPTH = 1e-270  # an infection can regrow from any trough, and the depth sets when
 _STEP_BUDGET = 400_000  # steps times compartments
 
 
@@ -60,9 +61,9 @@ def reference_solution(problem: Problem, horizon: float) -> Trajectory:
 
     The estimate is their difference, which is the error of the looser one, so it errs on the safe side.
     """
-    best = follow(problem, horizon, _TOLERANCES[0])
+    best = follow(problem, horizon, _TOLERANCES[0], depth=_DEPTH)
     for tolerance in _TOLERANCES[1:]:
-        finer = follow(problem, horizon, tolerance)
+        finer = follow(problem, horizon, tolerance, depth=_DEPTH)
         if finer.end < 0.9 * best.end:
             break
         # Near a singularity the two cannot agree, and nothing is read there.
@@ -75,7 +76,20 @@ def reference_solution(problem: Problem, horizon: float) -> Trajectory:
         best = replace(finer, error_estimate=error)
         if error <= TARGET_ERROR:
             break
-    return best
+    return _cut_at_lost_trough(problem, best)
+
+
+def _cut_at_lost_trough(problem: Problem, path: Trajectory) -> Trajectory:
+    """Where a compartment sinks below what floats can follow, and could then regrow, the rest is unknown."""
+    sizes = np.abs(path.states)
+    sunk = (sizes < 1e5 * _DEPTH * sizes.max()) & (np.maximum.accumulate(sizes) > 1e-100 * sizes.max())
+    levels = np.flatnonzero(sunk.any(axis=1)) if problem.alpha == 1 else np.zeros(0, dtype=int)
+    for level in levels[:: -max(len(levels) // 30, 1)]:
+        slopes = problem.linearise(path.states[level]).within(sunk[level])
+        if np.isfinite(slopes.undelayed).all() and slopes.eigenvalues.real.max() > 0:
+            end = levels[0] + 1
+            return replace(path, knots=path.knots[:end], values=path.values[:end], status=UNSOLVED)
+    return path
 
 
 def follow(
@@ -84,8 +98,9 @@ def follow(
     tolerance: float,
     max_steps: int | None = None,
     early: float | None = None,
+    depth: float = 1e-40,
 ) -> Trajectory:
-    """One adaptive solve, accurate from time `early` on."""
+    """One adaptive solve, accurate from time `early` on, and down to `depth` times the largest value."""
     count, alpha, horizon = len(problem.initial), problem.alpha, float(horizon)
     early = early or _earliest(horizon)
     # The first step is taken unchecked, so it must be too short for the state to move.
@@ -98,6 +113,7 @@ def follow(
         longest_step,
         early,
         tolerance,
+        depth,
         decay_rates,
         decay_weights,
     )
@@ -123,15 +139,14 @@ def follow(
 def pace(problem: Problem) -> float:
     """The fastest rate of change at the start, or 1 where nothing changes."""
     slopes = problem.at_rest(problem.jacobian, problem.initial)
-    drift = problem.at_rest(problem.rates, problem.initial) / (np.abs(problem.initial).max() or 1.0)
+    drift = problem.initial_rates / (np.abs(problem.initial).max() or 1.0)
     rates = np.abs(np.append(slopes, drift))
     return float(rates[np.isfinite(rates)].max(initial=0.0)) or 1.0
 
 
 def landing_times(problem: Problem, horizon: float) -> Floats:
     """The kinks (switches, and the lags' echoes of those and of the start), then the horizon."""
-    kinks = np.append(problem.dynamics.switches.bind(problem.parameters).evaluate(), 0.0)
-    kinks = kinks[kinks >= 0]
+    kinks = np.append(problem.switch_times, 0.0)
     for _ in range(2):
         kinks = np.unique(kinks[:, None] + np.append(problem.lags.delays, 0.0))[:1000]
     times = np.append(kinks[(kinks > 1e-200) & (kinks < horizon)], horizon)

@@ -90,7 +90,8 @@ def _pickers(setting: Setting) -> h.Element:
     if not isinstance(model, str):
         model, models[OWN_MODEL] = OWN_MODEL, f"{setting.scenario.model.name} (yours)"
     figures = {
-        paper.title: {p.id: f"{p.figure}: {p.title}" for p in paper.presets} for paper in papers().values()
+        paper.title: {p.id: f"{paper.title}, {p.figure}: {p.title}" for p in paper.presets}
+        for paper in papers().values()
     }
     return h.div(class_="pickers")[
         choice("picker", "model", "Model", models, model),

@@ -16,7 +16,7 @@ def stability_badge(equilibrium: Equilibrium) -> h.Element:
 
 def reproduction_summary(report: Report) -> h.Node:
     if report.r0 is None:
-        return hint("No R₀: it needs infected compartments and a disease-free equilibrium.")
+        return hint("This model has no R₀.")
     strains = " · ".join(f"{name} {number(value)}" for name, value in report.strain_r0.items())
     explanation = "The basic reproduction number: new cases from one case in a wholly susceptible population."
     return [

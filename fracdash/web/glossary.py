@@ -16,7 +16,7 @@ _GENERAL = {
     "λ": "An eigenvalue: how fast a small disturbance of an equilibrium grows or fades.",
     "▲": "On a slider, a critical value: where stability ends, or where R₀ falls below 1.",
     "Convergent": "In the long run, far beyond the plot, the scheme goes where the model goes.",
-    "Error": "The largest gap to the reference in the window, over the reference's largest value.",
+    "Error": "The largest gap to the reference in any compartment, over the largest value of any.",
 }
 
 

@@ -96,7 +96,7 @@ class Lane:
                 answer = self.answer(request)
         except OverBudgetError:
             cause = f"This needs more than the {max_seconds:g} s that the server gives a request."
-            mend = "Raise h, shorten the horizon or tick fewer methods; the library has no such limit."
+            mend = "Raise h, lower the horizon or τ, or tick fewer methods. The library has no such limit."
             answer = Answer(errors=[InputError(self.name, cause, mend)])
         except InputError as error:
             answer = Answer(errors=[error])

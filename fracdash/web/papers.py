@@ -97,7 +97,11 @@ def _figure(service: SolverService, request: Request) -> Answer:
         f", τ = {scenario.tau:g}" if scenario.tau else ""
     )
     return Answer(
-        {"figure": compartment_figure(scenario.model, curves_of(service, scenario, view), view)},
+        {
+            "figure": compartment_figure(
+                scenario.model, curves_of(service, scenario, view), view, narrow=bool(request.get("narrow"))
+            )
+        },
         {
             "figure-head": head,
             "figure-note": hint(f"{settings}. {preset.chosen} The reference is added in grey."),

@@ -107,7 +107,7 @@ def _accept(service: SolverService, request: Request) -> Answer:
     if request.get("draw"):
         curves = curves_of(service, setting.scenario, setting.view)
         figures["curves"] = compartment_figure(
-            setting.scenario.model, curves, setting.view, locked_ranges(request)
+            setting.scenario.model, curves, setting.view, locked_ranges(request), bool(request.get("narrow"))
         )
     is_edited = bool(errors) or _essence(setting.scenario) != _essence(_origin(setting).scenario)
     return Answer(

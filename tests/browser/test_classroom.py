@@ -22,6 +22,15 @@ def test_a_lesson_by_keyboard_with_only_the_controls_that_matter(visit):
     expect(app.control("gamma")).to_be_visible()
 
 
+def test_a_lesson_gives_back_the_scenario_that_it_replaced(visit):
+    app = visit()
+    app.type("t2x", 3)
+    app.click("Lessons", "link")
+    expect(app.control("t2x")).to_have_count(0)
+    app.click("Explore", "link")
+    expect(app.box("t2x")).to_have_value("3")
+
+
 def test_a_teacher_loads_an_edited_copy(visit):
     app = visit("lessons")
     edited = builtin_lessons()["wedge"].source.replace("Crossing the axis", "My own step").encode("utf-8-sig")

@@ -34,7 +34,9 @@ def test_raising_h_turns_sfd_divergent_and_not_nsfd(visit):
     expect(app.box("h")).to_have_value("1")
     expect(app.card("sfd")).to_contain_text("DivergentIt blows up at t ≈ 4.")
     expect(app.card("nsfd")).to_contain_text("Convergent")
-    expect(app.page.locator("#curves")).to_contain_text("SFD blows up")
+    expect(app.page.locator("#curves").get_by_text("SFD blows up")).to_be_visible()
+    app.tick("log")
+    expect(app.page.locator("#curves").get_by_text("SFD blows up")).to_be_visible()
 
 
 def test_bad_input_gets_a_message_and_loses_nothing(visit):

@@ -29,7 +29,8 @@ def write(app, label, text):
 def test_a_typed_model_gives_the_same_numbers_by_link_on_another_server_and_by_script(visit, tmp_path):
     app = visit("model", permissions=["clipboard-read", "clipboard-write"])
     app.pick("start", "blank")
-    write(app, "Equations or flows", "dS/dt = Λ − β S I − μ S\ndI/dt = β S I − (μ + γ) I")
+    write(app, "Equations or flows", "dS/dt = Λ − β S I − μ S\ndI/dt = βSI − (μ + γ) I")
+    app.click("Read as β*S*I")
     app.click("Add all 4 as parameters")
     for label, text in {
         "Initial value of S": "90",

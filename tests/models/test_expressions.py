@@ -84,6 +84,7 @@ def test_derivatives_match_differences(function):
         ("lamda * x", "Did you mean lambda"),
         ("2 x", r"\* stands between"),
         ("(x", "brackets"),
+        ("0,5 * x", "decimal point"),
         ("", "not a complete"),
         ("x(2*t)", "constant delay"),
         ("x(t - y)", "constant delay"),

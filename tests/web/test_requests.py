@@ -87,7 +87,7 @@ def test_a_blow_up_is_marked_on_the_frame_and_does_not_flatten_the_rest(service,
     marks = {trace["name"]: trace["y"][0] for trace in figure["data"] if trace["mode"] == "markers+text"}
     assert 4000 < limits[1] < 10_000
     assert set(marks) == {"SFD", "GEM", "PCM"}
-    assert all(np.isclose(limits, height).any() for height in marks.values())
+    assert all(np.abs(limits - height).min() < 1e-5 * np.ptp(limits) for height in marks.values())
 
 
 def test_thinning_keeps_an_oscillation_visible():

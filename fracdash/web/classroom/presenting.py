@@ -9,6 +9,11 @@ from fracdash.service.setting import Setting
 from fracdash.web.lanes import Answer, Lane, Request
 from fracdash.web.widgets import action, hint
 
+_ONLY_HERE = (
+    "This address works only on this computer. For a class, serve with FRACDASH_HOST=0.0.0.0 and "
+    "open the page by the computer's name."
+)
+
 
 def presenter_bar(_: Setting) -> h.Node:
     """assets/teaching.js fills the list with the sliders that are in view."""
@@ -39,10 +44,8 @@ def _handout(request: Request) -> Answer:
         fragments={
             "handout": [
                 h.div(class_="row")[h.h2["Hand this scenario to the class"], action("Close", "closeHandout")],
+                h.p(class_="message")[_ONLY_HERE] if is_local else None,
                 code,
-                hint("This address works only here. For a class, serve with --host 0.0.0.0.")
-                if is_local
-                else None,
                 h.label["Link", h.input(type="text", readonly=True, value=link)],
                 h.label["To embed it in a course page", h.input(type="text", readonly=True, value=frame)],
             ]

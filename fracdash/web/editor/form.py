@@ -1,5 +1,6 @@
 """The editor's controls. assets/editor.js keeps the draft, and these show it."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, get_args
 
@@ -10,6 +11,7 @@ from fracdash.models.draft import Draft
 from fracdash.models.loading import BUILTIN_NAMES, builtin_model, templates
 from fracdash.models.model import Kind
 from fracdash.models.notation import as_product
+from fracdash.models.parser import FUNCTIONS
 from fracdash.web.widgets import action, choice, field, hint, message, table, text_box, upload
 
 _EXAMPLE = "D S = −β S I/N\nD I = β S I/N − γ I\nN = S + I"
@@ -95,20 +97,24 @@ def _lines(name: str, label: str, text: str, example: str) -> h.Node:
 def unknown_names(draft: Draft) -> h.Node:
     known = [*draft.compartments, *draft.defined, *draft.parameters]
 
-    def offer(name: str) -> h.Element:
-        product, near = as_product(name, known), suggest(name, known)
-        doubt = f" Did you mean {product}?" if product else f" {near}" if near.startswith("Did") else ""
-        return h.p[
-            h.span[f"Line {draft.used[name]}: ", h.strong[name], f" is not declared.{doubt}"],
-            action(f"Add {name}", "addParameters", name),
-        ]
-
     names = draft.unknown[:40]
-    everything = (
-        action(f"Add all {len(names)} as parameters", "addParameters", " ".join(names), class_="primary")
-        if len(names) > 1
-        else None
-    )
+    products = {name: product for name in names if (product := as_product(name, known))}
+
+    def offer(name: str) -> h.Element:
+        is_called = re.search(rf"(?<!\w){re.escape(name)}\(", draft.text)
+        near = suggest(name, FUNCTIONS if is_called else known)
+        doubt = f" {near}" if near.startswith("Did") and name not in products else ""
+        split = name in products and action(
+            f"Read as {products[name]}", "respell", f"{name} {products[name]}", class_="primary"
+        )
+        story = h.span[f"Line {draft.used[name]}: ", h.strong[name], f" is not declared.{doubt}"]
+        return h.p[story, split, action(f"Add {name}", "addParameters", name)]
+
+    everything = None
+    if len(names) > 1 and not products:
+        everything = action(
+            f"Add all {len(names)} as parameters", "addParameters", " ".join(names), class_="primary"
+        )
     # Papers often use these letters for rates, so their usual meaning is said aloud.
     meanings = {"α": "the order", "alpha": "the order", "π": "3.14159…", "pi": "3.14159…"}
     assumed = [

@@ -34,7 +34,7 @@ def verdict_cards(service: SolverService, scenario: Scenario) -> h.Node:
 
 def _answers(verdict: Verdict) -> list[h.Element]:
     if verdict.positive:
-        sign = _fact("Stays positive", "good", verdict.positivity)
+        sign = _fact("Stays positive" if verdict.converges else "Positive so far", "good", verdict.positivity)
     else:
         sign = _fact("Goes negative", "bad" if verdict.model_positive else "unsure", verdict.positivity)
     size = (
@@ -62,5 +62,7 @@ def _remark(verdict: Verdict) -> str:
     if verdict.converges and not verdict.consistent:
         return verdict.accuracy
     if verdict.converges and not verdict.accurate:
-        return "Stable is not accurate: over 5% off."
-    return "" if verdict.positive else verdict.positivity
+        return f"Stable is not accurate: it is furthest off {verdict.worst}."
+    if not verdict.positive:
+        return verdict.positivity
+    return f"It is furthest off {verdict.worst}." if verdict.worst else ""

@@ -57,7 +57,10 @@ def fragments(setting: Setting) -> dict[str, h.Node]:
         "plot-head": view_bar(setting),
         "spectrum-head": [h.h2["Eigenvalues"], h.div(id="r0", class_="reproduction"), message("spectrum")],
         "pins-head": pins.head(),
-        "cards-head": message("verdicts"),
+        "cards-head": [
+            message("verdicts"),
+            h.p(class_="hint of-overlay")["The cards and eigenvalues are for the sliders' own values."],
+        ],
         "table-head": heading("Verdicts by step size", "table", explanation),
         "equilibria-head": h.h2["Equilibria"],
     }

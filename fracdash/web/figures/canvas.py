@@ -76,7 +76,9 @@ class Canvas:
             self._mark_exit(curve, points, frame, shared)
 
     def _mark_exit(self, curve: Curve, points: Floats, frame: Frame, shared: dict[str, Any]) -> None:
-        x, y = points[:, -1].tolist()
+        # A hair inside, or Plotly takes a mark on the edge of a log axis to be out of range, and hides it.
+        hair = 1e-6 * np.where(frame.log, np.abs(points[:, -1]), frame.high - frame.low)
+        x, y = np.clip(points[:, -1], frame.low + hair, frame.high - hair).tolist()
         colour = curve.stroke.colour[:7]
         is_high, is_right = y > np.mean(frame.y_range), x > 0.8 * frame.x_range[1]
         # Runs often leave at nearly one place, so each label takes a line of its own.

@@ -13,14 +13,19 @@ from fracdash.web.figures.style import INK, MUTED, Figure, axis, figure, note
 from fracdash.web.text import in_figure, in_time_units
 
 MAX_PANELS = 24
+_COLUMNS = {1: 1, 2: 2, 3: 3, 4: 2, 5: 3, 6: 3, 9: 3}  # by the number of panels
 
 
 def compartment_figure(
-    model: Model, curves: list[Curve], view: View, locked: Mapping[str, Range] | None = None
+    model: Model,
+    curves: list[Curve],
+    view: View,
+    locked: Mapping[str, Range] | None = None,
+    narrow: bool = False,
 ) -> Figure:
     """`locked` holds axes at given ranges, by Plotly's names and in its units."""
     if view.plot == "all":
-        return _small_panels(model, curves, view, locked or {})
+        return _small_panels(model, curves, view, locked or {}, narrow)
     canvas = Canvas(1000)
     first, second = model.names.index(view.shown), model.names.index(view.second)
     y_range = value_range(curves, [first, second] if view.plot == "pair" else [first], view.log)
@@ -66,21 +71,13 @@ def compartment_figure(
     return figure(canvas.traces, showlegend=True, **axes)
 
 
-def _small_panels(model: Model, curves: list[Curve], view: View, locked: Mapping[str, Range]) -> Figure:
+def _small_panels(
+    model: Model, curves: list[Curve], view: View, locked: Mapping[str, Range], narrow: bool
+) -> Figure:
     canvas, names = Canvas(240, thickness=0.8, labels_exits=False), model.names[:MAX_PANELS]
-    columns = (
-        len(names)
-        if len(names) < 4
-        else 2
-        if len(names) == 4
-        else 3
-        if len(names) in (5, 6, 9)
-        else 4
-        if len(names) <= 16
-        else 6
-    )
+    columns = min(len(names), 2) if narrow else _COLUMNS.get(len(names), 4 if len(names) <= 16 else 6)
     rows = -(-len(names) // columns)
-    x_gap, y_gap = 0.062, 0.2 / rows
+    x_gap, y_gap = 0.15 if narrow else 0.062, 0.2 / rows
     width, height = (1 + x_gap) / columns - x_gap, 1 / rows - y_gap
     layout: dict[str, Any] = {"annotations": [note(_time_title(model), y=0, yanchor="top", yshift=-20)]}
     for index, name in enumerate(names):
@@ -110,7 +107,7 @@ def _small_panels(model: Model, curves: list[Curve], view: View, locked: Mapping
             }
         )
         label = model.labels[name]
-        fits = label != name and len(label) <= 100 // columns - 2
+        fits = label != name and len(label) <= (48 if narrow else 100) // columns - 2
         title = f"<b>{in_figure(name)}</b>" + (f" {in_figure(label)}" if fits else "")
         layout["annotations"].append(
             note(

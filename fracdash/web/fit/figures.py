@@ -78,5 +78,5 @@ def profile_figure(objective: Objective, misfits: Mapping[float, float], best: C
             shared | {"x": [best.alpha], "y": [best.rss], "name": "Best", "mode": "markers", "marker": ring}
         )
     is_wide = 0 < 5 * min(misfits.values(), default=0) < max(misfits.values(), default=0)
-    scale = {"type": "log", "minorloglabels": "complete"} if is_wide else {}
+    scale = {"type": "log", "minorloglabels": "complete", "dtick": "D2"} if is_wide else {}
     return figure(traces, showlegend=True, xaxis=axis("Order α"), yaxis=axis(misfit_name(objective), **scale))

@@ -74,7 +74,7 @@ def _critical_order_text(equilibrium: Equilibrium) -> str:
     return (
         "0 (no α is stable)"
         if order < 1e-6
-        else f"{number(order)} (above 1)"
+        else f"{number(order)} (every α is stable)"
         if order > 1
         else number(order, 5)
     )

@@ -60,6 +60,14 @@ def _answer(service: SolverService, request: Request) -> Answer:
     )
     return Answer(
         {"multipliers": multiplier_figure(scenario.model, found) if found else blank(in_figure(obstacle))},
-        {"schemes": [table(head, rows, "numbers"), offer] if rows else hint(NO_METHOD)},
+        {
+            "schemes": [
+                table(head, rows, "numbers"),
+                hint("A run can blow up on its way there at a smaller step."),
+                offer,
+            ]
+            if rows
+            else hint(NO_METHOD)
+        },
         notes={"marks": critical_step_marks(service, scenario)},
     )

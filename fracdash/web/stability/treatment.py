@@ -29,7 +29,7 @@ def fragments(setting: Setting) -> dict[str, h.Node]:
         choice("enough", "strain", "Aim at", targets) if model.strains else None,
     ]
     explanation = (
-        "The least common value of the ticked rates that brings R₀ below 1. It is marked on their sliders."
+        "The least value that brings R₀ below 1 when all the ticked rates take it. See ▲ on their sliders."
     )
     return {
         "enough-head": heading("How much treatment is enough?", "enough", explanation, *controls),
@@ -86,7 +86,7 @@ def _answer(service: SolverService, request: Request) -> Answer:
         )
         label = f"R₀ falls below 1 at {number(found.value)}"
         marks = [
-            {"of": "values", "name": name, "value": found.value, "label": label, "colour": "#009e73"}
+            {"of": "values", "name": name, "value": found.value, "label": label, "colour": "#8b95a7"}
             for name in found.rates
         ]
     now = h.div(class_="now")[hint("At the present setting"), reproduction_summary(report)]
