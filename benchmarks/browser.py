@@ -30,7 +30,11 @@ _ONE_MOVE = f"""async (value) => {{ {_HELPERS}
 }}"""
 _DRAG = f"""async () => {{ {_HELPERS}
     const repaints = [];
-    plot.on("plotly_afterplot", () => repaints.push(performance.now()));
+    let curve = plot.data[0].y.bdata;
+    plot.on("plotly_afterplot", () => {{ // a resize repaints too, with the same curves
+        if (plot.data[0].y.bdata !== curve) repaints.push(performance.now());
+        curve = plot.data[0].y.bdata;
+    }});
     for (let k = 0; k < 60; k++) {{
         move(1 - k / 100);
         await new Promise((resolve) => setTimeout(resolve, 1000 / 30));

@@ -14,6 +14,7 @@ from fracdash.compiling import kernel_folder
 
 ROOT = Path(__file__).parent.parent
 GUNICORN = [sys.executable, "-m", "gunicorn", "app:server", "--graceful-timeout", "3"]
+_DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
 def free_port():
@@ -24,7 +25,7 @@ def free_port():
 
 def fetch(request):
     """Straight to the server, whatever proxy the environment names."""
-    return urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request, timeout=60)
+    return _DIRECT.open(request, timeout=60)
 
 
 def wait_until_serving(process, url):

@@ -3,6 +3,7 @@
 A page is a module with `layout()`, `fragments(setting)` and `lanes(service)`.
 """
 
+import gc
 import json
 import sys
 from typing import Any
@@ -70,6 +71,7 @@ def create_app(service: SolverService | None = None) -> Dash:
         lane.register(app, service.config.max_seconds)
     pacing = json.dumps([lane.pacing() for lane in lanes if lane.pages])
     app.clientside_callback(f"() => fracdash.session.start({pacing})", Input("shell", "id"))
+    gc.freeze()  # or each full collection would walk the libraries' objects, and stall a slider meanwhile
     return app
 
 
