@@ -9,7 +9,7 @@ run: .venv/.runtime
 test: .venv/.development
 	$(BIN)/python -m tests.browser.chromium
 	$(BIN)/python -m fracdash.service.warm_up
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 
 packages: .venv/.development
 	$(BIN)/pytest -n 2 -m packages

@@ -9,6 +9,7 @@ fracdash.session = (() => {
   let followers = [];
   let loaded = null; // the setting that the controls were built for
   let lastGood = null;
+  let own = null;
   let token = "";
   let replaces = true; // the next setting is what the address already stands for
   let pending = null;
@@ -85,12 +86,20 @@ fracdash.session = (() => {
     followAddress();
   }
 
+  // The user's own model stays in the list while they look at a built-in one.
+  function keepOwnModel() {
+    const list = controls.fieldOf("picker", "model");
+    if (list.value !== "own") own && list.add(new Option(own.label, "own"));
+    else if (openPage() !== "lessons") own = { model: loaded.scenario.model, label: list.selectedOptions[0].text };
+  }
+
   lanes.hooks.load = {
     receive(reply, payload) {
       if (!reply.loaded) return;
       // A link or a file brings its own pins. Otherwise the present ones stay.
       loaded = { ...reply.loaded, pins: payload.token || payload.file || !loaded ? reply.loaded.pins : loaded.pins };
       for (const name of ["setting", ...followers.map((lane) => lane.name)]) lanes.forget(name);
+      keepOwnModel();
       document.dispatchEvent(new CustomEvent("fracdash:loaded"));
       submit();
     },
@@ -112,7 +121,7 @@ fracdash.session = (() => {
 
   controls.onChange((field) => {
     if (field?.dataset.group === "picker") {
-      if (field.value && field.value !== "own") lanes.want("load", { [field.name]: field.value });
+      if (field.value) lanes.want("load", { [field.name]: field.value === "own" ? own.model : field.value });
       return;
     }
     fracdash.messages.show("load", {});

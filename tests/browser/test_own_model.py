@@ -69,6 +69,10 @@ def test_a_typed_model_gives_the_same_numbers_by_link_on_another_server_and_by_s
     printed = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout
     assert all(value in printed for value in last_row[:-2])
 
+    app.pick("model", "sir")
+    app.pick("model", "own")
+    expect(app.box("Λ")).to_have_value("1")
+
 
 def test_an_error_keeps_the_text_and_so_does_a_reload(visit):
     app = visit("model")
