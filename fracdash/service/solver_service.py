@@ -60,8 +60,8 @@ class SolverService:
 
     def reference(self, scenario: Scenario) -> Trajectory:
         """The reference solution at any time of the window, not only on the grid."""
-        arguments = (scenario.problem, scenario.h * count_steps(scenario.h, scenario.t_end))
-        return self.store.remember("reference", arguments, lambda: reference_solution(*arguments))
+        horizon = scenario.h * count_steps(scenario.h, scenario.t_end)
+        return self.cached(reference_solution, scenario.problem, horizon)
 
     def verdicts(self, scenario: Scenario) -> dict[str, Verdict]:
         return {method: self.verdict(scenario, method) for method in self.applicable(scenario)}
@@ -107,5 +107,5 @@ class SolverService:
         return self.cached(report_on, scenario.problem, with_delays)
 
     def cached(self, analysis: Callable[..., Result], *arguments: Any) -> Result:
-        """Any function of the analysis package, through the cache."""
+        """Any function whose arguments fix its result, through the cache."""
         return self.store.remember(analysis.__qualname__, arguments, lambda: analysis(*arguments))
