@@ -1,9 +1,9 @@
 """Run `python app.py`, or `gunicorn app:server`."""
 
 from fracdash.service.config import Config
-from fracdash.web.application import create_app
+from fracdash.web.server import load_app
 
-app = create_app()
+app = load_app(Config.from_environment())
 server = app.server
 
 if __name__ == "__main__":

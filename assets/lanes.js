@@ -5,6 +5,7 @@ fracdash.lanes = (() => {
   const lanes = {};
   const hooks = {}; // by lane: {extend(payload), receive(reply, payload)}
   let tickets = 0;
+  let isGathering = false;
 
   const laneOf = (name) => (lanes[name] ??= { name, wish: null, flight: null, answered: null, failures: 0 });
   const isStale = (lane) => Boolean(lane.wish) && lane.wish.key !== lane.answered;
@@ -20,16 +21,31 @@ fracdash.lanes = (() => {
     fracdash.flag({ busy: Object.values(lanes).some((other) => other.flight || hasWork(other)) });
   }
 
+  // The lane's next request, if it is ready to make one.
+  function depart(lane) {
+    if (isGathering || lane.flight || lane.pause || !hasWork(lane)) return null;
+    const [wish, ticket] = [lane.wish, ++tickets];
+    lane.flight = { wish, ticket, watchdog: setTimeout(() => fail(lane, ticket), GIVE_UP_AFTER) };
+    const extra = hooks[lane.name]?.extend?.(wish.payload);
+    return { lane: lane.name, ticket, narrow: innerWidth <= 720, ...wish.payload, ...extra, resume: wish.resume };
+  }
+
   function send(lane) {
-    const wish = lane.wish;
-    if (!lane.flight && !lane.pause && hasWork(lane)) {
-      const ticket = ++tickets;
-      lane.flight = { wish, ticket, watchdog: setTimeout(() => fail(lane, ticket), GIVE_UP_AFTER) };
-      const extra = hooks[lane.name]?.extend?.(wish.payload);
-      const request = { lane: lane.name, ticket, narrow: innerWidth <= 720, ...wish.payload, ...extra, resume: wish.resume };
-      dash_clientside.set_props(`${lane.name}-request`, { data: request });
-    }
+    const request = depart(lane);
+    if (request) dash_clientside.set_props(`${lane.name}-request`, { data: { ...request, carried: lane.carries && depart(lane.carries) } });
     mark(lane);
+  }
+
+  // Wishes made in `gather` leave together, so that a lane can carry another's request.
+  function together(gather) {
+    isGathering = true;
+    try {
+      gather();
+    } finally {
+      isGathering = false;
+    }
+    const ready = Object.values(lanes).filter(hasWork);
+    ready.sort((a, b) => Boolean(b.carries) - Boolean(a.carries)).forEach(send);
   }
 
   function sendAfter(lane, milliseconds) {
@@ -88,6 +104,7 @@ fracdash.lanes = (() => {
     fracdash.messages.show("connection", {});
     fracdash.messages.show(name, reply.errors);
     hooks[name]?.receive?.(reply, wish.payload);
+    if (reply.carried) receive(lane.carries.name, reply.carried);
     send(lane);
   }
 
@@ -107,9 +124,9 @@ fracdash.lanes = (() => {
   const plainFetch = window.fetch;
   window.fetch = (resource, options) => {
     const response = plainFetch(resource, options);
-    const sent = typeof options?.body === "string" && options.body.match(/"lane":"([\w-]+)","ticket":(\d+)/);
-    if (sent) {
-      const failed = () => fail(laneOf(sent[1]), Number(sent[2]));
+    const body = typeof options?.body === "string" ? options.body : "";
+    for (const [, name, ticket] of body.matchAll(/"lane":"([\w-]+)","ticket":(\d+)/g)) {
+      const failed = () => fail(laneOf(name), Number(ticket));
       response.then((result) => result.ok || failed(), failed);
     }
     return response;
@@ -119,5 +136,7 @@ fracdash.lanes = (() => {
 
   const isWorking = (name) => hasWork(laneOf(name));
 
-  return { want, hurry, isWorking, stop, forget, receive, hooks };
+  const carry = (name, other) => (laneOf(name).carries = laneOf(other));
+
+  return { want, together, carry, hurry, isWorking, stop, forget, receive, hooks };
 })();

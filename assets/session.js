@@ -29,6 +29,11 @@ fracdash.session = (() => {
   }
 
   function follow() {
+    lanes.together(wishForAnswers);
+    if (lastGood) document.dispatchEvent(new CustomEvent("fracdash:setting"));
+  }
+
+  function wishForAnswers() {
     const isMoving = lanes.isWorking("setting");
     for (const { name, graphs, pages, options, ignores, pause, unseen_pause, lazy, live } of followers) {
       if (!lastGood || !pages.includes(openPage()) || (lazy && !inView.has(name))) {
@@ -42,7 +47,6 @@ fracdash.session = (() => {
       const rest = Math.max(pause, inView.has(name) ? 0 : unseen_pause, isMoving && !live ? DRAG_PAUSE : 0);
       lanes.want(name, { setting: lastGood, options: chosen }, JSON.stringify([relevant, live && redraws]), rest);
     }
-    if (lastGood) document.dispatchEvent(new CustomEvent("fracdash:setting"));
   }
 
   function showPage() {
@@ -147,6 +151,7 @@ fracdash.session = (() => {
 
   function start(pacing) {
     followers = pacing;
+    for (const { name, carries } of followers) if (carries) lanes.carry(name, carries);
     watchLayout();
     window.addEventListener("popstate", followAddress);
     document.addEventListener("click", (event) => {

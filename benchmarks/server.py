@@ -18,28 +18,24 @@ HEAVY_MAP = {"quantity": "verdict implicit-euler", "x": "t2x", "y": "alpha"}
 
 
 def slide(server: Remote, user: int, seconds: int) -> list[tuple[str, float, bool]]:
-    """Once a second: the curves, then the two requests that follow them in the browser."""
+    """Once a second: the curves, then the eigenvalues with the verdicts, as the browser asks."""
     chance, answers = random.Random(f"{user} {seconds}"), []
     start = time.monotonic() + chance.random()
 
     def timed(lane: str, **request: object) -> None:
         sent = time.perf_counter()
         try:
-            is_good = not ask(server, lane, **request)[0]["errors"]
+            reply = ask(server, lane, **request)[0]
+            is_good = not (reply["errors"] or ("carried" in request and reply["carried"]["errors"]))
         except OSError:
             is_good = False
         answers.append((lane, time.perf_counter() - sent, is_good))
 
-    with ThreadPoolExecutor(2) as followers:
-        for second in range(seconds):
-            time.sleep(max(0, start + second - time.monotonic()))
-            setting = OPENING | {"scenario": OPENING["scenario"] | {"alpha": chance.uniform(0.7, 1)}}
-            timed("setting", form=setting, draw=True)
-            list(
-                followers.map(
-                    lambda lane, setting=setting: timed(lane, setting=setting), ("spectrum", "verdicts")
-                )
-            )
+    for second in range(seconds):
+        time.sleep(max(0, start + second - time.monotonic()))
+        setting = OPENING | {"scenario": OPENING["scenario"] | {"alpha": chance.uniform(0.7, 1)}}
+        timed("setting", form=setting, draw=True)
+        timed("spectrum", setting=setting, carried={"setting": setting})
     return answers
 
 

@@ -1,20 +1,23 @@
 """Fractional-order epidemic models: solve them, judge the schemes, analyse their stability."""
 
-from fracdash.analysis.accuracy import accuracy_study
-from fracdash.analysis.branches import bifurcation
-from fracdash.analysis.maps import parameter_map
-from fracdash.analysis.report import Equilibrium, Report, analyze
-from fracdash.analysis.roots import characteristic_roots, multipliers
-from fracdash.analysis.sweeps import sweep
-from fracdash.analysis.treatment import elasticities, least_treatment
-from fracdash.analysis.verdict import Verdict, judge
-from fracdash.errors import InputError
-from fracdash.fitting.entry import fit, memory_profile
-from fracdash.fitting.table import read_table
-from fracdash.models.loading import load_model
-from fracdash.models.model import Model
-from fracdash.models.reader import parse_model
-from fracdash.solvers.run import Run, solve
+from fracdash.collector import collector_paused
+
+with collector_paused():
+    from fracdash.analysis.accuracy import accuracy_study
+    from fracdash.analysis.branches import bifurcation
+    from fracdash.analysis.maps import parameter_map
+    from fracdash.analysis.report import Equilibrium, Report, analyze
+    from fracdash.analysis.roots import characteristic_roots, multipliers
+    from fracdash.analysis.sweeps import sweep
+    from fracdash.analysis.treatment import elasticities, least_treatment
+    from fracdash.analysis.verdict import Verdict, judge
+    from fracdash.errors import InputError
+    from fracdash.fitting.entry import fit, memory_profile
+    from fracdash.fitting.table import read_table
+    from fracdash.models.loading import load_model
+    from fracdash.models.model import Model
+    from fracdash.models.reader import parse_model
+    from fracdash.solvers.run import Run, solve
 
 __all__ = [
     "Equilibrium",

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from fracdash.analysis.sweeps import Progress, gather
 from fracdash.analysis.verdict import convergence_of
 from fracdash.arrays import Floats
 from fracdash.errors import InputError, quoted, suggest
+from fracdash.lazy import lazy
 from fracdash.models.loading import ModelLike
 from fracdash.models.problem import Problem, pose
 from fracdash.solvers.grid import checked_time
@@ -58,7 +58,7 @@ class MapPlan:
         ranks = [cheap.index(axis.name) if axis.name in cheap else len(cheap) for axis in (self.x, self.y)]
         return ranks[0] <= ranks[1]
 
-    @cached_property
+    @lazy
     def _pieces(self) -> list[tuple[float, tuple[float, ...]]]:
         """A value across, and the values along. Verdicts are slow and independent, so each is a piece."""
         along, across = (self.x, self.y) if self._is_along_x else (self.y, self.x)
@@ -92,9 +92,8 @@ class MapPlan:
         if self.quantity == "verdict":
             return [self._verdict(point) for point in points]
         if self.quantity == "r0":
-            return [
-                math.nan if (r0 := reproduction_numbers(point.problem).r0) is None else r0 for point in points
-            ]
+            numbers = (reproduction_numbers(point.problem, by_strain=False).r0 for point in points)
+            return [math.nan if r0 is None else r0 for r0 in numbers]
         problems = [point.problem for point in points]
         if along and along.name.removeprefix(PARAMETER_PREFIX) in problems[0].model.delay_names[:1]:
             found = _equilibria_along_delay(problems[0], np.array(along.values))

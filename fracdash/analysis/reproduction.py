@@ -20,7 +20,7 @@ class Reproduction(NamedTuple):
     by_strain: dict[str, float]
 
 
-def reproduction_numbers(problem: Problem) -> Reproduction:
+def reproduction_numbers(problem: Problem, by_strain: bool = True) -> Reproduction:
     """R0 is None without a disease-free equilibrium, and infinite if no one recovers."""
     model, state = problem.model, rest_states(problem).disease_free
     if state is None:
@@ -32,7 +32,8 @@ def reproduction_numbers(problem: Problem) -> Reproduction:
         rows = [model.names.index(name) for name in names]
         return _next_generation_radius(births[rows][:, rows], transitions[rows][:, rows])
 
-    return Reproduction(radius(model.infected), {name: radius(rows) for name, rows in model.strains.items()})
+    strains = model.strains if by_strain else {}
+    return Reproduction(radius(model.infected), {name: radius(rows) for name, rows in strains.items()})
 
 
 def unmarked_carriers(problem: Problem) -> list[str]:

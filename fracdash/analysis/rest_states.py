@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
 from fracdash.analysis.newton import find_roots
 from fracdash.arrays import Flags, Floats
 from fracdash.budget import afford
+from fracdash.lazy import lazy
 from fracdash.models.dynamics import Dynamics
 from fracdash.models.problem import Problem
 from fracdash.solvers.characteristic import nonzero
@@ -27,7 +28,7 @@ class RestStates:
         self._isolation: dict[bytes, bool] = {}
         self._signed = problem.signed[: len(problem.initial)]
 
-    @cached_property
+    @lazy
     def conserved(self) -> Floats:
         """Orthonormal rows w with w·f = 0 everywhere, such as the total of a closed population."""
         rates, count = self.problem.rates, len(self.infected)
@@ -54,7 +55,7 @@ class RestStates:
         found = self._newton(np.array([guess]), free, keep_sign)
         return found[0] if len(found) else None
 
-    @cached_property
+    @lazy
     def disease_free(self) -> Floats | None:
         """Where such states form a line, the one at which everyone is susceptible."""
         if not self.problem.model.infected or self.problem.dynamics.forced:

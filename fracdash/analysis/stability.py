@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fracdash.analysis.rest_states import rest_states
+from fracdash.analysis.short_delay import has_unstable_root
 from fracdash.arrays import Complexes, Floats
 from fracdash.models import expression as ex
 from fracdash.models.problem import Linearisation, Problem
@@ -28,22 +29,12 @@ def decays(system: Linearisation, alpha: float) -> bool | None:
     Without a delay this is Matignon's condition; with one, the characteristic equation decides.
     """
     if any(matrix.any() for _, matrix in system.lagged):
-        return not _has_real_root(system, alpha) and model_characteristic(system, alpha).unstable_roots == 0
+        grows = has_unstable_root(system, alpha)
+        return model_characteristic(system, alpha).unstable_roots == 0 if grows is None else not grows
     order = critical_order(system.eigenvalues)
     if order is None:
         return True
     return None if abs(order - alpha) < _ON_THE_EDGE else order > alpha
-
-
-def _has_real_root(system: Linearisation, alpha: float) -> bool:
-    """The determinant is positive for large real s, so a negative one is a quick proof of a root."""
-    sizes = np.abs(nonzero(system.eigenvalues))
-    if len(sizes) < len(system.present):  # near a zero eigenvalue its sign would be round-off
-        return False
-    raised = np.geomspace(1e-3 * sizes.min(), 2 * sizes.max(), 24)[:, None, None]
-    s = np.exp(np.minimum(np.log(raised) / alpha, 500))
-    lagged = sum(matrix * np.exp(-s * delay) for delay, matrix in system.lagged)
-    return bool((np.linalg.slogdet(raised * np.eye(len(sizes)) - system.present - lagged)[0] < 0).any())
 
 
 def is_stable(problem: Problem, state: Floats) -> bool | None:

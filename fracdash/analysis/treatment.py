@@ -109,7 +109,7 @@ def _r0(problem: Problem, strain: str | None, required: bool = False) -> float:
             f"There is no strain {quoted(strain)}.",
             suggest(strain, strains) if strains else "Leave it out.",
         )
-    r0, by_strain = reproduction_numbers(problem)
+    r0, by_strain = reproduction_numbers(problem, by_strain=strain is not None)
     if r0 is None and required:
         cause = "The model has no R0: that needs infected compartments and a disease-free equilibrium."
         raise InputError("model", cause, "Mark the infected ones, and leave out time-dependent rates.")

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import tomli_w
 
 from fracdash.errors import InputError, finite_number, quoted
+from fracdash.lazy import lazy
 from fracdash.models.model import Model
 from fracdash.models.notation import CALLABLE, Line, classify, on_line, tidy_lines, with_products
 from fracdash.models.parser import BUILTIN_VALUES, names_in
@@ -37,17 +37,17 @@ class Draft:
     rows: Mapping[str, Row] = field(default_factory=dict)
     base: str = ""
 
-    @cached_property
+    @lazy
     def lines(self) -> list[Line]:
         if len(self.text) + len(self.schemes) > MAX_TEXT:
             raise InputError("text", f"It is over {MAX_TEXT:,} characters long.", "Shorten it.")
         return [classify(number, text, "text") for number, text in tidy_lines(self.text)]
 
-    @cached_property
+    @lazy
     def defined(self) -> list[str]:
         return [line.names[0] for line in self.lines if line.kind == "definition"]
 
-    @cached_property
+    @lazy
     def compartments(self) -> list[str]:
         """Those of the table keep their order; new ones follow as they appear."""
         named = [
@@ -59,7 +59,7 @@ class Draft:
         ]
         return list(dict.fromkeys([*(name for name in self.rows if name in named), *named]))
 
-    @cached_property
+    @lazy
     def used(self) -> dict[str, int | None]:
         """The names on right sides, with the line that first uses each."""
         found: dict[str, int | None] = {}
@@ -68,13 +68,13 @@ class Draft:
                 found.setdefault(name, line.number)
         return found
 
-    @cached_property
+    @lazy
     def parameters(self) -> list[str]:
         """A row whose name has left the text is kept out of the model, and is there again if it returns."""
         used = self.used.keys() | names_in(self.schemes)
         return [n for n in self.rows if n in used and n not in self.compartments and n not in self.defined]
 
-    @cached_property
+    @lazy
     def unknown(self) -> list[str]:
         known = {*self.compartments, *self.defined, *self.rows, *BUILTIN_VALUES}
         return [name for name in self.used if name not in known and not self._is_only_called(name)]

@@ -1,8 +1,9 @@
 """A model's equations as tapes. They hold no parameter values, so moving a slider rebuilds none."""
 
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
+from fracdash.lazy import lazy
 from fracdash.models import expression as ex
 from fracdash.models.derivative import gradients
 from fracdash.models.expression import Expr
@@ -35,24 +36,24 @@ class Dynamics:
         places = [(row, column) for row, gradient in enumerate(found) for column in gradient]
         return self.tape([found[row][column] for row, column in places], places)
 
-    @cached_property
+    @lazy
     def rates(self) -> Tape:
         return self.tape(self.equations)
 
-    @cached_property
+    @lazy
     def jacobian(self) -> Tape:
         return self.slopes(self.equations)
 
-    @cached_property
+    @lazy
     def forced(self) -> bool:
         """Whether the equations depend on the time for ever. Switches at fixed moments come to an end."""
         return ex.TIME in ex.walk([e for e in self.equations if e not in self._switches], self._switches)
 
-    @cached_property
+    @lazy
     def uses_order(self) -> bool:
         return ex.ORDER in ex.walk(self.equations)
 
-    @cached_property
+    @lazy
     def _switches(self) -> dict[Expr, Expr]:
         """The step functions of t alone, each with the moment at which it jumps."""
         steps = [node for node in ex.walk(self.equations) if node.op == "step"]
@@ -63,11 +64,11 @@ class Dynamics:
                 moments[step] = -at_zero / gradient[0]
         return moments
 
-    @cached_property
+    @lazy
     def switches(self) -> Tape:
         return Tape(list(self._switches.values()))
 
-    @cached_property
+    @lazy
     def flows(self) -> list[Flow]:
         given = self.model.flows
         if given is None:
@@ -75,7 +76,7 @@ class Dynamics:
         rates = self.resolve([flow.rate for flow in given])
         return [Flow(flow.source, flow.target, rate) for flow, rate in zip(given, rates, strict=True)]
 
-    @cached_property
+    @lazy
     def flow_rates(self) -> Tape:
         """Rows are the flows' sources and columns their targets."""
         index: dict[str | None, int] = {name: i for i, name in enumerate(self.model.names)}

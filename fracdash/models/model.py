@@ -3,9 +3,9 @@
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Literal
 
+from fracdash.lazy import lazy
 from fracdash.models import expression as ex
 from fracdash.models.expression import Expr
 from fracdash.models.flows import Flow
@@ -91,34 +91,34 @@ class Model:
     defaults: Defaults
     schemes: Mapping[str, Scheme] = field(default_factory=dict)
 
-    @cached_property
+    @lazy
     def labels(self) -> dict[str, str]:
         return {row.name: row.label for rows in (self.compartments, self.remainders) for row in rows}
 
-    @cached_property
+    @lazy
     def names(self) -> tuple[str, ...]:
         """The rows of a result: the compartments, then the remainders."""
         return tuple(self.labels)
 
-    @cached_property
+    @lazy
     def default_values(self) -> dict[str, float]:
         """Every name that `values` can set."""
         initial = {compartment.name: compartment.initial for compartment in self.compartments}
         return {name: parameter.value for name, parameter in self.parameters.items()} | initial
 
-    @cached_property
+    @lazy
     def lags(self) -> tuple[Expr, ...]:
         """The lagged values that the equations and the schemes use."""
         in_schemes = [equation for scheme in self.schemes.values() for equation in scheme.equations]
         in_flows = [flow.rate for flow in self.flows or ()]
         return tuple(ex.leaves([*self.equations, *in_flows, *in_schemes], "lag"))
 
-    @cached_property
+    @lazy
     def tau_name(self) -> str | None:
         """The parameter that `tau` is short for."""
         return next((name for name in ("tau", "τ") if name in self.parameters), None)
 
-    @cached_property
+    @lazy
     def delay_names(self) -> tuple[str, ...]:
         """The parameters that set a lag, with `tau` first."""
         names = [leaf.name for leaf in ex.leaves((lag.delay for lag in self.lags), "parameter")]
@@ -126,7 +126,7 @@ class Model:
             sorted(set(names) & self.parameters.keys(), key=lambda n: (n != self.tau_name, names.index(n)))
         )
 
-    @cached_property
+    @lazy
     def digest(self) -> str:
         return hashlib.sha256(self.source.encode()).hexdigest()
 

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fracdash.arrays import Complexes, Flags, Floats, Ints
 from fracdash.errors import InputError
+from fracdash.lazy import lazy
 from fracdash.models import expression as ex
 from fracdash.models.checks import checked_alpha, checked_power, checked_values
 from fracdash.models.dynamics import Dynamics, delay_tape, dynamics_of, remainder_tape
@@ -39,7 +39,7 @@ class Linearisation:
     def undelayed(self) -> Floats:
         return sum((matrix for _, matrix in self.lagged), self.present)
 
-    @cached_property
+    @lazy
     def eigenvalues(self) -> Complexes:
         return np.linalg.eigvals(self.undelayed).astype(complex)
 
@@ -64,7 +64,7 @@ class Problem:
         """A neighbouring problem, unchecked: for searches that choose their own values."""
         return Problem(self.model, self.alpha, self.power, tuple((dict(self.values) | dict(changes)).items()))
 
-    @cached_property
+    @lazy
     def parameters(self) -> dict[str, float]:
         """The values that enter the equations."""
         values, raised = dict(self.values), _RAISED_KINDS[self.power]
@@ -74,46 +74,46 @@ class Problem:
         values[ex.ORDER.name] = self.alpha
         return values
 
-    @cached_property
+    @lazy
     def initial(self) -> Floats:
         given = dict(self.values)
         return np.array([given[compartment.name] for compartment in self.model.compartments])
 
-    @cached_property
+    @lazy
     def signed(self) -> Flags:
         """Which rows of a result may rightly be negative."""
         return np.array([c.signed for c in self.model.compartments] + [False] * len(self.model.remainders))
 
-    @cached_property
+    @lazy
     def delays(self) -> dict[Expr, float]:
         found = delay_tape(self.model).bind(self.parameters).evaluate()
         return dict(zip(self.model.lags, found.tolist(), strict=True))
 
-    @cached_property
+    @lazy
     def dynamics(self) -> Dynamics:
         return dynamics_of(self.model, frozenset(lag for lag, delay in self.delays.items() if delay == 0))
 
-    @cached_property
+    @lazy
     def lags(self) -> Lags:
         sources = [self.model.names.index(lag.name) for lag in self.dynamics.lags]
         delays = [self.delays[lag] for lag in self.dynamics.lags]
         return Lags(np.array(sources, dtype=np.int64), np.array(delays, dtype=float))
 
-    @cached_property
+    @lazy
     def rates(self) -> Program:
         return self.dynamics.rates.bind(self.parameters)
 
-    @cached_property
+    @lazy
     def jacobian(self) -> Program:
         return self.dynamics.jacobian.bind(self.parameters)
 
-    @cached_property
+    @lazy
     def step_seconds(self) -> float:
         """Roughly what one step of a scheme costs, for budgets: TB's takes about a microsecond."""
         size = len(self.initial)
         return 3e-9 * len(self.rates.code) + 5e-8 * size + 3e-9 * size**2
 
-    @cached_property
+    @lazy
     def remainder_map(self) -> tuple[Floats, Floats]:
         """The remainders are matrix @ state + offset."""
         entries = remainder_tape(self.model).bind(self.parameters).evaluate()
@@ -127,7 +127,7 @@ class Problem:
         matrix, offset = self.remainder_map
         return np.concatenate([y, y @ matrix.T + offset], axis=-1)
 
-    @cached_property
+    @lazy
     def live(self) -> Flags:
         return self.live_under(self.dynamics.equations)
 
@@ -148,17 +148,17 @@ class Problem:
             empty = still_empty
         return ~empty
 
-    @cached_property
+    @lazy
     def switch_times(self) -> Floats:
         times = self.dynamics.switches.bind(self.parameters).evaluate()
         return np.sort(times[(times >= 0) & (times < math.inf)])
 
-    @cached_property
+    @lazy
     def late(self) -> float:
         """A time after the last switch: equilibria are those of the equations from then on."""
         return float(self.switch_times[-1]) * (1 + 1e-9) + 1e-9 if len(self.switch_times) else 0.0
 
-    @cached_property
+    @lazy
     def initial_rates(self) -> Floats:
         return self.rates.evaluate([0.0], self.initial[self.lags.sources], self.initial)
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 from fracdash.errors import InputError
+from fracdash.lazy import lazy
 from fracdash.models.checks import checked_alpha, checked_power, checked_value, checked_values
 from fracdash.models.loading import BUILTIN_NAMES, ModelLike, builtin_model, load_model
 from fracdash.models.model import Model, Power
@@ -64,7 +65,7 @@ class Scenario:
         self.__dict__.update(checked, model=model, values=changed, methods=_checked_methods(model, methods))
         _ = self.problem  # some faults show only when the values are taken together
 
-    @cached_property
+    @lazy
     def problem(self) -> Problem:
         return pose(self.model, self.alpha, None, self.power, dict(self.values))
 

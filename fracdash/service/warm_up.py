@@ -2,9 +2,13 @@
 
 import sys
 
+import numpy as np
+
 from fracdash.analysis.report import analyze
+from fracdash.analysis.short_delay import has_unstable_root
 from fracdash.analysis.verdict import judge
 from fracdash.compiling import compiled_marker
+from fracdash.models.problem import Linearisation
 from fracdash.solvers.run import solve
 
 
@@ -24,6 +28,7 @@ def warm_up(only_if_uncompiled: bool = False) -> None:
         solve("sir", method, t_end=1)
     judge(solve("sir", "sfd"))
     analyze("seir")
+    has_unstable_root(Linearisation(-np.ones((1, 1)), ((1.0, np.ones((1, 1))),)), 1.0)
     if is_first:
         done.touch()
         print("fracdash: the kernels are compiled.", file=sys.stderr, flush=True)

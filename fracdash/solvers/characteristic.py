@@ -8,13 +8,13 @@ unstable if a root has Re x > 0, and the phase of det M along the imaginary axis
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from fracdash.arrays import Complexes, Floats
 from fracdash.budget import afford
+from fracdash.lazy import lazy
 from fracdash.models.problem import Linearisation
 
 ZERO_EIGENVALUE = 1e-9  # relative to the largest; below it, an eigenvalue's direction is round-off
@@ -60,7 +60,7 @@ class Characteristic:
     system: Linearisation
     step: float | None = None
 
-    @cached_property
+    @lazy
     def unstable_roots(self) -> int:
         """The number of roots with Re x ≥ 0, leaving out those at x = 0 that zero eigenvalues put there.
 

@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
 from fracdash.arrays import Flags, Floats
 from fracdash.compiling import kernel
+from fracdash.lazy import lazy
 from fracdash.models import expression as ex
 from fracdash.models.derivative import gradients
 from fracdash.models.dynamics import Dynamics
@@ -39,7 +40,7 @@ class _Tapes:
         self.slopes = dynamics.slopes(at_rest)
         self._pairs = list(zip(dynamics.states, at_rest, dynamics.equations, strict=True))
 
-    @cached_property
+    @lazy
     def mismatches(self) -> list[str]:
         """The compartments whose right side is not the model's when new equals old."""
         vanishing_step = {ex.STEP: ex.number(1e-14)}

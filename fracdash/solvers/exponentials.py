@@ -18,8 +18,12 @@ _MERGED_SPAN = 110  # nodes merged one by one; those slower still act as a singl
 NEGLIGIBLE_DECAY = 32.0
 
 
+@lru_cache(maxsize=32)
 def power_law_rule(p: float, longest: float, shortest: float) -> tuple[Floats, Floats]:
-    """Rates s and weights with Σ weight·exp(−s·t) ≈ Γ(p)·t^(−p), for t from `shortest` to `longest`."""
+    """Rates s and weights with Σ weight·exp(−s·t) ≈ Γ(p)·t^(−p), for t from `shortest` to `longest`.
+
+    Callers share the arrays, and must not change them.
+    """
     split = 3.0 / longest
     count = max(1, math.ceil((math.log(NEGLIGIBLE_DECAY / shortest) - math.log(split)) / _SPACING))
     fast = np.exp(math.log(split) + _SPACING * np.arange(1, count + 1))

@@ -18,6 +18,7 @@ from fracdash.service.warm_up import warm_up
 from fracdash.web import papers, session, sharing
 from fracdash.web.classroom import lessons, presenting
 from fracdash.web.controls import side_panel
+from fracdash.web.delivery import LeanDash, speed_up_delivery
 from fracdash.web.editor import page as editor
 from fracdash.web.explore import page as explore
 from fracdash.web.fit import page as fit
@@ -35,12 +36,6 @@ PAGES = {
 }
 MAX_REQUEST_BYTES = 8_000_000
 
-_INDEX = """<!DOCTYPE html>
-<html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">{%css%}</head>
-<body>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
-</html>"""
-
 
 def create_app(service: SolverService | None = None) -> Dash:
     service = service or SolverService()
@@ -49,18 +44,17 @@ def create_app(service: SolverService | None = None) -> Dash:
     # Each return from a kernel waits for the interpreter's lock. At the usual 5 ms, one user's map would
     # stretch the hundreds of such waits in another's slider request to seconds.
     sys.setswitchinterval(0.0003)
-    app = Dash(
+    app = LeanDash(
         __name__,
         assets_folder=str(assets_folder()),
         url_base_pathname=service.config.url_prefix,
         title="fracdash",
         update_title="",
-        compress=True,
         suppress_callback_exceptions=True,  # most graphs are mounted later
         health_endpoint="health",
         meta_tags=[{"name": "viewport", "content": "width=device-width, initial-scale=1"}],
     )
-    app.index_string = _INDEX.replace("ICON", app.get_asset_url("icon.svg"))
+    speed_up_delivery(app.server)
     app.server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
     lanes = session.lanes(service, [_shell_fragments, *(page.fragments for page in PAGES.values())])
     lanes += [sharing.lane(service), presenting.lane()]

@@ -8,9 +8,7 @@ import base64
 import binascii
 import json
 import logging
-import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,13 +18,14 @@ from dash import Dash, Input, Output, dcc, no_update
 from fracdash.budget import OverBudgetError, time_limit
 from fracdash.errors import InputError
 from fracdash.models.loading import decode_text
+from fracdash.web.turns import Queue
 
 log = logging.getLogger(__name__)
 
 Request = Mapping[str, Any]
 
-_LONGEST_WAITS = {"leading": 0.25, "following": 0.25, "long": 2.0}  # seconds
-_QUEUES = {kind: threading.Semaphore() for kind in _LONGEST_WAITS}
+# The curves, what follows them, and long work do not wait for each other.
+_LEADING, _FOLLOWING, _LONG = Queue(0.25), Queue(0.25), Queue(1.0)
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,8 @@ class Lane:
     Without pages, a script drives it. `ignores` are keys of either whose change needs no new answer,
     `pause` is how many milliseconds the setting must rest first, and `unseen_pause` how many while the lane's
     panel is out of view. A `lazy` lane does nothing until its panel is in view. While a slider is
-    moving, only a `live` lane keeps up with it.
+    moving, only a `live` lane keeps up with it. When the lane that it `carries` wants an answer at the same
+    moment, one request serves both, and they share their work.
     """
 
     name: str
@@ -65,17 +65,18 @@ class Lane:
     lazy: bool = False
     live: bool = False
     reads_pins: bool = False
+    carries: "Lane | None" = None
 
     @property
-    def _queue(self) -> str:
-        return "long" if self.pause else "following" if self.pages else "leading"
+    def _queue(self) -> Queue:
+        return _LONG if self.pause else _FOLLOWING if self.pages else _LEADING
 
     def pacing(self) -> dict[str, Any]:
         ignores = [*self.ignores, "preset", *([] if self.reads_pins else ["pins"])]
         return {
             key: getattr(self, key)
             for key in ("name", "graphs", "pages", "options", "pause", "unseen_pause", "lazy", "live")
-        } | {"ignores": ignores}
+        } | {"ignores": ignores, "carries": self.carries and self.carries.name}
 
     def stores(self) -> list[dcc.Store]:
         return [dcc.Store(id=f"{self.name}-request"), dcc.Store(id=f"{self.name}-reply")]
@@ -91,43 +92,36 @@ class Lane:
 
     def _serve(self, given: Any, max_seconds: float) -> list[Any]:
         request = mapping(given)
+        with self._queue.turn(), time_limit(max_seconds):
+            answer = self._attempt(request, max_seconds)
+            reply = _reply(request, answer)
+            if self.carries and (carried := mapping(request.get("carried"))):
+                reply["carried"] = _reply(carried, self.carries._attempt(carried, max_seconds))
+        return [reply, *(answer.figures.get(graph, no_update) for graph in self.graphs)]
+
+    def _attempt(self, request: Request, max_seconds: float) -> Answer:
         try:
-            with _turn(self._queue), time_limit(max_seconds):
-                answer = self.answer(request)
+            return self.answer(request)
         except OverBudgetError:
             cause = f"This needs more than the {max_seconds:g} s that the server gives a request."
             mend = "Raise h, lower the horizon or τ, or tick fewer methods. The library has no such limit."
-            answer = Answer(errors=[InputError(self.name, cause, mend)])
+            return Answer(errors=[InputError(self.name, cause, mend)])
         except InputError as error:
-            answer = Answer(errors=[error])
+            return Answer(errors=[error])
         except Exception:
             log.exception("The %s lane failed.", self.name)
             mend = "Try other values; the server's log has the details."
-            answer = Answer(errors=[InputError(self.name, "This could not be computed.", mend)])
-        reply = {
-            "ticket": request.get("ticket"),
-            "errors": {error.field: error.advice for error in answer.errors},
-            "fragments": {slot: str(htpy.fragment[content]) for slot, content in answer.fragments.items()},
-            "resume": answer.resume,
-            **answer.notes,
-        }
-        return [reply, *(answer.figures.get(graph, no_update) for graph in self.graphs)]
+            return Answer(errors=[InputError(self.name, "This could not be computed.", mend)])
 
 
-@contextmanager
-def _turn(kind: str) -> Iterator[None]:
-    """Threads that compute at once lose much of their time to the interpreter's lock, so they queue.
-
-    The curves, what follows them, and long work each have their own queue.
-    No one waits long: a slow request ahead is then overtaken.
-    """
-    queue = _QUEUES[kind]
-    is_mine = queue.acquire(timeout=_LONGEST_WAITS[kind])
-    try:
-        yield
-    finally:
-        if is_mine:
-            queue.release()
+def _reply(request: Request, answer: Answer) -> dict[str, Any]:
+    return {
+        "ticket": request.get("ticket"),
+        "errors": {error.field: error.advice for error in answer.errors},
+        "fragments": {slot: str(htpy.fragment[content]) for slot, content in answer.fragments.items()},
+        "resume": answer.resume,
+        **answer.notes,
+    }
 
 
 def mapping(given: Any) -> Mapping[str, Any]:

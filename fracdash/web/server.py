@@ -3,31 +3,42 @@
 import logging
 import socket
 from importlib.util import find_spec
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flask import Flask
 from werkzeug.serving import run_simple
 
+from fracdash.collector import collector_paused
 from fracdash.errors import InputError
 from fracdash.service import SolverService
 from fracdash.service.config import Config
-from fracdash.web.application import create_app
+
+if TYPE_CHECKING:
+    from dash import Dash
 
 
 def gunicorn_settings(config: Config) -> dict[str, Any]:
     return {
         "bind": _address(config),
         "workers": config.workers,
-        "threads": 16,  # most of them wait their turn; see lanes.py
+        "threads": 16,  # most of them wait their turn; see turns.py
+        "keepalive": 0,  # an open connection would tie its user to one worker, however busy that is
         "preload_app": True,  # the kernels are compiled or loaded once, before the workers fork
         "graceful_timeout": 8,  # within the ten seconds that Docker waits
         "control_socket_disable": True,  # it would need a home folder
     }
 
 
+def load_app(config: Config) -> "Dash":
+    with collector_paused():
+        from fracdash.web.application import create_app
+
+        return create_app(SolverService(config))
+
+
 def serve(config: Config) -> None:
     _check_address(config)
-    server = create_app(SolverService(config)).server
+    server = load_app(config).server
     print(f"fracdash is at http://{_address(config)}{config.url_prefix}", flush=True)
     if find_spec("gunicorn") and find_spec("fcntl"):
         _run_gunicorn(server, config)

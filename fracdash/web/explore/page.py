@@ -67,6 +67,7 @@ def fragments(setting: Setting) -> dict[str, h.Node]:
 
 
 def lanes(service: SolverService) -> list[Lane]:
+    verdicts = Lane("verdicts", partial(_verdicts, service), pages=_WITH_THE_STAGE)
     return [
         Lane(
             "spectrum",
@@ -75,9 +76,10 @@ def lanes(service: SolverService) -> list[Lane]:
             _WITH_THE_STAGE,
             ignores=ABOUT_THE_RUNS,
             live=True,
+            carries=verdicts,  # both need the model's long run
         ),
         pins.lane(service),
-        Lane("verdicts", partial(_verdicts, service), pages=_WITH_THE_STAGE),
+        verdicts,
         Lane(
             "table",
             partial(_table, service),
