@@ -32,7 +32,10 @@ fracdash.lanes = (() => {
 
   function send(lane) {
     const request = depart(lane);
-    if (request) dash_clientside.set_props(`${lane.name}-request`, { data: { ...request, carried: lane.carries && depart(lane.carries) } });
+    if (request) {
+      request.carried = lane.carries && depart(lane.carries);
+      dash_clientside.set_props("lanes", { [`data-${lane.name}-request`]: request });
+    }
     mark(lane);
   }
 

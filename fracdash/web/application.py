@@ -23,6 +23,7 @@ from fracdash.web.editor import page as editor
 from fracdash.web.explore import page as explore
 from fracdash.web.fit import page as fit
 from fracdash.web.frames import aria, assets_folder, data, slot
+from fracdash.web.lanes import EXCHANGE
 from fracdash.web.stability import page as stability
 from fracdash.web.widgets import CAUTION, message
 
@@ -59,8 +60,7 @@ def create_app(service: SolverService | None = None) -> Dash:
     lanes = session.lanes(service, [_shell_fragments, *(page.fragments for page in PAGES.values())])
     lanes += [sharing.lane(service), presenting.lane()]
     lanes += [lane for page in PAGES.values() for lane in page.lanes(service)]
-    stores = [store for lane in lanes for store in lane.stores()]
-    app.layout = html.Div([*_shell(app), *stores], id="shell", className="shell")
+    app.layout = html.Div([*_shell(app), html.Div(id=EXCHANGE, hidden=True)], id="shell", className="shell")
     for lane in lanes:
         lane.register(app, service.config.max_seconds)
     pacing = json.dumps([lane.pacing() for lane in lanes if lane.pages])

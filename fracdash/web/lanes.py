@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import htpy
-from dash import Dash, Input, Output, dcc, no_update
+from dash import Dash, Input, Output, no_update
 
 from fracdash.budget import OverBudgetError, time_limit
 from fracdash.errors import InputError
@@ -23,6 +23,9 @@ from fracdash.web.turns import Queue
 log = logging.getLogger(__name__)
 
 Request = Mapping[str, Any]
+
+# One component's attributes pass all requests and replies: each further component would slow the sliders.
+EXCHANGE = "lanes"
 
 # The curves, what follows them, and long work do not wait for each other.
 _LEADING, _FOLLOWING, _LONG = Queue(0.25), Queue(0.25), Queue(1.0)
@@ -78,11 +81,8 @@ class Lane:
             for key in ("name", "graphs", "pages", "options", "pause", "unseen_pause", "lazy", "live")
         } | {"ignores": ignores, "carries": self.carries and self.carries.name}
 
-    def stores(self) -> list[dcc.Store]:
-        return [dcc.Store(id=f"{self.name}-request"), dcc.Store(id=f"{self.name}-reply")]
-
     def register(self, app: Dash, max_seconds: float) -> None:
-        request, reply = (f"{self.name}-request", "data"), (f"{self.name}-reply", "data")
+        request, reply = (EXCHANGE, f"data-{self.name}-request"), (EXCHANGE, f"data-{self.name}-reply")
         outputs = [Output(*reply), *(Output(graph, "figure") for graph in self.graphs)]
         app.callback(outputs, Input(*request), prevent_initial_call=True)(
             lambda given: self._serve(given, max_seconds)

@@ -11,13 +11,14 @@ import orjson
 
 
 def callback_body(dependencies, lane, request):
-    (callback,) = (c for c in dependencies if c["inputs"] == [{"id": f"{lane}-request", "property": "data"}])
+    source = {"id": "lanes", "property": f"data-{lane}-request"}
+    (callback,) = (c for c in dependencies if c["inputs"] == [source])
     targets = (target.split(".", 1) for target in callback["output"].strip(".").split("..."))
     return {
         "output": callback["output"],
         "outputs": [{"id": name, "property": prop} for name, prop in targets],
-        "inputs": [{"id": f"{lane}-request", "property": "data", "value": request}],
-        "changedPropIds": [f"{lane}-request.data"],
+        "inputs": [source | {"value": request}],
+        "changedPropIds": [f"lanes.data-{lane}-request"],
     }
 
 
@@ -28,7 +29,7 @@ def ask(client, lane, **request):
     )
     assert response.status_code == 200
     outputs = response.json["response"]
-    return outputs.pop(f"{lane}-reply")["data"], outputs
+    return outputs.pop("lanes")[f"data-{lane}-reply"], outputs
 
 
 class Remote:
