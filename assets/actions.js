@@ -1,5 +1,8 @@
-// Buttons made by widgets.action call the function of that name here. Other scripts add theirs.
-window.fracdash = { actions: {} };
+// Scripts load in the order of their names, so this one comes first, and the others add to it.
+window.fracdash = {
+  actions: {}, // what a button made by widgets.action calls
+  hooks: {}, // by lane: {extend(payload), receive(reply, payload)}
+};
 
 // Flags for the style sheets. Setting one, even to its present value, would restyle the whole page.
 fracdash.flag = (flags) => {
@@ -15,3 +18,5 @@ document.addEventListener("click", (event) => {
   const button = event.target.closest("[data-action]");
   if (button) fracdash.actions[button.dataset.action](button.dataset.argument, button);
 });
+
+fracdash.actions.skip = () => [...document.querySelectorAll("main :is(input, select, button)")].find((stop) => stop.checkVisibility())?.focus();

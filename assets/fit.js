@@ -1,7 +1,10 @@
-// The Fit page's table. It stays in the browser, and travels with each request that needs it.
+// The Fit page's table. It stays in the browser's tab, with the form, and travels with each request that needs it.
 (() => {
   const TYPING_PAUSE = 400;
-  let upload = null;
+  const [STORED_TABLE, STORED_FORM] = ["fracdash table", "fracdash fit"];
+  const { tab } = fracdash.storage;
+  let upload = tab.get(STORED_TABLE);
+  let savedForm = tab.get(STORED_FORM);
   let serial = 0;
   let typing = null;
 
@@ -9,7 +12,8 @@
 
   function adopt(content, name) {
     const label = document.getElementById("fit-name");
-    upload = content === null ? null : { content };
+    upload = content === null ? null : { content, name };
+    tab.set(STORED_TABLE, upload);
     if (label.textContent !== name) {
       // What settled one table's dates or decimals would misread another's in silence.
       for (const field of document.querySelectorAll('#fit-source details [data-group="fit"]')) field.value = "";
@@ -51,10 +55,29 @@
     adopt(null);
   };
 
-  // Scripts load in the order of their names, so the lanes do not exist yet.
-  document.addEventListener("DOMContentLoaded", () => {
-    const extend = () => ({ upload });
-    fracdash.lanes.hooks.memory = { extend };
-    fracdash.lanes.hooks.fit = { extend, receive: (reply) => reply.rebuilt && announce() };
-  });
+  // After a reload, each part of the form gets back what it held, if it was built for the same table and model.
+  function restore(slot) {
+    const fields = [...document.querySelectorAll(`#${slot} [data-group="fit"]`)];
+    const stamp = fields.find((field) => field.name.startsWith("fit-stamp-"));
+    if (!stamp || savedForm?.[stamp.name] !== stamp.value) return;
+    for (const field of fields.filter(({ name }) => name in savedForm && name !== "fit-upload")) {
+      if (["checkbox", "radio"].includes(field.type)) field.checked = [savedForm[field.name]].flat().includes(field.value);
+      else field.value = savedForm[field.name];
+    }
+  }
+
+  const extend = () => ({ upload: upload && { content: upload.content } });
+  fracdash.hooks.memory = { extend };
+  fracdash.hooks.fit = {
+    extend,
+    receive(reply) {
+      if (upload && "fit-source" in reply.fragments) document.getElementById("fit-name").textContent = upload.name;
+      if (reply.rebuilt) {
+        Object.keys(reply.fragments).forEach(restore);
+        return announce();
+      }
+      savedForm = null;
+      tab.set(STORED_FORM, fracdash.controls.read("fit"));
+    },
+  };
 })();

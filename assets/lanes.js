@@ -3,7 +3,7 @@ fracdash.lanes = (() => {
   const GIVE_UP_AFTER = 60000;
   const LONGEST_RETRY_WAIT = 4000;
   const lanes = {};
-  const hooks = {}; // by lane: {extend(payload), receive(reply, payload)}
+  const { hooks } = fracdash;
   let tickets = 0;
   let isGathering = false;
 
@@ -141,5 +141,5 @@ fracdash.lanes = (() => {
 
   const carry = (name, other) => (laneOf(name).carries = laneOf(other));
 
-  return { want, together, carry, hurry, isWorking, stop, forget, receive, hooks };
+  return { want, together, carry, hurry, isWorking, stop, forget, receive };
 })();

@@ -3,10 +3,7 @@
 fracdash.session = (() => {
   const HISTORY_PAUSE = 400; // a drag is one step of history, not sixty
   const STAGED = ["explore", "lessons"]; // the pages that show the curves
-  const DRAG_PAUSE = 250;
-  const { lanes, controls } = fracdash;
-  const inView = new Set();
-  let followers = [];
+  const { lanes, controls, followers } = fracdash;
   let loaded = null; // the setting that the controls were built for
   let lastGood = null;
   let own = null;
@@ -29,24 +26,8 @@ fracdash.session = (() => {
   }
 
   function follow() {
-    lanes.together(wishForAnswers);
+    followers.follow(lastGood, redraws);
     if (lastGood) document.dispatchEvent(new CustomEvent("fracdash:setting"));
-  }
-
-  function wishForAnswers() {
-    const isMoving = lanes.isWorking("setting");
-    for (const { name, graphs, pages, options, ignores, pause, unseen_pause, lazy, live } of followers) {
-      if (!lastGood || !pages.includes(openPage()) || (lazy && !inView.has(name))) {
-        lanes.stop(name);
-        continue;
-      }
-      graphs.forEach(fracdash.mountGraph);
-      const chosen = options ? controls.read(options) : {};
-      const parts = [lastGood, lastGood.scenario, chosen].flatMap(Object.entries);
-      const relevant = parts.filter(([key]) => key !== "scenario" && !ignores.includes(key));
-      const rest = Math.max(pause, inView.has(name) ? 0 : unseen_pause, isMoving && !live ? DRAG_PAUSE : 0);
-      lanes.want(name, { setting: lastGood, options: chosen }, JSON.stringify([relevant, live && redraws]), rest);
-    }
   }
 
   function showPage() {
@@ -97,19 +78,19 @@ fracdash.session = (() => {
     else if (openPage() !== "lessons") own = { model: loaded.scenario.model, label: list.selectedOptions[0].text };
   }
 
-  lanes.hooks.load = {
+  fracdash.hooks.load = {
     receive(reply, payload) {
       if (!reply.loaded) return;
       // A link or a file brings its own pins. Otherwise the present ones stay.
       loaded = { ...reply.loaded, pins: payload.token || payload.file || !loaded ? reply.loaded.pins : loaded.pins };
-      for (const name of ["setting", ...followers.map((lane) => lane.name)]) lanes.forget(name);
+      for (const name of ["setting", ...followers.names()]) lanes.forget(name);
       keepOwnModel();
       document.dispatchEvent(new CustomEvent("fracdash:loaded"));
       submit();
     },
   };
 
-  lanes.hooks.setting = {
+  fracdash.hooks.setting = {
     extend: () => ({ lastGood, locked: fracdash.lockedAxes("curves") }),
     receive(reply) {
       if (!reply.setting) return;
@@ -133,26 +114,11 @@ fracdash.session = (() => {
     follow();
   });
 
-  function watchLayout() {
-    const visibility = new IntersectionObserver((entries) => {
-      for (const { target, isIntersecting } of entries) {
-        inView[isIntersecting ? "add" : "delete"](target.dataset.lane);
-        if (isIntersecting) lanes.hurry(target.dataset.lane);
-      }
-      follow();
-    }, { rootMargin: "-20px" });
-    for (const { name, lazy, unseen_pause } of followers) {
-      if (lazy || unseen_pause) visibility.observe(document.querySelector(`[data-lane="${name}"]`));
-    }
+  function start(pacing) {
+    followers.start(pacing, follow);
     // The first screen is sized around the row of method chips, whose height changes as it wraps.
     const measure = ([entry]) => document.body.style.setProperty("--chips-height", `${entry.contentRect.height}px`);
     new ResizeObserver(measure).observe(document.getElementById("methods"));
-  }
-
-  function start(pacing) {
-    followers = pacing;
-    for (const { name, carries } of followers) if (carries) lanes.carry(name, carries);
-    watchLayout();
     window.addEventListener("popstate", followAddress);
     document.addEventListener("click", (event) => {
       const link = event.target.closest("a[data-link], a[data-internal]");

@@ -1,4 +1,4 @@
-// Copying the link, saving, opening, exporting and pinning.
+// The tools in the top bar: copying the link, saving, opening and exporting.
 (() => {
   const { actions, lanes, session, files } = fracdash;
 
@@ -10,12 +10,12 @@
   }
 
   actions.export = async (kind, button) => {
-    button.closest("details")?.removeAttribute("open");
+    if (button.closest(".menu")) close(button.closest(".menu"));
     const images = kind === "report.html" && [await picture("curves", "svg", 800, 480), await picture("eigenvalues", "svg", 420, 380)];
     lanes.want("export", { kind, images, figure: document.getElementById("exported-figure").value, setting: session.setting(), link: session.link() });
   };
 
-  lanes.hooks.export = {
+  fracdash.hooks.export = {
     async receive({ file }, { kind, figure }) {
       if (!file) return;
       const format = kind.match(/^figure\.(\w+)/)?.[1];
@@ -31,39 +31,38 @@
 
   actions.openScenario = (file) => lanes.want("load", { file });
 
-  actions.copyLink = async (_, button) => {
-    try {
-      await navigator.clipboard.writeText(session.link());
-      button.textContent = "Copied";
-      setTimeout(() => (button.textContent = "Copy link"), 1500);
-    } catch {
-      window.prompt("Copy this link:", session.link()); // the clipboard is closed to pages served without HTTPS
-    }
-  };
+  // The clipboard is closed to pages served without HTTPS, as in most classrooms. Copying a selection is not.
+  function copySelection(text, button) {
+    const box = Object.assign(document.createElement("textarea"), { value: text, className: "visually-hidden" });
+    button.after(box);
+    box.select();
+    const isCopied = document.execCommand("copy");
+    box.remove();
+    button.focus();
+    return isCopied;
+  }
 
-  actions.pin = (limit) => {
-    const box = document.getElementById("pin-name");
-    const pins = session.pins();
-    const free = [...Array(pins.length + 1).keys()].map((k) => `Pin ${k + 1}`).find((name) => pins.every((pin) => pin.name !== name));
-    const name = box.value.trim() || free;
-    const others = pins.filter((pin) => pin.name !== name);
-    const isFull = others.length >= Number(limit);
-    fracdash.messages.show("pinning", isFull ? { pins: `There is room for ${limit} pins. Remove one first.` } : {});
-    if (isFull) return;
-    box.value = "";
-    session.setPins([...others, { name, scenario: session.setting().scenario }]);
+  actions.copy = async (text, button) => {
+    const isCopied = await navigator.clipboard?.writeText(text).then(() => true, () => false) || copySelection(text, button);
+    if (!isCopied) return void window.prompt("Copy this:", text);
+    button.dataset.label ??= button.textContent;
+    button.textContent = "Copied";
+    setTimeout(() => (button.textContent = button.dataset.label), 1500);
   };
-  actions.unpin = (index) => {
-    fracdash.messages.show("pinning", {});
-    session.setPins(session.pins().toSpliced(Number(index), 1));
-  };
-  actions.loadPin = (index) => lanes.want("load", { setting: { scenario: session.pins()[index].scenario } });
+  actions.copyLink = (_, button) => actions.copy(session.link(), button);
 
-  document.addEventListener("click", ({ target }) => {
+  function close(menu) {
+    menu.open = false;
+    menu.querySelector("summary").focus();
+  }
+
+  function closeOtherMenus({ target }) {
     for (const menu of document.querySelectorAll(".menu[open]")) if (!menu.contains(target)) menu.open = false;
-  });
+  }
+
+  document.addEventListener("click", closeOtherMenus);
   document.addEventListener("keydown", ({ key, target }) => {
-    if (key === "Escape") target.closest(".menu")?.removeAttribute("open");
-    if (key === "Enter" && target.id === "pin-name") document.querySelector('[data-action="pin"]').click();
+    if (key === "Escape" && target.closest(".menu")) close(target.closest(".menu"));
   });
+  document.addEventListener("focusin", closeOtherMenus);
 })();

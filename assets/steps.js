@@ -2,13 +2,16 @@
 (() => {
   const STORED = "fracdash lesson";
   const { actions, lanes, session, controls } = fracdash;
+  const { tab } = fracdash.storage;
+  let ownFile = tab.get(STORED);
   let shown = null;
   let asked = null;
   let borrowed = null;
 
+  const isEmbedded = new URLSearchParams(location.search).has("embed");
   const isOpen = () => document.body.dataset.open === "lessons";
-  const addressOf = ({ lesson, step }) => `?lesson=${encodeURIComponent(lesson)}&step=${step}`;
-  const open = (request) => lanes.want("lesson", { file: sessionStorage.getItem(STORED), ...request });
+  const addressOf = ({ lesson, step }) => `?lesson=${encodeURIComponent(lesson)}&step=${step}${isEmbedded ? "&embed" : ""}`;
+  const open = (request) => lanes.want("lesson", { file: ownFile, ...request });
 
   // Only the controls that matter stay, out of whichever drawer they are in.
   function trimControls() {
@@ -20,10 +23,10 @@
     Object.assign(document.body.dataset, { beside: shown?.beside, offers: wanted?.join(" ") ?? "" });
   }
 
-  lanes.hooks.lesson = {
+  fracdash.hooks.lesson = {
     receive(reply, payload) {
       if (!reply.shown) return;
-      if (payload.file) sessionStorage.setItem(STORED, payload.file);
+      if (payload.file !== ownFile) tab.set(STORED, (ownFile = payload.file));
       shown = reply.shown;
       if (!isOpen()) return;
       asked = addressOf(shown);

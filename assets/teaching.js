@@ -1,4 +1,4 @@
-// Presenter mode: large type, a slider that sweeps by itself, locked axes, paused updates, and the handout.
+// Presenter mode: large type, a slider that sweeps by itself, locked axes and paused updates.
 (() => {
   const SWEEP_SECONDS = 8;
   const { actions, lanes, session, controls } = fracdash;
@@ -55,17 +55,10 @@
     if (!isOn("lockAxes")) session.redraw();
   };
   fracdash.lockedAxes = (id) => isOn("lockAxes") && locked[id];
-  lanes.hooks.spectrum = { extend: () => ({ locked: fracdash.lockedAxes("eigenvalues") }) };
+  fracdash.hooks.spectrum = { extend: () => ({ locked: fracdash.lockedAxes("eigenvalues") }) };
   controls.onChange((field) => field?.dataset.group === "view" && isOn("lockAxes") && actions.lockAxes());
 
   actions.pauseUpdates = () => session.pause(toggle("pauseUpdates"));
-
-  actions.handOut = () => {
-    const [base, fragment] = [document.querySelector("[data-link]").href, session.link().split("#")[1]];
-    lanes.want("handout", { link: `${base}#${fragment}`, embedded: `${base}?embed#${fragment}` });
-  };
-  lanes.hooks.handout = { receive: () => document.getElementById("handout").showModal() };
-  actions.closeHandout = () => document.getElementById("handout").close();
 
   document.addEventListener("fracdash:setting", listSliders);
   document.addEventListener("keydown", ({ key }) => key === "Escape" && isOn("present") && !document.querySelector("dialog[open]") && actions.present());
@@ -74,5 +67,4 @@
     toggle("present", document.documentElement.classList.contains("presenting"));
     session.pause(false);
   });
-  document.documentElement.classList.toggle("embedded", new URLSearchParams(location.search).has("embed"));
 })();

@@ -18,7 +18,7 @@
 
   function preview() {
     Object.assign(draft, controls.read("draft"));
-    sessionStorage.setItem(STORED, JSON.stringify(draft));
+    fracdash.storage.tab.set(STORED, draft);
     lanes.want("preview", { draft: structuredClone(draft) }, JSON.stringify(draft), 120);
   }
 
@@ -27,7 +27,7 @@
     return draft.rows.find(([other]) => other === name)[1];
   }
 
-  lanes.hooks.editor = {
+  fracdash.hooks.editor = {
     receive(reply, payload) {
       if (!reply.draft) return;
       replaced = draft?.text && !payload.draft ? draft : null;
@@ -39,7 +39,7 @@
       preview();
     },
   };
-  lanes.hooks.preview = {
+  fracdash.hooks.preview = {
     extend: () => ({ shape }),
     receive(reply) {
       shape = reply.shape ?? shape;
@@ -50,7 +50,7 @@
   document.addEventListener("fracdash:setting", () => {
     if (started || document.body.dataset.open !== "model") return;
     started = true;
-    const stored = JSON.parse(sessionStorage.getItem(STORED));
+    const stored = fracdash.storage.tab.get(STORED);
     const isOwn = typeof session.setting().scenario.model !== "string";
     lanes.want("editor", stored ? { draft: stored } : { start: isOwn ? "current" : "template sis", setting: session.setting() });
   });

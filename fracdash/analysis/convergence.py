@@ -21,7 +21,7 @@ Cause = Status | Literal["unstable", "wrong-state", "restless", "strays"]
 _RUN_LENGTHS = (1000, 12_000, 80_000, 400_000)
 _MAX_VALUES = 3_200_000
 _NEAR = 0.02  # of the largest compartment
-_FAR_OUT = 10  # times the model's largest value
+FAR_OUT = 10  # a run has blown up once it passes this many times the model's largest value
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def failure(status: Status, y: Floats, h: float, largest: float) -> Convergence:
     """For a run that ended early with states `y`. A blow-up dates from when it left the model's range."""
     level = len(y) - 1
     if status == "blow-up":
-        outside = np.flatnonzero(np.abs(y).max(axis=1) > _FAR_OUT * largest)
+        outside = np.flatnonzero(np.abs(y).max(axis=1) > FAR_OUT * largest)
         level = int(outside[0]) if len(outside) else len(y)
     return Convergence(status, describe_ending(status, level * h))
 

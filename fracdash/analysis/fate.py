@@ -63,36 +63,57 @@ def fate_of(problem: Problem) -> Fate:
         return Fate(None, "is forced, so it has no equilibrium")
     if problem.never_moves:
         return Fate(problem.initial)
-    rests, path = rest_states(problem), _follow_far(problem, _SLOWEST_RELAXATIONS)
-    if problem.alpha < 1 and path.status == OK:
-        rest = rests.near(path.states[-1], problem.live)
-        if rest is None or not rests.is_isolated(rest):  # which point of a line it reaches shows far later
-            further = _follow_far(problem, _RELAXATIONS_ON_A_LINE)
-            path = further if further.status == OK else path
+    path = _long_path(problem)
     if path.status not in (OK, TOO_LONG):
         behaviour = "grows without bound" if path.status == BLOW_UP else f"breaks down at t ≈ {path.end:.3g}"
         return Fate(None, behaviour, path)
-
-    def attracts(state: Floats) -> bool:
-        return bool(decays(problem.linearise(state).within(problem.live), problem.alpha))
-
+    rests = rest_states(problem)
     tail = read_tail(rests, path.states[np.searchsorted(path.knots, min(problem.late, path.end)) :])
-    if tail.rest is not None and (tail.closing or tail.distance < 1e-4):
-        # With memory, an outbreak can end just where its line of equilibria turns unstable.
-        ends_on_a_line = problem.alpha < 1 and not rests.is_isolated(tail.rest)
-        if attracts(tail.rest) or ends_on_a_line:
-            return Fate(tail.rest, "settles", path)
+    if _has_arrived(rests, tail):
+        return Fate(tail.rest, "settles", path)
     sizes = np.abs(path.states).max(axis=1)
     if sizes[-len(sizes) // 8 :].max() > 2 * sizes[: -len(sizes) // 4].max(initial=rests.size):
         return Fate(None, "grows without bound", path)
-    # With slow births, waves are too few, and their troughs too deep, to follow to the end. Unless it
-    # plainly cycles, it goes to the stable equilibrium if there is just one.
-    has_deep_trough = ((path.states > 0) & (path.states < 1e-20 * rests.size))[-len(sizes) // 2 :].any()
-    if has_deep_trough or not tail.oscillating:
-        stable = [state for state in rests.search([]) if not state[~problem.live].any() and attracts(state)]
-        if len(stable) == 1:
-            return Fate(stable[0], "settles", path)
+    if (state := _only_place_to_go(rests, path, tail)) is not None:
+        return Fate(state, "settles", path)
     return Fate(None, "keeps oscillating" if tail.oscillating else "does not settle", path)
+
+
+def _long_path(problem: Problem) -> Trajectory:
+    """With memory, which point of a line of equilibria is reached shows only far later."""
+    path = _follow_far(problem, _SLOWEST_RELAXATIONS)
+    if problem.alpha == 1 or path.status != OK:
+        return path
+    rests = rest_states(problem)
+    rest = rests.near(path.states[-1], problem.live)
+    if rest is not None and rests.is_isolated(rest):
+        return path
+    further = _follow_far(problem, _RELAXATIONS_ON_A_LINE)
+    return further if further.status == OK else path
+
+
+def _attracts(problem: Problem, state: Floats) -> bool:
+    return bool(decays(problem.linearise(state).within(problem.live), problem.alpha))
+
+
+def _has_arrived(rests: RestStates, tail: Tail) -> bool:
+    if tail.rest is None or not (tail.closing or tail.distance < 1e-4):
+        return False
+    # With memory, an outbreak can end just where its line of equilibria turns unstable.
+    ends_on_a_line = rests.problem.alpha < 1 and not rests.is_isolated(tail.rest)
+    return ends_on_a_line or _attracts(rests.problem, tail.rest)
+
+
+def _only_place_to_go(rests: RestStates, path: Trajectory, tail: Tail) -> Floats | None:
+    """With slow births, waves are too few, and their troughs too deep, to follow to the end.
+
+    Unless the model plainly cycles, it goes to the stable equilibrium if there is just one.
+    """
+    problem, later = rests.problem, path.states[-len(path.states) // 2 :]
+    if tail.oscillating and not ((later > 0) & (later < 1e-20 * rests.size)).any():
+        return None
+    stable = [s for s in rests.search([]) if not s[~problem.live].any() and _attracts(problem, s)]
+    return stable[0] if len(stable) == 1 else None
 
 
 def started_from(problem: Problem, state: Floats) -> Problem:

@@ -7,7 +7,7 @@ import numpy as np
 
 from fracdash.analysis.fate import fate_of
 from fracdash.analysis.rest_states import rest_states
-from fracdash.arrays import Complexes, Floats
+from fracdash.arrays import Complexes, Floats, is_real
 from fracdash.budget import afford
 from fracdash.errors import InputError, finite_number
 from fracdash.models.loading import ModelLike
@@ -31,7 +31,7 @@ def characteristic_roots(
     system, count = _at_equilibrium(problem, state), int(finite_number("count", count))
     with np.errstate(all="ignore"):
         roots = _polish(system, problem.alpha, _root_guesses(system, problem.alpha))
-    roots = roots.real + 1j * np.where(np.abs(roots.imag) < 1e-7 * np.abs(roots), 0, np.abs(roots.imag))
+    roots = roots.real + 1j * np.where(is_real(roots), 0, np.abs(roots.imag))
     kept: list[complex] = []
     for root in roots[np.argsort(-roots.real)]:
         if len(kept) < count and all(abs(root - other) > 1e-5 * abs(root) for other in kept):

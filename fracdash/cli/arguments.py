@@ -56,14 +56,19 @@ def listed(given: list[str] | None) -> list[str]:
     return [item.strip() for text in given or () for item in text.split(",") if item.strip()]
 
 
-def assignments(field: str, given: list[str]) -> dict[str, str]:
-    found = {}
+def pair(field: str, text: str, example: str) -> tuple[str, str]:
+    left, equals, right = text.partition("=")
+    if not equals:
+        raise InputError(field, f"{quoted(text)} has no equals sign.", f"Write it like {example}.")
+    return left.strip(), right.strip()
+
+
+def pairs(field: str, given: list[str], example: str) -> list[tuple[str, str]]:
+    """Commas part several only where each part is whole, since a value may hold commas of its own."""
+    found = []
     for text in given:
-        for item in listed([text]) if text.count("=") > 1 else [text]:
-            name, equals, value = item.partition("=")
-            if not equals:
-                raise InputError(field, f"{quoted(item)} has no equals sign.", "Write it as NAME=VALUE.")
-            found[name.strip()] = value.strip()
+        parts = listed([text])
+        found += [pair(field, item, example) for item in (parts if all("=" in p for p in parts) else [text])]
     return found
 
 
@@ -77,7 +82,9 @@ def scenario_from(options: Options) -> Scenario:
     given = {name: getattr(options, name) for name in ("alpha", "h", "t_end", "tau", "power")}
     changes = {name: value for name, value in given.items() if value is not None}
     scenario = base.replace(
-        **changes, values=assignments("--set", options.set), methods=listed(options.method) or base.methods
+        **changes,
+        values=dict(pairs("--set", options.set, "NAME=VALUE")),
+        methods=listed(options.method) or base.methods,
     )
     warm_up(only_if_uncompiled=True)
     return scenario

@@ -3,7 +3,15 @@
 import sys
 from typing import Any
 
-from fracdash.cli.arguments import Options, add_command, add_scenario_arguments, listed, scenario_from
+from fracdash.cli.arguments import (
+    Options,
+    add_command,
+    add_scenario_arguments,
+    listed,
+    pair,
+    pairs,
+    scenario_from,
+)
 from fracdash.cli.output import cell, print_json, print_table, progress_line
 from fracdash.errors import InputError, quoted
 from fracdash.fitting.dates import DATE_ORDERS
@@ -55,10 +63,10 @@ def _fit(options: Options) -> None:
     problem = scenario_from(options).problem
     source = sys.stdin.buffer.read(MAX_BYTES + 1) if options.data == "-" else options.data
     table = read_table(source, **{name: getattr(options, name) for name in _READING})
-    observe = [_pair("--observe", text, "I=in_bed") for text in _observations(options.observe)]
+    observe = pairs("--observe", options.observe, "I=in_bed")
     question = (problem, table, observe, dict(map(_bounded, listed(options.free))))
     settings = {name: getattr(options, name) for name in _PASSED_ON}
-    settings["where"] = dict(_pair("--where", text, "country=Peru") for text in options.where)
+    settings["where"] = dict(pair("--where", text, "country=Peru") for text in options.where)
     found = fit(*question, progress=progress_line("Starts"), **settings)
     profile = (
         memory_profile(*question, progress=progress_line("Profile"), **settings) if options.profile else None
@@ -69,22 +77,6 @@ def _fit(options: Options) -> None:
         _print_fit(found)
         if profile:
             _print_profile(profile)
-
-
-def _observations(given: list[str]) -> list[str]:
-    """Commas part several only where each part is whole, since expressions and columns may hold commas."""
-    return [
-        item
-        for text in given
-        for item in (listed([text]) if all("=" in p for p in listed([text])) else [text])
-    ]
-
-
-def _pair(field: str, text: str, example: str) -> tuple[str, str]:
-    left, equals, right = text.partition("=")
-    if not equals:
-        raise InputError(field, f"{quoted(text)} has no equals sign.", f"Write it like {example}.")
-    return left.strip(), right.strip()
 
 
 def _bounded(text: str) -> tuple[str, tuple[str | None, str | None]]:

@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 import orjson
 
+from fracdash.arrays import is_real
+
 
 def cell(value: Any) -> str:
     if value is None:
@@ -17,9 +19,7 @@ def cell(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, complex):
-        return (
-            f"{value:.6g}".replace("j", "i") if abs(value.imag) > 1e-7 * abs(value) else f"{value.real:.6g}"
-        )
+        return f"{value.real:.6g}" if is_real(value) else f"{value:.6g}".replace("j", "i")
     if isinstance(value, float):
         return f"{value:.6g}"
     return "".join(

@@ -1,6 +1,5 @@
 """Tables saved as text: finding the encoding and what separates the cells."""
 
-import codecs
 import csv
 import re
 from collections.abc import Iterator
@@ -8,13 +7,8 @@ from collections.abc import Iterator
 from fracdash.errors import InputError, quoted
 from fracdash.fitting.grid import MAX_ROWS, Grid, gather_rows, is_value, tidy, too_large
 from fracdash.fitting.numbers import is_missing
+from fracdash.models.loading import wide_encoding
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "UTF-32"),
-    (codecs.BOM_UTF32_BE, "UTF-32"),
-    (codecs.BOM_UTF16_LE, "UTF-16"),
-    (codecs.BOM_UTF16_BE, "UTF-16"),
-)
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
 # Commas and spaces occur inside numbers and dates too, so they count for less. A tie goes to the earlier.
 _SEPARATORS = {
@@ -47,7 +41,7 @@ def read_delimited(content: bytes, encoding: str | None) -> Grid:
 
 
 def _decode(content: bytes, encoding: str | None) -> tuple[str, str]:
-    encoding = encoding or _detect_encoding(content)
+    encoding = encoding or wide_encoding(content) or _narrow_encoding(content)
     try:
         text = content.decode(encoding)
     except (LookupError, ValueError):
@@ -62,13 +56,7 @@ def _decode(content: bytes, encoding: str | None) -> tuple[str, str]:
     return text, encoding
 
 
-def _detect_encoding(content: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    even, odd = content[0::2].count(0), content[1::2].count(0)
-    if abs(even - odd) > len(content) / 5:  # one byte of each digit is zero
-        return "UTF-16-BE" if even > odd else "UTF-16-LE"
+def _narrow_encoding(content: bytes) -> str:
     try:
         content.decode()
     except UnicodeDecodeError:

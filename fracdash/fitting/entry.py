@@ -4,10 +4,11 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
+from fracdash.analysis.sweeps import Progress
 from fracdash.fitting.estimates import Fit, conclude
 from fracdash.fitting.objective import Objective, Observe
 from fracdash.fitting.profile import Profile, ProfileSearch
-from fracdash.fitting.search import DEFAULT_STARTS, Progress, Search
+from fracdash.fitting.search import DEFAULT_STARTS, Search
 from fracdash.fitting.selection import select
 from fracdash.fitting.table import Table, read_table
 from fracdash.fitting.unknowns import Free, unknowns_of

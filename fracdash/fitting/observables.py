@@ -26,6 +26,7 @@ _COUNTED = re.compile(r"(new|total)\s*\((.*)\)", re.S)
 class Observable:
     """`kind` is level, new or total. For the last two, `expression` is a rate, counted on from `opening`."""
 
+    text: str
     kind: str
     expression: Expr
     opening: Expr = ex.ZERO
@@ -45,11 +46,11 @@ def parse_observable(model: Model, text: str) -> Observable:
                 "observe", f"Nothing flows into {inner}.", "Name the compartment that cases enter."
             )
         (rate,) = ex.substitute([ex.total(inflows)], {ex.state(name): names[name] for name in model.names})
-        return Observable(kind, rate, names[inner])
+        return Observable(text, kind, rate, names[inner])
     expression = parse(inner, names, "observe")
     if not counted and ex.leaves([expression], "lag"):
         raise InputError("observe", f"{quoted(text)} has a lag.", "Use present values, or shift time 0.")
-    return Observable(kind, expression)
+    return Observable(text, kind, expression)
 
 
 def _vocabulary(model: Model) -> dict[str, Expr]:
@@ -72,7 +73,7 @@ class Predictor:
             f"<count {k}>": each.expression for k, each in enumerate(observables) if each.kind != "level"
         }
         self._counts = tuple((name, 0.0) for name in rates)
-        self._model = _with_counts(model, rates) if rates else model
+        self._model = _with_counts(model, rates, [each.text for each in observables]) if rates else model
         states = [ex.state(compartment.name) for compartment in self._model.compartments]
         outputs = [
             each.expression if each.kind == "level" else ex.state(f"<count {k}>")
@@ -98,13 +99,11 @@ class Predictor:
         return values + openings[:, :1]
 
 
-def _with_counts(model: Model, rates: dict[str, Expr]) -> Model:
-    # Tapes are cached by a model's source, so it must differ as the rates do. Nodes are unique while they
-    # live, and the caches keep them alive.
-    mark = " ".join(f"{name}{id(rate)}" for name, rate in rates.items())
+def _with_counts(model: Model, rates: dict[str, Expr], observed: list[str]) -> Model:
+    """Tapes are cached by a model's source, so the source says what is observed."""
     return replace(
         model,
-        source=f"{model.source}\n# {mark}",
+        source=f"{model.source}\n# observing {observed!a}",
         compartments=model.compartments + tuple(Compartment(name, name, 0.0, True) for name in rates),
         equations=model.equations + tuple(rates.values()),
         flows=None,

@@ -2,11 +2,12 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from fracdash.analysis.sweeps import Progress
 from fracdash.arrays import Flags, Floats
 from fracdash.errors import InputError, finite_number, quoted
 from fracdash.fitting.objective import Objective
@@ -15,8 +16,6 @@ DEFAULT_STARTS = 6
 MAX_STARTS = 50
 MAX_ITERATIONS = 100
 _DIFFERENCE = 1e-5
-
-Progress = Callable[[int, int], None]
 
 
 class Descent(NamedTuple):

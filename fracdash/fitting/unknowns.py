@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from fracdash.errors import InputError, quoted
+from fracdash.models import expression as ex
 from fracdash.models.checks import checked_alpha, checked_value
 from fracdash.models.model import Model
 from fracdash.models.problem import Problem
 
-ORDER = "<alpha>"  # a model may have a parameter called alpha, but none of this name
+ORDER = ex.ORDER.name  # a model may have a parameter called alpha, but none of this name
 ORDER_BOUNDS = (0.1, 1.0)
 MAX_UNKNOWNS = 12
 

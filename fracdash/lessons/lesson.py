@@ -10,8 +10,8 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from fracdash.errors import InputError, quoted, suggest
-from fracdash.papers.measures import MEASURES
 from fracdash.service import Scenario, SolverService
+from fracdash.service.measures import MEASURES
 from fracdash.service.setting import Setting
 from fracdash.service.view import View
 

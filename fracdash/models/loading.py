@@ -22,6 +22,10 @@ def builtin_model(name: str) -> Model:
     return _read_builtin(name)
 
 
+def builtin_titles() -> dict[str, str]:
+    return {name: builtin_model(name).name for name in BUILTIN_NAMES}
+
+
 def load_model(model: ModelLike) -> Model:
     """The built-in model of that name, or the model in the file at that path."""
     if isinstance(model, Model):
@@ -50,19 +54,24 @@ def _read_builtin(name: str) -> Model:
     return load_model(Path(__file__).parent / "builtin" / f"{name}.toml")
 
 
+def wide_encoding(content: bytes) -> str | None:
+    """UTF-16 or UTF-32, if the text is in one of them."""
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "UTF-32"
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "UTF-16"
+    even, odd = content[0::2].count(0), content[1::2].count(0)
+    if abs(even - odd) > len(content) / 5:  # with no mark: one byte of each plain letter or digit is zero
+        return "UTF-16-BE" if even > odd else "UTF-16-LE"
+    return None
+
+
 def decode_text(content: bytes, field: str) -> str:
     """The text of a model or scenario file, however it was saved."""
     if len(content) > MAX_FILE_BYTES:
         raise InputError(field, "The file is larger than 1 MB.", f"Check that it is a {field} file.")
-    encoding = "utf-8-sig"
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif b"\0" in content[:2]:  # UTF-16 without a mark: the first letter's other byte is zero
-        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
     try:
-        return content.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
+        return content.decode(wide_encoding(content) or "utf-8-sig").replace("\r\n", "\n").replace("\r", "\n")
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(field, f"Line {line} is not UTF-8 text.", "Save the file as UTF-8.") from None

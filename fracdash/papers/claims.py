@@ -5,11 +5,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from fracdash.arrays import is_real
 from fracdash.models import expression as ex
 from fracdash.models.parser import parse
 from fracdash.models.tape import Tape
+from fracdash.papers.audits import CLAIM_MEASURES
 from fracdash.papers.library import Paper, papers
-from fracdash.papers.measures import MEASURES
 from fracdash.service import Scenario, SolverService
 from fracdash.service.config import Config
 from fracdash.service.setting import Setting
@@ -108,7 +109,7 @@ def _table(service: SolverService, setting: Setting, table: Mapping[str, Any]) -
             yield Finding(
                 label,
                 _VERDICTS[letter],
-                MEASURES["verdict"](service, cell.scenario),
+                CLAIM_MEASURES["verdict"](service, cell.scenario),
                 cell,
                 label_of(scenario.model, method),
             )
@@ -116,7 +117,7 @@ def _table(service: SolverService, setting: Setting, table: Mapping[str, Any]) -
 
 def _row(service: SolverService, setting: Setting, row: Mapping[str, Any]) -> list[Finding]:
     """Several findings come where the measure returns a list, or `vary` lists values of a setting."""
-    base, measure = _changed(setting, row.get("scenario", {})), MEASURES[row["measure"]]
+    base, measure = _changed(setting, row.get("scenario", {})), CLAIM_MEASURES[row["measure"]]
     if "vary" in row:
         ((name, values),) = row["vary"].items()
         settings = [_changed(base, {name: value}) for value in values]
@@ -145,7 +146,7 @@ def _row(service: SolverService, setting: Setting, row: Mapping[str, Any]) -> li
 def _plain(value: Any) -> float | complex | str:
     if isinstance(value, str):
         return value
-    return complex(value) if abs(value.imag) > 1e-7 * abs(value) else float(value.real)
+    return float(value.real) if is_real(value) else complex(value)
 
 
 def _evaluate(formula: str, scenario: Scenario) -> str:

@@ -69,6 +69,9 @@ class SolverService:
     def verdict(self, scenario: Scenario, method: str) -> Verdict:
         return replace(self.assessment(scenario, method), critical_step=self.critical_step(scenario, method))
 
+    def assessments(self, scenario: Scenario) -> dict[str, Verdict]:
+        return {method: self.assessment(scenario, method) for method in self.applicable(scenario)}
+
     def assessment(self, scenario: Scenario, method: str) -> Verdict:
         """The verdict without its critical step, quick enough to follow a slider."""
         about = (scenario.problem, method, scenario.h, scenario.t_end)

@@ -83,6 +83,7 @@ def _shell(app: Dash) -> list[Any]:
     return [
         html.Header(
             [
+                html.Button("Skip to the results", className="skip", **data(action="skip")),
                 brand,
                 html.Nav(links, **aria(label="Pages")),
                 slot("presenter", "presenter"),

@@ -4,7 +4,7 @@ import math
 
 import htpy as h
 
-from fracdash.models.loading import BUILTIN_NAMES, builtin_model
+from fracdash.models.loading import builtin_titles
 from fracdash.models.model import Parameter
 from fracdash.papers.library import papers
 from fracdash.service import Scenario
@@ -85,7 +85,7 @@ def side_panel(setting: Setting) -> h.Node:
 
 
 def _pickers(setting: Setting) -> h.Element:
-    models = {name: builtin_model(name).name for name in BUILTIN_NAMES}
+    models = builtin_titles()
     model = setting.scenario.to_dict()["model"]
     if not isinstance(model, str):
         model, models[OWN_MODEL] = OWN_MODEL, f"{setting.scenario.model.name} (yours)"

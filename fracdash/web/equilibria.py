@@ -4,7 +4,7 @@ import htpy as h
 
 from fracdash.analysis.report import Equilibrium, Report
 from fracdash.web.figures.plane import equilibrium_names
-from fracdash.web.text import complex_number, number
+from fracdash.web.text import complex_number, number, with_subscript
 from fracdash.web.widgets import badge, hint, table
 
 
@@ -29,7 +29,7 @@ def equilibria_table(report: Report, limits: list[list[h.Node]] | None = None) -
     """Equilibria are the columns, since a model has more compartments. `limits` are further rows."""
     found = report.equilibria
     if not found:
-        return hint(report.outlook)
+        return hint(with_subscript(report.outlook))
     head = [
         [name, h.span(class_="tag")["this run ends here"] if equilibrium.attracts else None]
         for name, equilibrium in zip(equilibrium_names(found), found, strict=True)
@@ -41,4 +41,4 @@ def equilibria_table(report: Report, limits: list[list[h.Node]] | None = None) -
     ]
     for row, name in enumerate(report.names):
         rows.append([name, *(number(e.state[row], 6) for e in found)])
-    return [hint(report.outlook), table(["Equilibrium", *head], rows, "numbers compact")]
+    return [hint(with_subscript(report.outlook)), table(["Equilibrium", *head], rows, "numbers compact")]

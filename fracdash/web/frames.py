@@ -26,7 +26,12 @@ def slot(name: str, className: str = "") -> html.Div:
     return html.Div(id=name, className=className)
 
 
-def graph(name: str, description: str, at_once: bool = False) -> html.Div:
+def status(name: str, className: str = "") -> html.Div:
+    """A slot whose changes a screen reader says aloud."""
+    return html.Div(id=name, className=className, role="status")
+
+
+def graph(name: str, description: str, at_once: bool = False, **attributes: Any) -> html.Div:
     """Unless `at_once`, assets/graphs.js mounts it when it is first needed: even a blank plot takes 0.1 s."""
     plot = dcc.Graph(id=name, figure=blank(), config=CONFIG, responsive=True, className="graph")
     waiting = {} if at_once else data(graph=json.dumps(plot.to_plotly_json()))
@@ -37,6 +42,7 @@ def graph(name: str, description: str, at_once: bool = False) -> html.Div:
         role="figure",
         **aria(label=description),
         **waiting,
+        **attributes,
     )
 
 

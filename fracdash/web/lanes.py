@@ -10,7 +10,7 @@ import json
 import logging
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import htpy
 from dash import Dash, Input, Output, no_update
@@ -24,11 +24,27 @@ log = logging.getLogger(__name__)
 
 Request = Mapping[str, Any]
 
+# For `Lane.ignores`.
+ABOUT_THE_RUNS = ("view", "h", "t_end", "methods")  # what the model's own analysis does not depend on
+WHOLE_SETTING = ("view", "model", "alpha", "h", "t_end", "power", "values", "methods")
+
+TURN_SECONDS = 0.35  # of long work, before it answers and asks to resume
+
 # One component's attributes pass all requests and replies: each further component would slow the sliders.
 EXCHANGE = "lanes"
 
 # The curves, what follows them, and long work do not wait for each other.
 _LEADING, _FOLLOWING, _LONG = Queue(0.25), Queue(0.25), Queue(1.0)
+
+
+class Mark(NamedTuple):
+    """A critical value on the slider `name`, `of` the scenario or its values. assets/marks.js draws it."""
+
+    of: str
+    name: str
+    value: float
+    label: str
+    colour: str
 
 
 @dataclass(frozen=True)
@@ -44,6 +60,7 @@ class Answer:
     errors: Sequence[InputError] = ()
     notes: Mapping[str, Any] = field(default_factory=dict)
     resume: Any = None
+    marks: Sequence[Mark] = ()
 
 
 @dataclass(frozen=True)
@@ -120,6 +137,7 @@ def _reply(request: Request, answer: Answer) -> dict[str, Any]:
         "errors": {error.field: error.advice for error in answer.errors},
         "fragments": {slot: str(htpy.fragment[content]) for slot, content in answer.fragments.items()},
         "resume": answer.resume,
+        "marks": [mark._asdict() for mark in answer.marks] or None,
         **answer.notes,
     }
 

@@ -15,10 +15,8 @@ from fracdash.service.setting import Setting
 from fracdash.web.figures.compartments import compartment_figure
 from fracdash.web.figures.curves import curves_of
 from fracdash.web.frames import graph, panel, slot
-from fracdash.web.lanes import Answer, Lane, Request, mapping
+from fracdash.web.lanes import WHOLE_SETTING, Answer, Lane, Request, mapping
 from fracdash.web.widgets import CAUTION, badge, explore_link, heading, hint, message, segments, table
-
-WHOLE_SETTING = ("view", "model", "alpha", "h", "t_end", "power", "values", "methods")
 
 
 def layout() -> list[Any]:

@@ -9,10 +9,10 @@ from fracdash.service import SolverService
 from fracdash.service.exports import verdict_rows
 from fracdash.service.setting import Setting
 from fracdash.web.equilibria import equilibria_table, reproduction_summary
-from fracdash.web.explore.cards import verdict_cards
 from fracdash.web.frames import assets_folder
 from fracdash.web.text import exact, in_time_units
 from fracdash.web.typeset import typeset_equations
+from fracdash.web.verdicts import verdict_cards
 from fracdash.web.widgets import hint, table
 
 _PAGE_STYLE = """
@@ -57,7 +57,7 @@ def html_report(service: SolverService, setting: Setting, images: Sequence[str],
             if image.startswith("data:image/")
         ],
         h.h2["Verdicts"],
-        h.div(class_="cards")[verdict_cards(service, scenario)],
+        h.div(class_="cards")[verdict_cards(scenario, service.assessments(scenario))],
         h.h2["Verdicts by step size"],
         table(head, rows),
         h.h2["Equilibria"],

@@ -32,9 +32,9 @@ def tools() -> h.Node:
     exports: list[h.Node] = [figures, entries(FIGURE_EXPORTS), entries(EXPORTS, class_="of-explore")]
     return [
         action("Present", "present", aria_pressed="false"),
-        action("Hand out", "handOut", title="A QR code, and a frame to embed"),
-        action("Copy link", "copyLink"),
-        action("Save", "export", "scenario.json", title="Save the scenario as a file"),
+        action("Hand out", "handOut", class_="of-scenario", title="A QR code, and a frame to embed"),
+        action("Copy link", "copyLink", class_="of-scenario"),
+        action("Save", "export", "scenario.json", class_="of-scenario", title="Save the scenario as a file"),
         upload("Open", "openScenario", ".json"),
         h.details(class_="menu", data_key="export")[h.summary(class_="button")["Export"], h.div[exports]],
         action("◐", "switchTheme", aria_label="Switch between light and dark", title="Light or dark"),

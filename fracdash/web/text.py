@@ -2,7 +2,9 @@
 
 import html
 import math
+import re
 
+from fracdash.arrays import is_real
 from fracdash.models.model import UNNAMED_TIME_UNIT, Model
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -22,7 +24,7 @@ def number(value: float | None, digits: int = 4) -> str:
 
 def complex_number(value: complex, digits: int = 4) -> str:
     """One of a conjugate pair stands for both."""
-    if abs(value.imag) <= 1e-7 * abs(value):
+    if is_real(value):
         return number(value.real, digits)
     return f"{number(value.real, digits)} ± {number(abs(value.imag), digits)}i"
 
@@ -40,3 +42,14 @@ def in_time_units(model: Model) -> str:
 def in_figure(text: str) -> str:
     """A model's text for Plotly, which would read tags as markup and dollar signs as TeX."""
     return html.escape(text, quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
+
+
+def symbol_in_figure(text: str) -> str:
+    """What follows the first underscore is a subscript."""
+    base, _, subscript = map(in_figure, text.partition("_"))
+    return f"{base}<sub>{subscript}</sub>" if base and subscript else in_figure(text)
+
+
+def with_subscript(sentence: str) -> str:
+    """The library writes R0, which any terminal can show."""
+    return re.sub(r"\bR0\b", "R₀", sentence)

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from fracdash import InputError, Model, analyze, judge, load_model, parse_model, solve
 from fracdash.models.draft import Draft, draft_of
+from fracdash.models.draft_writer import model_of
 from fracdash.models.loading import BUILTIN_NAMES, templates
 from fracdash.models.notation import as_product
 from fracdash.models.tape import agree
@@ -28,7 +29,9 @@ SI = "D S = -β*S*I/N\nD I = β*S*I/N - γ*I"
     ],
 )
 def test_text_pasted_from_a_paper(text):
-    assert agree(Draft(text=text, rows=ROWS).model().equations, Draft(text=SI, rows=ROWS).model().equations)
+    assert agree(
+        model_of(Draft(text=text, rows=ROWS)).equations, model_of(Draft(text=SI, rows=ROWS)).equations
+    )
 
 
 def test_unknown_names_are_offered_and_a_glued_one_is_taken_apart():
@@ -58,7 +61,7 @@ def test_unknown_names_are_offered_and_a_glued_one_is_taken_apart():
 )
 def test_an_error_names_its_line_and_cause(changes, field, complaint):
     with pytest.raises(InputError, match=complaint) as caught:
-        Draft(**{"text": SI, "rows": ROWS, **changes}).model()
+        model_of(Draft(**{"text": SI, "rows": ROWS, **changes}))
     assert caught.value.field == field
 
 
@@ -82,7 +85,7 @@ def test_an_error_in_a_file_names_its_line(old, new):
     ],
 )
 def test_a_scheme_of_ones_own_is_checked_and_runs(schemes, flaw):
-    run = solve(Draft(text=SI, rows=ROWS, schemes=schemes).model(), "own", h=0.001, t_end=20)
+    run = solve(model_of(Draft(text=SI, rows=ROWS, schemes=schemes)), "own", h=0.001, t_end=20)
     verdict = judge(run)
     assert (verdict.error < 0.005) == verdict.consistent == (flaw is None)
     assert (flaw or "") in verdict.accuracy
@@ -92,7 +95,7 @@ def test_a_scheme_of_ones_own_is_checked_and_runs(schemes, flaw):
     "model", [*map(load_model, BUILTIN_NAMES), *templates().values()], ids=lambda model: model.name
 )
 def test_a_copy_in_the_editor_is_the_same_model(model):
-    copy = draft_of(model.source).model()
+    copy = model_of(draft_of(model.source))
     for part in (
         "name",
         "compartments",
@@ -138,11 +141,13 @@ def test_sixty_compartments():
             f"N = S + I + R + {' + '.join(stages)}",
         ]
     )
-    model = Draft(
-        text=text,
-        rows={"S": {"value": "990"}, "I": {"value": "10", "infected": True}}
-        | {s: {"infected": True} for s in stages},
-    ).model()
+    model = model_of(
+        Draft(
+            text=text,
+            rows={"S": {"value": "990"}, "I": {"value": "10", "infected": True}}
+            | {s: {"infected": True} for s in stages},
+        )
+    )
     report = analyze(model, 0.9)
     assert (len(model.names), report.r0, report.equilibria[1].stable) == (60, pytest.approx(3), True)
     assert judge(solve(model, "nsfd", 0.9, 1, 50)).converges
@@ -157,13 +162,15 @@ def test_sixty_compartments():
         ),
         (lambda: equations_model({"y": "(" * 300 + "y" + ")" * 300}, {"y": 0}), "nested too deeply"),
         (
-            lambda: Draft(
-                text="D y = d30\nd0 = y\n"
-                + "".join(f"d{k + 1} = d{k}(t - {k}.5) d{k}(t - 1/{k + 3})\n" for k in range(30))
-            ).model(),
+            lambda: model_of(
+                Draft(
+                    text="D y = d30\nd0 = y\n"
+                    + "".join(f"d{k + 1} = d{k}(t - {k}.5) d{k}(t - 1/{k + 3})\n" for k in range(30))
+                )
+            ),
             "operations",
         ),
-        (lambda: Draft(text="D y = " + "y + " * 60_000).model(), "characters long"),
+        (lambda: model_of(Draft(text="D y = " + "y + " * 60_000)), "characters long"),
     ],
 )
 def test_past_the_limits_a_model_is_refused(build, complaint):
@@ -201,7 +208,8 @@ def outcome(build):
 def test_any_draft_is_a_model_or_a_refusal(text, schemes, label):
     rows = ROWS | {"S": {"value": "1", "label": label}}
     assert isinstance(
-        outcome(Draft(label, text=f"D S = {text}", schemes=schemes, rows=rows).model), Model | InputError
+        outcome(lambda: model_of(Draft(label, text=f"D S = {text}", schemes=schemes, rows=rows))),
+        Model | InputError,
     )
 
 

@@ -11,7 +11,7 @@ from fracdash.service import SolverService
 from fracdash.service.setting import Setting
 from fracdash.web.classroom.prose import prose
 from fracdash.web.figures.charts import weights_figure
-from fracdash.web.lanes import Answer, Lane, Request, uploaded_text
+from fracdash.web.lanes import WHOLE_SETTING, Answer, Lane, Request, uploaded_text
 from fracdash.web.session import accepted_scenario
 from fracdash.web.text import number
 from fracdash.web.widgets import action, choice, hint, message, upload
@@ -33,7 +33,7 @@ def fragments(_: Setting) -> dict[str, h.Node]:
 
 
 def lanes(service: SolverService) -> list[Lane]:
-    ignores = ("view", "model", "h", "t_end", "power", "values", "methods")
+    ignores = [key for key in WHOLE_SETTING if key != "alpha"]
     return [
         Lane("lesson", partial(_step, service)),
         Lane("weights", partial(_weights, service), ["weights"], ["lessons"], ignores=ignores, lazy=True),

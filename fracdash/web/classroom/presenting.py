@@ -6,6 +6,7 @@ import htpy as h
 import segno
 
 from fracdash.service.setting import Setting
+from fracdash.web.classroom.lessons import OWN
 from fracdash.web.lanes import Answer, Lane, Request
 from fracdash.web.widgets import action, hint
 
@@ -13,6 +14,7 @@ _ONLY_HERE = (
     "This address works only on this computer. For a class, serve with FRACDASH_HOST=0.0.0.0 and "
     "open the page by the computer's name."
 )
+_OWN_LESSON = "A link holds only the scenario of your own lesson. For its text, give the class the file."
 
 
 def presenter_bar(_: Setting) -> h.Node:
@@ -40,14 +42,19 @@ def _handout(request: Request) -> Answer:
         code = hint("This scenario is too large for a QR code. Hand out the link, or a saved file.")
     is_local = urlsplit(link).hostname in ("localhost", "127.0.0.1", "::1")
     frame = str(h.iframe(src=embedded, width="100%", height="620", title="fracdash"))
-    return Answer(
-        fragments={
-            "handout": [
-                h.div(class_="row")[h.h2["Hand this scenario to the class"], action("Close", "closeHandout")],
-                h.p(class_="message")[_ONLY_HERE] if is_local else None,
-                code,
-                h.label["Link", h.input(type="text", readonly=True, value=link)],
-                h.label["To embed it in a course page", h.input(type="text", readonly=True, value=frame)],
-            ]
-        }
-    )
+    lesson = request.get("lesson")
+    what = "lesson" if lesson and lesson != OWN else "scenario"
+    content = [
+        h.div(class_="row")[h.h2[f"Hand this {what} to the class"], action("Close", "closeHandout")],
+        h.p(class_="message")[_ONLY_HERE] if is_local else None,
+        hint(_OWN_LESSON) if lesson == OWN else None,
+        code,
+        _to_copy("Link", link, "Copy the link"),
+        _to_copy("To embed it in a course page", frame, "Copy the frame"),
+    ]
+    return Answer(fragments={"handout": content})
+
+
+def _to_copy(label: str, text: str, button: str) -> h.Element:
+    box = h.label[label, h.input(type="text", readonly=True, value=text)]
+    return h.div(class_="to-copy")[box, action(button, "copy", text)]

@@ -1,4 +1,4 @@
-"""The editor's controls. assets/editor.js keeps the draft, and these show it."""
+"""The editor's controls. assets/workbench.js keeps the draft, and these show it."""
 
 import re
 from collections.abc import Mapping
@@ -8,7 +8,7 @@ import htpy as h
 
 from fracdash.errors import suggest
 from fracdash.models.draft import Draft
-from fracdash.models.loading import BUILTIN_NAMES, builtin_model, templates
+from fracdash.models.loading import builtin_titles, templates
 from fracdash.models.model import Kind
 from fracdash.models.notation import as_product
 from fracdash.models.parser import FUNCTIONS
@@ -23,7 +23,7 @@ def editor(draft: Draft) -> h.Node:
         "": "Start from…",
         "current": "The model now in Explore",
         "blank": "A blank page",
-        "A copy of": {name: builtin_model(name).name for name in BUILTIN_NAMES},
+        "A copy of": builtin_titles(),
         "A template": {f"template {name}": model.name for name, model in templates().items()},
     }
     basics = {"name": "Name", "time_unit": "Time unit", "t_end": "Horizon"}
@@ -131,7 +131,13 @@ def unknown_names(draft: Draft) -> h.Node:
 def value_tables(draft: Draft) -> h.Node:
     def cells(name: str, keys: Mapping[str, str]) -> list[h.Node]:
         row = {"value": "0", **draft.rows.get(name, {})}
-        return [name, *(_cell(name, key, f"{title} of {name}", row.get(key)) for key, title in keys.items())]
+        return [
+            name,
+            *(
+                h.label(data_caption=title)[_cell(name, key, f"{title} of {name}", row.get(key))]
+                for key, title in keys.items()
+            ),
+        ]
 
     states = {"value": "Initial value", "label": "Label", "infected": "Infected", "signed": "May be negative"}
     rates = {

@@ -9,6 +9,7 @@ from dash import html
 
 from fracdash.errors import InputError
 from fracdash.models.draft import Draft, draft_of
+from fracdash.models.draft_writer import model_of
 from fracdash.models.loading import builtin_model, templates
 from fracdash.models.model import Model
 from fracdash.service import Scenario, SolverService
@@ -96,7 +97,7 @@ def _preview(service: SolverService, request: Request) -> Answer:
         notes["shape"] = shape
         if draft.unknown:
             return Answer(fragments=parts, notes=notes)
-        model = draft.model()
+        model = model_of(draft)
         scenario = _opening(service, model)
     except InputError as error:
         field = error.field if error.field in ("text", "schemes", "t_end") else "rows"

@@ -1,26 +1,28 @@
 """The Explore page."""
 
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import htpy as h
 from dash import html
+from markupsafe import Markup
 
+from fracdash.models.model import Model
 from fracdash.service import SolverService
 from fracdash.service.setting import Setting
 from fracdash.web.equilibria import equilibria_table, reproduction_summary, stability_badge
 from fracdash.web.explore import pins
-from fracdash.web.explore.cards import verdict_cards
-from fracdash.web.explore.table import critical_step_marks, verdict_table
+from fracdash.web.explore.table import verdict_table
 from fracdash.web.explore.toolbar import method_chips, view_bar
 from fracdash.web.figures.plane import MARKERS, eigenvalue_figure, equilibrium_names
-from fracdash.web.frames import aria, columns, data, graph, panel, slot
-from fracdash.web.lanes import Answer, Lane, Request
+from fracdash.web.frames import aria, columns, data, graph, panel, slot, status
+from fracdash.web.lanes import ABOUT_THE_RUNS, Answer, Lane, Request
 from fracdash.web.session import accepted_scenario, locked_ranges
+from fracdash.web.typeset import typeset_equations
+from fracdash.web.verdicts import critical_step_marks, spoken_verdicts, verdict_cards
 from fracdash.web.widgets import heading, hint, message
 
 _WITH_THE_STAGE = ("explore", "lessons")
-ABOUT_THE_RUNS = ("view", "h", "t_end", "methods")  # what the model's own analysis does not depend on
 
 
 def layout() -> list[Any]:
@@ -34,7 +36,7 @@ def layout() -> list[Any]:
         ),
         panel("weights", graph("weights", "The weights of the past"), className="weights"),
         html.Section(
-            [slot("cards-head"), slot("cards", "cards")],
+            [slot("cards-head"), slot("cards", "cards"), status("spoken-verdicts", "visually-hidden")],
             className="verdict-row",
             **data(lane="verdicts"),
             **aria(label="Verdicts"),
@@ -44,9 +46,10 @@ def layout() -> list[Any]:
         html.Div(stage, className="stage"),
         columns(
             panel("table", slot("verdict-table"), className="wide"),
-            panel("equilibria", slot("equilibria"), lane="spectrum"),
+            panel("equilibria", slot("equilibria"), lane="spectrum", className="wide"),
         ),
         panel("pins", graph("pinned", "Pinned scenarios"), slot("pins"), className="pins"),
+        slot("equations", "panel"),
     ]
 
 
@@ -62,8 +65,15 @@ def fragments(setting: Setting) -> dict[str, h.Node]:
             h.p(class_="hint of-overlay")["The cards and eigenvalues are for the sliders' own values."],
         ],
         "table-head": heading("Verdicts by step size", "table", explanation),
+        "equations": _equations(setting.scenario.model),
         "equilibria-head": h.h2["Equilibria"],
     }
+
+
+@lru_cache(maxsize=16)
+def _equations(model: Model) -> Markup:
+    content = h.div(class_="scrolls", tabindex="0")[typeset_equations(model)]
+    return Markup(h.details(data_key="equations")[h.summary["The model's equations"], content])
 
 
 def lanes(service: SolverService) -> list[Lane]:
@@ -108,10 +118,13 @@ def _spectrum(service: SolverService, request: Request) -> Answer:
 
 
 def _verdicts(service: SolverService, request: Request) -> Answer:
-    return Answer(fragments={"cards": verdict_cards(service, accepted_scenario(service, request))})
+    scenario = accepted_scenario(service, request)
+    verdicts = service.assessments(scenario)
+    cards, spoken = verdict_cards(scenario, verdicts), spoken_verdicts(scenario, verdicts)
+    return Answer(fragments={"cards": cards, "spoken-verdicts": spoken})
 
 
 def _table(service: SolverService, request: Request) -> Answer:
     scenario = accepted_scenario(service, request)
     marks = critical_step_marks(service, scenario)
-    return Answer(fragments={"verdict-table": verdict_table(service, scenario)}, notes={"marks": marks})
+    return Answer(fragments={"verdict-table": verdict_table(service, scenario)}, marks=marks)

@@ -58,14 +58,18 @@ class Canvas:
         kept = np.where(frame.log[:, None] & (kept <= 0), np.nan, kept)
         shared = {"type": "scatter", "legendgroup": curve.name, "name": curve.name, **frame.axes}
         is_coarse = not curve.is_reference and len(curve.t) <= _MARKED_UP_TO * self._thickness
+        marker = {"size": 5 * self._thickness, "color": curve.stroke.colour}
+        if curve.stroke.sign:
+            marker |= {"symbol": curve.stroke.sign, "size": 8 * self._thickness**2}
+            marker |= {} if is_coarse else {"maxdisplayed": 9}
         self.traces.append(
             shared
             | {
                 "x": packed(kept[0]),
                 "y": packed(kept[1]),
-                "mode": "lines+markers" if is_coarse else "lines",
+                "mode": "lines+markers" if is_coarse or curve.stroke.sign else "lines",
                 "line": replace(curve.stroke, width=curve.stroke.width * self._thickness).as_line(),
-                "marker": {"size": 5 * self._thickness, "color": curve.stroke.colour},
+                "marker": marker,
                 "showlegend": curve.name not in self._in_legend,
                 "legendrank": 2000 if curve.is_reference else 1000,
                 "hovertemplate": "%{y:.5g} at %{x:.5g}<extra>%{fullData.name}</extra>",

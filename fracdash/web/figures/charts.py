@@ -14,7 +14,7 @@ from fracdash.models.model import Model
 from fracdash.solvers.memory import grunwald_weights
 from fracdash.solvers.registry import label_of
 from fracdash.web.figures.style import CALM, DANGER, MUTED, Figure, axis, blank, figure, note, stroke_of
-from fracdash.web.text import in_figure, number
+from fracdash.web.text import in_figure, number, symbol_in_figure
 
 MAX_BARS = 14
 
@@ -50,7 +50,7 @@ def bifurcation_figure(diagram: Bifurcation, along: Axis, shown: str, title: str
         "yref": "paper",
         "line": {"color": MUTED, "width": 1.5, "dash": "dot"},
     }
-    x_axis = axis(in_figure(title), range=[along.values[0], along.values[-1]])
+    x_axis = axis(title, range=[along.values[0], along.values[-1]])
     return figure(
         traces,
         xaxis=x_axis,
@@ -65,7 +65,7 @@ def elasticity_figure(model: Model, elasticities: Mapping[str, float]) -> Figure
         (item for item in elasticities.items() if abs(item[1]) > 1e-6), key=lambda item: -abs(item[1])
     )
     names, values = [name for name, _ in ranked[:MAX_BARS]], [value for _, value in ranked[:MAX_BARS]]
-    bars = {
+    bars: dict[str, Any] = {
         "type": "bar",
         "orientation": "h",
         "x": values,
@@ -77,7 +77,12 @@ def elasticity_figure(model: Model, elasticities: Mapping[str, float]) -> Figure
         "hoverinfo": "text",
     }
     title = "Elasticity" + (f" (the largest {MAX_BARS} of {len(ranked)})" if len(ranked) > MAX_BARS else "")
-    y_axis = axis(type="category", autorange="reversed", automargin=True, dtick=1, showgrid=False)
+    ticks = {
+        "tickvals": bars["y"],
+        "ticktext": [symbol_in_figure(model.parameters[name].symbol) for name in names],
+    }
+    y_axis = axis(type="category", autorange="reversed", automargin=True, showgrid=False, **ticks)
+    y_axis["tickfont"]["size"] = 13
     return figure(
         [bars], xaxis=axis(title), yaxis=y_axis, margin={"l": 30, "r": 14, "t": 6, "b": 42}, bargap=0.3
     )

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fracdash.analysis.convergence import FAR_OUT
 from fracdash.arrays import Floats, Ints
 from fracdash.service import Scenario, SolverService
 from fracdash.service.view import View
@@ -12,7 +13,6 @@ from fracdash.solvers.run import Run
 from fracdash.web.figures.style import Stroke, stroke_of
 from fracdash.web.text import in_figure, number
 
-_FAR_OUT = 10  # times the reference's largest value
 _DECADES = 12
 
 
@@ -60,7 +60,7 @@ def reference_curve(service: SolverService, scenario: Scenario, samples: int = 3
 
 
 def method_curve(run: Run, reference: Curve) -> Curve:
-    runs_away = run.status == "blow-up" or np.abs(run.y).max() > _FAR_OUT * (
+    runs_away = run.status == "blow-up" or np.abs(run.y).max() > FAR_OUT * (
         np.abs(reference.y).max() or np.inf
     )
     ending = "blows up" if runs_away else ("" if run.status == "ok" else "stops")

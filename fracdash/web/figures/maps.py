@@ -9,7 +9,7 @@ import numpy as np
 from fracdash.analysis.axes import Axis
 from fracdash.analysis.maps import Map
 from fracdash.web.figures.style import CALM, Figure, axis, figure
-from fracdash.web.text import in_figure, number
+from fracdash.web.text import number
 
 # They differ in lightness as well as in hue.
 _CLASS_COLOURS = {
@@ -38,7 +38,7 @@ def map_figure(found: Map, titles: Sequence[str], here: Sequence[float]) -> Figu
         f"{letter}axis": _map_axis(along, title)
         for letter, along, title in zip("xy", (found.x, found.y), titles, strict=True)
     }
-    return figure(traces, showlegend=True, **axes)
+    return figure(traces, showlegend=True, dragmode=False, **axes)
 
 
 def _map_axis(along: Axis, title: str) -> dict[str, Any]:
@@ -48,7 +48,7 @@ def _map_axis(along: Axis, title: str) -> dict[str, Any]:
     limits = [float(values[0] - half), float(values[-1] + half)]
     ticks = {"dtick": 1} if is_log and limits[1] - limits[0] > 2 else {}
     return axis(
-        in_figure(title),
+        title,
         type="log" if is_log else "linear",
         range=limits,
         showgrid=False,

@@ -15,6 +15,8 @@ INK, MUTED, GRID = "#1c2533", "#5b6678", "#e6e9ef"
 DANGER, CALM = "#c2410c", "#0072b2"
 FONT = "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif"
 
+_SIGNS = ("circle", "square", "triangle-up", "diamond", "triangle-down", "star", "cross")
+
 CONFIG: Any = {
     "displaylogo": False,
     "showSendToCloud": False,
@@ -26,11 +28,12 @@ CONFIG: Any = {
 
 @dataclass(frozen=True)
 class Stroke:
-    """`dashes` alternates lengths of line and gap, in pixels."""
+    """`dashes` alternates lengths of line and gap, in pixels. A `sign` is dotted along the line."""
 
     colour: str
     dashes: tuple[int, ...] = ()
     width: float = 2.25
+    sign: str = ""
 
     def as_line(self) -> dict[str, Any]:
         dash = ",".join(f"{length}px" for length in self.dashes) or "solid"
@@ -45,13 +48,14 @@ class Stroke:
         return f"repeating-linear-gradient(90deg, {', '.join(stops)})"
 
     def shade(self, position: int, count: int) -> "Stroke":
-        """The same hue and dash, from dark to light, to tell one method's curves apart."""
+        """The same hue and dash in another shade and with another sign, to tell a method's curves apart."""
         if count == 1:
             return self
-        lightness = -0.4 + 0.9 * position / (count - 1)
+        lightness = -0.25 + 0.6 * position / (count - 1)
         channels = np.array(list(bytes.fromhex(self.colour[1:7])))
         mixed = channels + abs(lightness) * ((255 if lightness > 0 else 0) - channels)
-        return replace(self, colour="#" + bytes(mixed.astype(int).tolist()).hex() + self.colour[7:])
+        colour = "#" + bytes(mixed.astype(int).tolist()).hex() + self.colour[7:]
+        return replace(self, colour=colour, sign=_SIGNS[position % len(_SIGNS)])
 
 
 # Hues from Okabe and Ito's and Paul Tol's palettes for colour-blind readers; the dashes tell them apart too.
@@ -133,6 +137,11 @@ def note(text: str, x: float = 0.5, y: float = 0.5, **settings: Any) -> dict[str
 
 
 def blank(text: str = "") -> Figure:
+    margin = dict.fromkeys("lrtb", 8)
     return figure(
-        [], xaxis={"visible": False}, yaxis={"visible": False}, annotations=[note(text)] if text else []
+        [],
+        xaxis={"visible": False},
+        yaxis={"visible": False},
+        annotations=[note(text)] if text else [],
+        margin=margin,
     )

@@ -18,15 +18,13 @@ from fracdash.service import SolverService
 from fracdash.service.setting import Setting
 from fracdash.web.figures.style import blank
 from fracdash.web.fit import form, results
+from fracdash.web.fit.data_form import suggestions
 from fracdash.web.fit.figures import fit_figure, profile_figure
 from fracdash.web.fit.preview import preview
 from fracdash.web.fit.question import GROUP, Question
 from fracdash.web.frames import data, graph, slot
-from fracdash.web.lanes import Answer, Lane, Request
+from fracdash.web.lanes import ABOUT_THE_RUNS, TURN_SECONDS, Answer, Lane, Request
 from fracdash.web.widgets import hint, message, progress
-
-TURN_SECONDS = 0.35
-_IGNORED = ("view", "preset", "h", "t_end", "methods")
 
 
 def layout() -> list[Any]:
@@ -54,8 +52,8 @@ def fragments(_: Setting) -> dict[str, h.Node]:
 
 def lanes(_: SolverService) -> list[Lane]:
     return [
-        Lane("fit", _fit, ["fit-plot"], ["fit"], GROUP, _IGNORED, pause=50),
-        Lane("memory", _memory, ["memory-plot"], ["fit"], GROUP, _IGNORED, pause=700),
+        Lane("fit", _fit, ["fit-plot"], ["fit"], GROUP, ABOUT_THE_RUNS, pause=50),
+        Lane("memory", _memory, ["memory-plot"], ["fit"], GROUP, ABOUT_THE_RUNS, pause=700),
     ]
 
 
@@ -134,7 +132,7 @@ def _fit_turn(objective: Objective, question: Question) -> Answer:
 def _preview(reading: _Reading) -> dict[str, h.Node]:
     table, content = reading.table, None
     if table:
-        content = [preview(table, reading.objective), form.suggestions(reading.question, table)]
+        content = [preview(table, reading.objective), suggestions(reading.question, table)]
     return {"fit-preview": [h.h2["The table as it was read"], content or hint("It could not be read.")]}
 
 

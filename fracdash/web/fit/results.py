@@ -9,9 +9,9 @@ from fracdash.fitting.profile import Profile
 from fracdash.service import Scenario
 from fracdash.service.setting import Setting
 from fracdash.web.fit.figures import misfit_name
-from fracdash.web.fit.form import caption_of
+from fracdash.web.fit.model_form import caption_of
 from fracdash.web.text import number
-from fracdash.web.widgets import badge, hint, table
+from fracdash.web.widgets import badge, explore_link, hint, table
 
 STEPS_IN_EXPLORE = 200
 _BADGES = {True: ("Yes", "good"), False: ("No", "unsure"), None: ("Cannot say", "unsure")}
@@ -53,8 +53,7 @@ def _to_explore(objective: Objective, found: Fit) -> h.Node:
     except InputError as error:
         return hint(f"Explore cannot show this fit. {error.cause}")
     shown = next((s.observes for s in objective.series if s.observes in problem.model.names), None)
-    token = Setting.of(scenario, shown=shown).to_token()
-    return h.a(href=f"./#{token}", data_internal=True, class_="button")["Open in Explore"]
+    return explore_link("Open in Explore", Setting.of(scenario, shown=shown), class_="button")
 
 
 def verdict(objective: Objective, profile: Profile) -> h.Node:

@@ -7,6 +7,7 @@ import htpy as h
 
 from fracdash.analysis.axes import PARAMETER_PREFIX, axis_ranges
 from fracdash.models.model import Model
+from fracdash.web.text import in_figure, symbol_in_figure
 from fracdash.web.widgets import choice, field, message, text_box
 
 
@@ -15,6 +16,15 @@ def axis_label(model: Model, name: str) -> str:
         return "Order α" if name == "alpha" else "Step h"
     parameter = model.parameters[name.removeprefix(PARAMETER_PREFIX)]
     return parameter.name if parameter.label == parameter.name else f"{parameter.name}: {parameter.label}"
+
+
+def axis_title(model: Model, name: str) -> str:
+    """For a figure, where a parameter can have its symbol."""
+    if name in ("alpha", "h"):
+        return axis_label(model, name)
+    parameter = model.parameters[name.removeprefix(PARAMETER_PREFIX)]
+    meaning = "" if parameter.label == parameter.name else f": {in_figure(parameter.label)}"
+    return symbol_in_figure(parameter.symbol) + meaning
 
 
 def axis_controls(

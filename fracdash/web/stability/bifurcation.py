@@ -9,11 +9,10 @@ from fracdash.analysis.branches import DIAGRAM_POINTS, bifurcation
 from fracdash.errors import InputError, suggest
 from fracdash.service import SolverService
 from fracdash.service.setting import Setting
-from fracdash.web.explore.page import ABOUT_THE_RUNS
 from fracdash.web.figures.charts import bifurcation_figure
-from fracdash.web.lanes import Answer, Lane, Request, mapping
+from fracdash.web.lanes import ABOUT_THE_RUNS, Answer, Lane, Request, mapping
 from fracdash.web.session import accepted_scenario
-from fracdash.web.stability.axes import axis_controls, axis_label, chosen_axis
+from fracdash.web.stability.axes import axis_controls, axis_title, chosen_axis
 from fracdash.web.widgets import choice, heading
 
 
@@ -57,7 +56,7 @@ def _answer(service: SolverService, request: Request) -> Answer:
     return Answer(
         {
             "branches": bifurcation_figure(
-                diagram, axis, shown, axis_label(model, axis.name), here.value(axis.name)
+                diagram, axis, shown, axis_title(model, axis.name), here.value(axis.name)
             )
         }
     )

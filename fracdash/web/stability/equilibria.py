@@ -1,7 +1,6 @@
 """Every equilibrium, the order and delay at which its stability ends, and the roots that decide it."""
 
 from functools import partial
-from typing import Any
 
 import htpy as h
 
@@ -10,10 +9,9 @@ from fracdash.analysis.roots import characteristic_roots
 from fracdash.service import Scenario, SolverService
 from fracdash.service.setting import Setting
 from fracdash.web.equilibria import equilibria_table
-from fracdash.web.explore.page import ABOUT_THE_RUNS
 from fracdash.web.figures.plane import MARKERS, eigenvalue_figure, equilibrium_names, root_figure
 from fracdash.web.figures.style import DANGER
-from fracdash.web.lanes import Answer, Lane, Request
+from fracdash.web.lanes import ABOUT_THE_RUNS, Answer, Lane, Mark, Request
 from fracdash.web.session import accepted_scenario
 from fracdash.web.text import number
 from fracdash.web.widgets import heading, hint
@@ -64,7 +62,7 @@ def _answer(service: SolverService, request: Request) -> Answer:
         "roots-head": h.h2[title],
         "roots-note": [h.p[key], hint(note)] if shown else None,
     }
-    return Answer({"roots": figure}, parts, notes={"marks": _marks(scenario, report)})
+    return Answer({"roots": figure}, parts, marks=_marks(scenario, report))
 
 
 def _critical_order_text(equilibrium: Equilibrium) -> str:
@@ -80,27 +78,14 @@ def _critical_order_text(equilibrium: Equilibrium) -> str:
     )
 
 
-def _marks(scenario: Scenario, report: Report) -> list[dict[str, Any]]:
+def _marks(scenario: Scenario, report: Report) -> list[Mark]:
     """Only for equilibria that are stable at some order, since the others have no stability to lose."""
     marks = []
     for name, equilibrium in zip(equilibrium_names(report.equilibria), report.equilibria, strict=True):
         order, delay = equilibrium.critical_order, equilibrium.critical_delay
         if order is not None and 0.01 < order <= 1:
-            marks.append(
-                {
-                    "of": "scenario",
-                    "name": "alpha",
-                    "value": order,
-                    "label": f"{name}: critical order {number(order)}",
-                }
-            )
+            marks.append(Mark("scenario", "alpha", order, f"{name}: critical order {number(order)}", DANGER))
         if delay is not None and (order is None or order > scenario.alpha):
-            marks.append(
-                {
-                    "of": "values",
-                    "name": scenario.model.delay_names[0],
-                    "value": delay,
-                    "label": f"{name}: critical delay {number(delay)}",
-                }
-            )
-    return [mark | {"colour": DANGER} for mark in marks]
+            label = f"{name}: critical delay {number(delay)}"
+            marks.append(Mark("values", scenario.model.delay_names[0], delay, label, DANGER))
+    return marks

@@ -5,19 +5,19 @@ import time
 from functools import partial
 
 import htpy as h
+import numpy as np
 
 from fracdash.analysis.axes import PARAMETER_PREFIX, Point
-from fracdash.analysis.maps import MapPlan, plan_map
+from fracdash.analysis.maps import Map, MapPlan, plan_map
 from fracdash.service import SolverService
 from fracdash.service.setting import Setting
 from fracdash.solvers.registry import methods_of
 from fracdash.web.figures.maps import map_figure
-from fracdash.web.lanes import Answer, Lane, Request, mapping
+from fracdash.web.lanes import TURN_SECONDS, Answer, Lane, Request, mapping
 from fracdash.web.session import accepted_scenario
-from fracdash.web.stability.axes import axis_controls, axis_label, chosen_axis
+from fracdash.web.stability.axes import axis_controls, axis_title, chosen_axis
+from fracdash.web.text import number
 from fracdash.web.widgets import choice, heading, hint, message, progress
-
-TURN_SECONDS = 0.35
 
 
 def fragments(setting: Setting) -> dict[str, h.Node]:
@@ -35,7 +35,10 @@ def fragments(setting: Setting) -> dict[str, h.Node]:
     ]
     return {
         "map-head": heading(
-            "Map", "map", "The ring is the present setting. Click a point to load it.", *controls
+            "Map",
+            "map",
+            "The ring is the present setting. Move it with a click or the arrow keys.",
+            *controls,
         )
     }
 
@@ -69,11 +72,8 @@ def _answer(service: SolverService, request: Request) -> Answer:
             ]
         )
     here, names = Point(scenario.problem, scenario.h), (plan.x.name, plan.y.name)
-    figure = map_figure(
-        plan.assemble(pieces),
-        [axis_label(model, name) for name in names],
-        [here.value(name) for name in names],
-    )
+    found, position = plan.assemble(pieces), [here.value(name) for name in names]
+    figure = map_figure(found, [axis_title(model, name) for name in names], position)
     # What a click sets; see assets/stability.js.
     figure["layout"]["meta"] = {
         "controls": [
@@ -82,7 +82,26 @@ def _answer(service: SolverService, request: Request) -> Answer:
         ],
         "method": method,
     }
-    status = {"map-progress": progress("map", len(pieces), plan.piece_count), "map-note": None}
+    status = {
+        "map-progress": progress("map", len(pieces), plan.piece_count),
+        "map-note": _at_the_ring(found, position),
+    }
     if "h" in names and quantity != "verdict":
         status["map-note"] = hint("This does not depend on the step. Choose another axis in place of h.")
     return Answer({"map": figure}, status, resume=pieces if len(pieces) < plan.piece_count else None)
+
+
+def _at_the_ring(found: Map, position: list[float]) -> h.Node:
+    """In words, for those who cannot tell the colours apart."""
+    cell = []
+    for axis, here in zip((found.x, found.y), position, strict=True):
+        if not axis.values[0] <= here <= axis.values[-1]:
+            return hint("The present setting lies outside the map.")
+        cell.append(int(np.abs(np.array(axis.values) - here).argmin()))
+    value = found.values[cell[1], cell[0]]
+    if math.isnan(value):
+        return hint("The cell nearest the ring: –")
+    return hint(
+        "The cell nearest the ring: ",
+        h.strong[found.classes[int(value)] if found.classes else f"R₀ = {number(value)}"],
+    )

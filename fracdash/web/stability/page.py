@@ -6,7 +6,7 @@ import htpy as h
 
 from fracdash.service import SolverService
 from fracdash.service.setting import Setting
-from fracdash.web.frames import columns, graph, panel, slot
+from fracdash.web.frames import columns, graph, panel, slot, status
 from fracdash.web.lanes import Lane
 from fracdash.web.stability import accuracy, bifurcation, equilibria, maps, schemes, treatment
 
@@ -29,20 +29,28 @@ def layout() -> list[Any]:
             panel("enough", slot("enough")),
             panel(
                 "elasticity",
-                graph("elasticity", "Elasticities of R0"),
+                graph("elasticity", "Elasticities of R₀"),
                 slot("elasticity-note"),
                 lane="enough",
             ),
         ),
         columns(
             panel(
-                "map", slot("map-progress", "head"), graph("map", "Map over two settings"), slot("map-note")
+                "map",
+                slot("map-progress", "head"),
+                graph("map", "Map over two settings", tabIndex="0"),
+                status("map-note"),
             ),
             panel("branches", graph("branches", "Bifurcation diagram")),
         ),
         columns(
             panel("schemes", slot("schemes")),
-            panel("multipliers", graph("multipliers", "Multipliers and the unit circle"), lane="schemes"),
+            panel(
+                "multipliers",
+                graph("multipliers", "Multipliers and the unit circle"),
+                slot("multipliers-offer"),
+                lane="schemes",
+            ),
         ),
         columns(
             panel("accuracy", graph("error-by-step", "Error against the step")),

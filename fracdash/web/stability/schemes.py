@@ -1,20 +1,21 @@
 """Each method's own stability: its critical step, and at α = 1 its multipliers."""
 
+from collections.abc import Mapping
 from functools import partial
 
 import htpy as h
 
 from fracdash.analysis.roots import multipliers
+from fracdash.arrays import Complexes
 from fracdash.errors import InputError
-from fracdash.service import SolverService
+from fracdash.service import Scenario, SolverService
 from fracdash.service.setting import Setting
-from fracdash.web.explore.cards import convergence_badge
-from fracdash.web.explore.table import NO_METHOD, critical_step_marks, critical_step_text
 from fracdash.web.figures.plane import multiplier_figure
 from fracdash.web.figures.style import blank
 from fracdash.web.lanes import Answer, Lane, Request
 from fracdash.web.session import accepted_scenario
 from fracdash.web.text import in_figure, number
+from fracdash.web.verdicts import NO_METHOD, convergence_badge, critical_step_marks, critical_step_text
 from fracdash.web.widgets import apply_button, heading, hint, method_name, table
 
 
@@ -35,39 +36,44 @@ def lane(service: SolverService) -> Lane:
 
 def _answer(service: SolverService, request: Request) -> Answer:
     scenario = accepted_scenario(service, request)
-    rows, found, obstacle = [], {}, NO_METHOD
-    for method in service.applicable(scenario):
+    methods, found, obstacle = service.applicable(scenario), {}, NO_METHOD
+    for method in methods:
         try:
             found[method] = service.cached(multipliers, scenario.problem, method, scenario.h)
-            radius: h.Node = number(abs(found[method][0]), 5)
         except InputError as error:
-            obstacle, radius = error.advice, h.abbr(title=error.advice)["–"]
+            obstacle = error.cause if error.field == "alpha" else f"{error.cause}\n{error.mend}"
+    figure = (
+        multiplier_figure(scenario.model, found)
+        if found
+        else blank(in_figure(obstacle).replace("\n", "<br>"))
+    )
+    offer = apply_button("Set α = 1", {"scenario": {"alpha": 1}}) if scenario.alpha < 1 else None
+    parts = {
+        "schemes": _steps(service, scenario, found) if methods else hint(NO_METHOD),
+        "multipliers-offer": offer,
+    }
+    return Answer({"multipliers": figure}, parts, marks=critical_step_marks(service, scenario))
+
+
+def _steps(service: SolverService, scenario: Scenario, found: Mapping[str, Complexes]) -> h.Node:
+    def row(method: str) -> list[h.Node]:
         verdict = service.convergence(scenario, method)
-        limit = critical_step_text(service.critical_step(scenario, method))
-        rows.append(
-            [
-                method_name(scenario.model, method),
-                limit,
-                radius,
-                h.span(title=verdict.reason)[convergence_badge(verdict.cause)],
-            ]
-        )
-    head = ["Method", "Critical step", "Spectral radius", f"At h = {number(scenario.h)}"]
-    offer = (
-        h.p[apply_button("Set α = 1 to see the multipliers", {"scenario": {"alpha": 1}})]
-        if scenario.alpha < 1
-        else None
-    )
-    return Answer(
-        {"multipliers": multiplier_figure(scenario.model, found) if found else blank(in_figure(obstacle))},
-        {
-            "schemes": [
-                table(head, rows, "numbers"),
-                hint("A run can blow up on its way there at a smaller step."),
-                offer,
-            ]
-            if rows
-            else hint(NO_METHOD)
-        },
-        notes={"marks": critical_step_marks(service, scenario)},
-    )
+        radius = number(abs(found[method][0]), 5) if method in found else "–"
+        return [
+            method_name(scenario.model, method),
+            critical_step_text(service.critical_step(scenario, method)),
+            *([radius] if found else []),
+            h.span(title=verdict.reason)[convergence_badge(verdict.cause)],
+        ]
+
+    head = [
+        "Method",
+        "Critical step",
+        *(["Spectral radius"] if found else []),
+        f"At h = {number(scenario.h)}",
+    ]
+    return [
+        table(head, map(row, service.applicable(scenario)), "numbers"),
+        hint("A run can blow up below its critical step too, before it comes near the equilibrium."),
+        hint("The spectral radius is the size of the largest multiplier.") if found else None,
+    ]

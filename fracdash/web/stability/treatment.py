@@ -9,12 +9,11 @@ from fracdash.errors import InputError
 from fracdash.service import SolverService
 from fracdash.service.setting import Setting
 from fracdash.web.equilibria import reproduction_summary
-from fracdash.web.explore.page import ABOUT_THE_RUNS
 from fracdash.web.figures.charts import elasticity_figure
 from fracdash.web.figures.style import blank
-from fracdash.web.lanes import Answer, Lane, Request, mapping
+from fracdash.web.lanes import ABOUT_THE_RUNS, Answer, Lane, Mark, Request, mapping
 from fracdash.web.session import accepted_scenario
-from fracdash.web.text import in_figure, number
+from fracdash.web.text import in_figure, number, with_subscript
 from fracdash.web.widgets import apply_button, badge, chips, choice, heading, hint, symbol
 
 
@@ -58,7 +57,7 @@ def _answer(service: SolverService, request: Request) -> Answer:
     try:
         figure = elasticity_figure(scenario.model, service.cached(elasticities, scenario.problem, strain))
     except InputError as error:
-        figure = blank(in_figure(error.cause.partition(":")[0]))
+        figure = blank(in_figure(with_subscript(error.cause.partition(":")[0])))
     leading = [name for name, value in report.strain_r0.items() if value > (report.r0 or 0) * (1 - 1e-9)]
     tie = (
         hint(f"Strains {' and '.join(leading)} tie for R₀, so they share each response.")
@@ -70,11 +69,10 @@ def _answer(service: SolverService, request: Request) -> Answer:
     except InputError as error:
         return Answer(
             {"elasticity": figure},
-            {"enough": hint(error.advice), "elasticity-note": tie},
-            notes={"marks": []},
+            {"enough": hint(with_subscript(error.advice)), "elasticity-note": tie},
         )
     verdict = badge("Ends the epidemic", "good") if found.ends_epidemic else badge("Not enough", "bad")
-    content: list[h.Node] = [h.p[verdict], h.p[found.reason]]
+    content: list[h.Node] = [h.p[verdict], h.p[with_subscript(found.reason)]]
     marks = []
     if found.value is not None:
         tied = [[symbol(scenario.model.parameters[name].symbol), " = "] for name in found.rates[:-1]]
@@ -85,13 +83,10 @@ def _answer(service: SolverService, request: Request) -> Answer:
             h.p[apply_button(f"Apply {number(found.sufficient)}", change, class_="primary", data_key="apply")]
         )
         label = f"R₀ falls below 1 at {number(found.value)}"
-        marks = [
-            {"of": "values", "name": name, "value": found.value, "label": label, "colour": "#8b95a7"}
-            for name in found.rates
-        ]
+        marks = [Mark("values", name, found.value, label, "#8b95a7") for name in found.rates]
     now = h.div(class_="now")[hint("At the present setting"), reproduction_summary(report)]
     return Answer(
         {"elasticity": figure},
         {"enough": h.div(class_="stack")[content, now], "elasticity-note": tie},
-        notes={"marks": marks},
+        marks=marks,
     )

@@ -1,30 +1,60 @@
-"""A card for each method, with its three answers."""
+"""Verdicts as the pages and the report show them: badges, cards and critical steps."""
 
 import math
+from collections.abc import Mapping
 
 import htpy as h
 
 from fracdash.analysis.convergence import Cause
 from fracdash.analysis.verdict import Verdict, percent
 from fracdash.service import Scenario, SolverService
-from fracdash.solvers.registry import obstacle
+from fracdash.solvers.registry import label_of, obstacle
+from fracdash.web.figures.style import stroke_of
+from fracdash.web.lanes import Mark
+from fracdash.web.text import number
 from fracdash.web.widgets import badge, hint, method_name
+
+NO_METHOD = "Tick a method that applies."
+
+
+def critical_step_text(limit: float | None) -> str:
+    return "none" if limit is None else number(limit) if limit else "0: small steps fail"
+
+
+def critical_step_marks(service: SolverService, scenario: Scenario) -> list[Mark]:
+    marks = []
+    for method in service.applicable(scenario):
+        if limit := service.critical_step(scenario, method):
+            label = f"{label_of(scenario.model, method)} is unstable past h = {number(limit)}"
+            marks.append(Mark("scenario", "h", limit, label, stroke_of(method).colour))
+    return marks
+
+
+def _word_and_tone(cause: Cause) -> tuple[str, str]:
+    return {"ok": ("Convergent", "good"), "too-long": ("Unfinished", "unsure")}.get(
+        cause, ("Divergent", "bad")
+    )
 
 
 def convergence_badge(cause: Cause) -> h.Element:
-    if cause == "too-long":
-        return badge("Unfinished", "unsure")
-    return badge("Convergent", "good") if cause == "ok" else badge("Divergent", "bad")
+    return badge(*_word_and_tone(cause))
 
 
-def verdict_cards(service: SolverService, scenario: Scenario) -> h.Node:
+def spoken_verdicts(scenario: Scenario, verdicts: Mapping[str, Verdict]) -> str:
+    """Without the numbers, so that a screen reader speaks only when a verdict turns."""
+    return " ".join(
+        f"{label_of(scenario.model, m)}: {_word_and_tone(v.cause)[0]}." for m, v in verdicts.items()
+    )
+
+
+def verdict_cards(scenario: Scenario, verdicts: Mapping[str, Verdict]) -> h.Node:
     cards = []
     for method in scenario.methods:
         reason = obstacle(scenario.model, method, scenario.alpha)
         if reason:
             mark, body, state = badge("Does not apply", "unsure"), [h.p(class_="reason")[reason]], "idle"
         else:
-            verdict = service.assessment(scenario, method)
+            verdict = verdicts[method]
             mark, body = convergence_badge(verdict.cause), _answers(verdict)
             state = "convergent" if verdict.converges else "divergent"
         head = h.header[h.h2[method_name(scenario.model, method)], mark]

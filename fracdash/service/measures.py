@@ -1,6 +1,6 @@
 """What a claim or a lesson can ask the product to work out. Each measure takes the service and a scenario."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,10 +9,9 @@ from fracdash.analysis.report import Equilibrium
 from fracdash.analysis.roots import multipliers
 from fracdash.analysis.treatment import least_treatment
 from fracdash.arrays import Floats
-from fracdash.service import Scenario, SolverService
-from fracdash.solvers.declared import CONSTANT, DeclaredScheme
+from fracdash.service.scenario import Scenario
+from fracdash.service.solver_service import SolverService
 from fracdash.solvers.memory import grunwald_weights
-from fracdash.solvers.registry import find_method
 
 MEASURES: dict[str, Callable[..., Any]] = {}
 
@@ -22,23 +21,13 @@ def _measure(function: Callable[..., Any]) -> Callable[..., Any]:
     return function
 
 
-def _equilibrium(service: SolverService, scenario: Scenario, kind: str) -> Equilibrium:
+def equilibrium_of(service: SolverService, scenario: Scenario, kind: str) -> Equilibrium:
     """`kind` is disease-free, endemic, equilibrium, or inner for one with no empty compartment."""
     return next(
         e
         for e in service.report(scenario).equilibria
         if e.kind == kind or (kind == "inner" and e.state.all())
     )
-
-
-def _state(scenario: Scenario, given: Mapping[str, float]) -> Floats:
-    return np.array([given.get(compartment.name, 0.0) for compartment in scenario.model.compartments])
-
-
-def _scheme(scenario: Scenario) -> DeclaredScheme:
-    method = find_method(scenario.model, scenario.methods[0], scenario.alpha)
-    assert isinstance(method, DeclaredScheme)
-    return method
 
 
 def _course(service: SolverService, scenario: Scenario, of: str) -> tuple[Floats, Floats]:
@@ -59,22 +48,22 @@ def threshold(service: SolverService, scenario: Scenario, rates: list[str], stra
 
 @_measure
 def equilibrium(service: SolverService, scenario: Scenario, kind: str, of: list[str]) -> list[float]:
-    return [_equilibrium(service, scenario, kind).state[scenario.model.names.index(name)] for name in of]
+    return [equilibrium_of(service, scenario, kind).state[scenario.model.names.index(name)] for name in of]
 
 
 @_measure
 def eigenvalues(service: SolverService, scenario: Scenario, kind: str) -> list[complex]:
-    return _equilibrium(service, scenario, kind).eigenvalues.tolist()
+    return equilibrium_of(service, scenario, kind).eigenvalues.tolist()
 
 
 @_measure
 def stability(service: SolverService, scenario: Scenario, kind: str) -> str:
-    return _equilibrium(service, scenario, kind).stability
+    return equilibrium_of(service, scenario, kind).stability
 
 
 @_measure
 def critical_delay(service: SolverService, scenario: Scenario, kind: str) -> float | str:
-    return _equilibrium(service, scenario, kind).critical_delay or "none"
+    return equilibrium_of(service, scenario, kind).critical_delay or "none"
 
 
 @_measure
@@ -85,43 +74,8 @@ def attractor(service: SolverService, scenario: Scenario) -> str:
 
 
 @_measure
-def rate_at(_: SolverService, scenario: Scenario, state: Mapping[str, float], of: str) -> float:
-    problem = scenario.problem
-    return problem.at_rest(problem.rates, _state(scenario, state))[scenario.model.names.index(of)]
-
-
-@_measure
 def spectral_radius(service: SolverService, scenario: Scenario) -> float:
     return abs(service.cached(multipliers, scenario.problem, scenario.methods[0], scenario.h)[0])
-
-
-@_measure
-def radius_formula_by_formula(
-    service: SolverService, scenario: Scenario, state: Mapping[str, float] | None = None
-) -> float:
-    """Each compartment's update differentiated alone, with the other new values held at their old ones."""
-    scheme, problem = _scheme(scenario), scenario.problem
-    point = _state(scenario, state) if state else _equilibrium(service, scenario, "disease-free").state
-    denominators = scheme.denominators(problem, scenario.h)
-
-    def update(y: Floats) -> Floats:
-        table = scheme.coefficients(problem, y, scenario.h)
-        own = np.diag(table)
-        return (y / denominators + table[:, CONSTANT] + table[:, :CONSTANT] @ y - own * y) / (
-            1 / denominators - own
-        )
-
-    nudge = 1e-7 * np.abs(point).max()
-    slopes = [
-        (update(point + shift) - update(point - shift)) / (2 * nudge) for shift in nudge * np.eye(len(point))
-    ]
-    return np.abs(np.linalg.eigvals(slopes)).max()
-
-
-@_measure
-def denominator_ratio(_: SolverService, scenario: Scenario, of: list[str]) -> list[float]:
-    ratios = _scheme(scenario).denominators(scenario.problem, 1e-9) / 1e-9
-    return [ratios[scenario.model.names.index(name)] for name in of]
 
 
 @_measure
@@ -167,25 +121,6 @@ def least_value(service: SolverService, scenario: Scenario) -> float:
 
 
 @_measure
-def first_step_gain_percent(service: SolverService, scenario: Scenario) -> float:
-    before, after = service.run(scenario, scenario.methods[0]).y[:, :2].sum(axis=0)
-    return 100 * (after / before - 1)
-
-
-@_measure
-def trend_with_delay(service: SolverService, scenario: Scenario, of: str, delays: list[float]) -> str:
-    changes = np.diff([final_value(service, scenario.replace(tau=delay), of) for delay in delays])
-    return "falls" if (changes < 0).all() else "rises" if (changes > 0).all() else "varies"
-
-
-@_measure
-def peaks_in_time(service: SolverService, scenario: Scenario, of: str) -> str:
-    """Whether the peak comes within two steps of the reference's."""
-    own, exact = (peak_time(service, s, of) for s in (scenario, scenario.replace(methods=["reference"])))
-    return "yes" if abs(own - exact) <= 2 * scenario.h else "no"
-
-
-@_measure
 def peak_value(service: SolverService, scenario: Scenario, of: str) -> float:
     return _course(service, scenario, of)[1].max()
 
@@ -199,12 +134,12 @@ def late_swing(service: SolverService, scenario: Scenario, of: str) -> float:
 
 @_measure
 def critical_order(service: SolverService, scenario: Scenario, kind: str) -> float | None:
-    return _equilibrium(service, scenario, kind).critical_order
+    return equilibrium_of(service, scenario, kind).critical_order
 
 
 @_measure
 def fastest_rate(service: SolverService, scenario: Scenario, kind: str) -> float:
-    return np.abs(_equilibrium(service, scenario, kind).eigenvalues).max()
+    return np.abs(equilibrium_of(service, scenario, kind).eigenvalues).max()
 
 
 @_measure

@@ -1,0 +1,118 @@
+"""The controls that choose the model, what the columns observe in it, and what is free."""
+
+import htpy as h
+
+from fracdash.fitting.search import DEFAULT_STARTS
+from fracdash.fitting.selection import likely_time_column
+from fracdash.fitting.table import Table
+from fracdash.fitting.unknowns import ORDER, default_bounds, public_name, value_of
+from fracdash.models.loading import builtin_titles
+from fracdash.models.model import Model
+from fracdash.models.problem import Problem
+from fracdash.web.fit.fields import digest, fit_box, fit_choice, fit_message, hidden
+from fracdash.web.fit.question import EXPLORED, GROUP, OBSERVED_ROWS, OPENING_MODEL, Question
+from fracdash.web.text import exact
+from fracdash.web.widgets import hint, segments, symbol, text_box
+
+_KINDS = {"level": "is", "new": "is new cases in", "total": "is all cases so far in"}
+
+
+def model_controls() -> h.Node:
+    models = builtin_titles()
+    models[EXPLORED] = "The one in Explore, with its values"
+    return [
+        h.div(class_="row")[h.h2["Model"], fit_choice("model", "Model to fit", models, OPENING_MODEL, False)],
+        fit_message("model"),
+    ]
+
+
+def observed_controls(question: Question, table: Table, model: Model) -> h.Node:
+    numeric = [name for name in table.names if table.kind(name) == "numbers"]
+    likely = next((name for name in numeric if name != likely_time_column(table)), "")
+    is_same_table = question.option("observed-table") == digest(table.names)
+    columns = {"": "Add a column…"} | {name: name for name in table.names}
+    shown = model.defaults.shown
+    what = model.infected[-1] if model.infected and shown not in model.infected else shown
+    rows = []
+    for k in range(OBSERVED_ROWS):
+        column = question.option(f"column-{k}") if is_same_table else ("" if k else likely)
+        kind = question.option(f"kind-{k}") if is_same_table else ""
+        label = f"Compartment or expression {k + 1}"
+        rows.append(
+            h.div(class_="observed")[
+                fit_choice(f"column-{k}", f"Observed column {k + 1}", columns, column, False),
+                fit_choice(f"kind-{k}", f"What column {k + 1} counts", _KINDS, kind, False),
+                text_box(GROUP, f"fit-what-{k}", what, aria_label=label, list="fit-compartments"),
+            ]
+        )
+    options = (h.option(value=name)[label] for name, label in model.labels.items())
+    return [
+        hidden("observed-table", digest(table.names)),
+        h.datalist(id="fit-compartments")[options],
+        rows,
+        fit_message("observe"),
+    ]
+
+
+def value_controls(base: Problem) -> h.Node:
+    model = base.model
+    rates = [name for name, parameter in model.parameters.items() if parameter.kind == "rate"]
+    # Rates of spread and of recovery are what a curve of cases tells most about.
+    ticked = ([name for name in rates if name.startswith(("beta", "β", "gamma", "γ"))] or rates)[:2]
+    titles = (h.span(class_="caption")[text] for text in ("Tick to estimate", "Value or start", "From", "To"))
+    names = [ORDER, *model.parameters, *(compartment.name for compartment in model.compartments)]
+    kinds = {"plain": "Plain", "log": "Log", "poisson": "Poisson"}
+    return [
+        h.div(class_="unknown", aria_hidden="true")[titles],
+        [_value_row(base, name, name in ticked) for name in names],
+        fit_message("free", "values"),
+        None if base.power == "none" else hint(f"Parameters are raised to the power α: {base.power}."),
+        h.div(class_="row search")[
+            h.div(class_="row")[
+                h.span(class_="caption")["Residuals"],
+                segments(GROUP, "fit-residuals", "Residuals", kinds, "plain"),
+            ],
+            fit_box("starts", "Starts", value=str(DEFAULT_STARTS)),
+        ],
+        fit_message("residuals", "starts"),
+    ]
+
+
+def caption_of(model: Model, name: str) -> h.Node:
+    """`name` is as a fit reports it."""
+    if name in model.parameters:
+        return symbol(model.parameters[name].symbol)
+    return [symbol(name), "(0)"] if name in model.names else "α"
+
+
+def _value_row(base: Problem, name: str, is_free: bool) -> h.Node:
+    model, public = base.model, public_name(base.model, name)
+    meaning = model.parameters[name].label if name in model.parameters else model.labels.get(name, "Order")
+    tick = h.input(
+        type="checkbox",
+        name="fit-free",
+        value=name,
+        checked=is_free,
+        data_group=GROUP,
+        aria_label=f"Free {public}",
+    )
+    low, high = default_bounds(base, name)
+    boxes = (
+        ("value", "Value", value_of(base, name)),
+        ("low", "Lower bound", low),
+        ("high", "Upper bound", high),
+    )
+    return [
+        h.div(class_="unknown")[
+            h.label(class_="name", title=meaning)[
+                tick, h.strong[caption_of(model, public)], " ", h.span(class_="label")[meaning]
+            ],
+            (
+                text_box(
+                    GROUP, f"fit-{part}-{name}", exact(number), aria_label=f"{label} of {public}", class_=part
+                )
+                for part, label, number in boxes
+            ),
+        ],
+        fit_message(f"value-{public}"),
+    ]
