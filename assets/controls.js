@@ -30,6 +30,17 @@ fracdash.controls = (() => {
     slider.ariaValueText = box.value;
   }
 
+  // `ends` are [low, high]. Without them the slider gets its own range back.
+  function setRange(control, ends) {
+    const slider = control.querySelector("[type=range]");
+    if (!slider || !(ends || slider.ownRange)) return;
+    slider.ownRange ??= { min: slider.min, max: slider.max, step: slider.step };
+    if (!ends) Object.assign(slider, slider.ownRange);
+    else if ("log" in slider.dataset) [slider.min, slider.max] = ends.map(Math.log10);
+    else Object.assign(slider, { min: ends[0], max: ends[1], step: `1e${Math.floor(Math.log10((ends[1] - ends[0]) / 60))}` });
+    moveSlider(control.querySelector("[type=text]"));
+  }
+
   document.addEventListener("input", ({ target }) => {
     if (target.type === "range" && target.closest(".control")) {
       const box = target.closest(".control").querySelector("[type=text]");
@@ -67,5 +78,5 @@ fracdash.controls = (() => {
     if (button.classList.contains("cell")) fracdash.scrollToTop();
   };
 
-  return { read, apply, controlOf, fieldOf, onChange: (listener) => listeners.push(listener) };
+  return { read, apply, setRange, controlOf, fieldOf, onChange: (listener) => listeners.push(listener) };
 })();

@@ -19,6 +19,7 @@
     for (const control of document.querySelectorAll("#side .control")) {
       control.hidden = Boolean(wanted) && !wanted.includes(control.dataset.control);
       if (wanted && !control.hidden) control.closest("details")?.setAttribute("open", "");
+      controls.setRange(control, isOpen() && shown && new Map(Object.entries(shown.ranges)).get(control.dataset.control));
     }
     Object.assign(document.body.dataset, { beside: shown?.beside, offers: wanted?.join(" ") ?? "" });
   }
@@ -31,7 +32,7 @@
       if (!isOpen()) return;
       asked = addressOf(shown);
       history[payload.first ? "replaceState" : "pushState"](null, "", asked + location.hash);
-      if (payload.keepsSetting) trimControls();
+      if (payload.keepsSetting && payload.lesson === shown.lesson) trimControls();
       else session.load(reply.setting);
     },
   };
@@ -52,15 +53,27 @@
 
   controls.onChange((field) => field?.dataset.group === "lessons" && open({ lesson: field.value }));
   actions.turn = (by) => open({ lesson: shown.lesson, step: shown.step + Number(by) });
-  actions.openLesson = (file) => open({ lesson: "own", file });
+  actions.exploreStep = () => {
+    borrowed = null;
+    document.querySelector('[data-link="explore"]').click();
+  };
+  actions.openLesson = (file) => open({ lesson: "own", file, isNew: true });
   actions.saveLesson = () => fracdash.files.save(`${shown.lesson}-lesson.toml`, shown.source);
 
-  // In a box, a list or on a slider the arrows keep their own meaning. A presenter's clicker sends Page keys.
+  // The sliders stay at the foot of the side panel, where they could cover a long answer.
+  document.addEventListener("toggle", ({ target }) => {
+    if (target.matches("#lesson details[open]")) document.querySelector(".side").scrollBy(0, target.offsetHeight);
+  }, true);
+
+  // In a box or on a slider the arrows keep their own meaning. A presenter's clicker sends Page keys.
   document.addEventListener("keydown", (event) => {
-    const arrows = event.target.matches("input, select, textarea, .scrolls") ? {} : { ArrowLeft: "back", ArrowRight: "next" };
-    const key = { ...arrows, PageUp: "back", PageDown: "next" }[event.key];
-    if (!isOpen() || !key || event.altKey || event.ctrlKey || event.metaKey) return;
+    const keepsArrows = event.target.matches('input, select:not([name="lesson"]), textarea, .scrolls');
+    const key = { ...(keepsArrows ? {} : { ArrowLeft: "back", ArrowRight: "next" }), PageUp: "back", PageDown: "next" }[event.key];
+    if (!isOpen() || !key || event.altKey || event.ctrlKey || event.metaKey || document.querySelector("dialog[open]")) return;
     event.preventDefault();
     document.querySelector(`#lesson [data-key="${key}"]`)?.click();
   });
+
+  // Whoever drags a slider does not mean to work it by keyboard next, so the arrows go back to the steps.
+  document.addEventListener("pointerup", ({ target }) => isOpen() && target.type === "range" && setTimeout(() => target.blur()));
 })();

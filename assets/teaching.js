@@ -15,8 +15,8 @@
     const list = document.getElementById("swept");
     if (!isOn("present")) return;
     const names = sliders().map((slider) => slider.ariaLabel);
-    if (names.join() === [...list.options].map((option) => option.text).join()) return;
-    list.replaceChildren(...names.map((name) => new Option(name)));
+    if (names.join() === [...list.options].map((option) => option.value).join()) return;
+    list.replaceChildren(...names.map((name) => new Option(name.split(" ")[0], name)));
   }
 
   actions.present = () => {

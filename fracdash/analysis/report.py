@@ -70,8 +70,10 @@ def report_on(problem: Problem, with_delays: bool = True) -> Report:
     equilibria.sort(
         key=lambda e: (
             e.kind != "disease-free",
-            e.kind == "endemic" and not e.attracts,
+            e.kind != "disease-free" and not e.attracts,
             e.kind == "endemic" and not e.stable,
+            # The fullest first, so that it keeps its place when it stops attracting.
+            0 if e.kind == "disease-free" else -np.count_nonzero(e.state),
         )
     )
     if fate.state is None:

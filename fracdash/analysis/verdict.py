@@ -10,6 +10,7 @@ from fracdash.analysis.critical_step import critical_step_near
 from fracdash.analysis.fate import fate_of
 from fracdash.arrays import Floats
 from fracdash.errors import InputError
+from fracdash.lazy import lazy
 from fracdash.models.problem import Problem
 from fracdash.solvers.grid import check_step_count
 from fracdash.solvers.reference import Trajectory, reference_solution
@@ -18,6 +19,7 @@ from fracdash.solvers.run import Run, run_method
 
 NEGATIVE_BELOW = -1e-6  # of the run's largest value
 ACCURATE_WITHIN = 0.05
+DISTORTED_PAST = 0.25  # of a compartment's own peak
 FOLLOWS_WITHIN = 0.25  # where the model does not settle, a scheme further off than this is divergent
 
 
@@ -41,6 +43,7 @@ class Verdict:
     accuracy: str
     critical_step: float | None
     worst: str = ""  # where the error is largest, such as "in S at t ≈ 0.6"
+    distortion: str = ""  # such as "R is off by 70% of its own peak", which a larger compartment can mask
 
     @property
     def accurate(self) -> bool:
@@ -82,6 +85,7 @@ def assess(run: Run, reference: Trajectory | None = None) -> Verdict:
         accuracy=f"It solves another equation: {flaw}." if flaw else window.accuracy(),
         critical_step=None,
         worst=window.worst(),
+        distortion=window.distortion(),
     )
 
 
@@ -125,17 +129,26 @@ class Window:
             return math.inf
         if self.run.error_estimate is not None:
             return self.run.error_estimate
-        gap = np.abs(self.run.y[:, : self.expected.shape[1]] - self.expected).max()
-        return float(gap / (np.abs(self.expected).max() or 1.0))
+        return float(self._gaps.max() / (np.abs(self.expected).max() or 1.0))
+
+    @lazy
+    def _gaps(self) -> Floats:
+        return np.abs(self.run.y[:, : self.expected.shape[1]] - self.expected)
 
     def worst(self) -> str:
-        gaps = np.abs(self.run.y[:, : self.expected.shape[1]] - self.expected)
-        row, level = np.unravel_index(gaps.argmax(), gaps.shape)
-        return (
-            f"in {self.run.names[row]} at t ≈ {level * self.run.h:.3g}"
-            if self.is_complete and gaps.any()
-            else ""
-        )
+        if not (self.is_complete and self._gaps.any()):
+            return ""
+        row, level = np.unravel_index(self._gaps.argmax(), self._gaps.shape)
+        return f"in {self.run.names[row]} at t ≈ {level * self.run.h:.3g}"
+
+    def distortion(self) -> str:
+        """Compartments too small for the reference to resolve are left out."""
+        states = self.reference.states[self.reference.knots <= self.end * (1 + 1e-12)]
+        peaks = np.abs(self.run.problem.with_remainders(states)).max(axis=0)
+        shares = self._gaps.max(axis=1) / np.where(peaks > 1e-4 * peaks.max(), peaks, np.inf)
+        if not self.is_complete or shares.max() <= DISTORTED_PAST:
+            return ""
+        return f"{self.run.names[shares.argmax()]} is off by {percent(shares.max())} of its own peak"
 
     def failure(self) -> Convergence | None:
         if self.is_complete:

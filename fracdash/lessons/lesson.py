@@ -1,17 +1,17 @@
 """A lesson file: steps, each with some text, a live scenario, a question and its computed answer."""
 
+import inspect
 import re
-import tomllib
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
-
+from fracdash.analysis.axes import checked_axis
 from fracdash.errors import InputError, quoted, suggest
+from fracdash.lessons.schema import LessonFile, Quantity, Step, read_lesson_file
 from fracdash.service import Scenario, SolverService
-from fracdash.service.measures import MEASURES
+from fracdash.service.measures import KINDS, MEASURES
 from fracdash.service.setting import Setting
 from fracdash.service.view import View
 
@@ -20,38 +20,6 @@ PLACEHOLDER = re.compile(r"\{\{\s*(\w+)\s*\}\}")
 
 _GENERAL_CONTROLS = ("alpha", "h", "t_end", "methods", "view")
 _SCENARIO_KEYS = ("model", "alpha", "h", "t_end", "tau", "power", "values", "methods")
-
-
-class _Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
-
-
-class Quantity(_Table):
-    """A number or a word for the answer: a measure of the step's scenario, with `scenario` laid over it."""
-
-    measure: str
-    arguments: dict[str, Any] = Field(default={}, alias="with")
-    scenario: dict[str, Any] = {}
-    digits: int = Field(default=3, ge=1, le=12)
-
-
-class Step(_Table):
-    title: str
-    text: str
-    question: str
-    answer: str
-    controls: list[str] = []
-    beside: Literal["nothing", "eigenvalues", "weights"] = "nothing"
-    scenario: dict[str, Any] = {}
-    view: dict[str, Any] = {}
-    quantities: dict[str, Quantity] = Field(default={}, max_length=12)
-
-
-class _LessonFile(_Table):
-    version: Literal[1] = 1
-    title: str
-    scenario: dict[str, Any]
-    steps: list[Step] = Field(min_length=1, max_length=40)
 
 
 @dataclass(frozen=True)
@@ -71,23 +39,14 @@ class Lesson:
             except InputError:
                 raise
             except (TypeError, ValueError, LookupError, StopIteration, AttributeError, AssertionError):
-                cause = f"In step {index + 1}, the measure {quantity.measure} gives no value for {name}."
+                cause = f"In step {index + 1}, {quantity.measure} gives no value for {name} here."
                 raise InputError("lesson", cause, "Check its `with` table and its scenario.") from None
         return found
 
 
 @lru_cache(maxsize=16)
 def parse_lesson(source: str) -> Lesson:
-    try:
-        file = _LessonFile.model_validate(tomllib.loads(source))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(
-            "lesson", f"The file is not valid TOML: {error}.", "Put text with \\ in single quotes."
-        ) from None
-    except ValidationError as error:
-        problem = error.errors()[0]
-        where = ", ".join(str(part + 1 if isinstance(part, int) else part) for part in problem["loc"])
-        raise InputError("lesson", f"At {where}: {problem['msg']}.", "Correct it in the file.") from None
+    file = read_lesson_file(source)
     settings = []
     for number, step in enumerate(file.steps, 1):
         try:
@@ -115,14 +74,38 @@ def _laid_over(base: dict[str, Any], changes: dict[str, Any]) -> Scenario:
     return Scenario.from_dict(base).replace(tau=base.get("tau")).replace(**changes)
 
 
-def _checked_setting(file: _LessonFile, step: Step) -> Setting:
+def _checked_setting(file: LessonFile, step: Step) -> Setting:
     scenario = _laid_over(file.scenario, step.scenario)
     _require_known("controls", step.controls, (*_GENERAL_CONTROLS, *scenario.model.default_values))
-    _require_known("measure", [quantity.measure for quantity in step.quantities.values()], tuple(MEASURES))
+    _require_known("ranges", list(step.ranges), ("alpha", "h", "t_end", *scenario.model.parameters))
+    for name, ends in step.ranges.items():
+        checked_axis(scenario.model, ("h" if name == "t_end" else name, *ends), f"ranges.{name}", 2)
+    for name, quantity in step.quantities.items():
+        _check_quantity(name, quantity, _laid_over(scenario.to_dict(), quantity.scenario))
     _require_known(
         "quantities", PLACEHOLDER.findall(step.text + step.question + step.answer), tuple(step.quantities)
     )
     return Setting(scenario, View.from_dict(step.view, scenario))
+
+
+def _check_quantity(name: str, quantity: Quantity, scenario: Scenario) -> None:
+    _require_known("measure", [quantity.measure], tuple(MEASURES))
+    field, given = f"quantities.{name}.with", quantity.arguments
+    _, _, *arguments = inspect.signature(MEASURES[quantity.measure]).parameters.values()
+    if given and not arguments:
+        raise InputError(field, f"{quantity.measure} takes nothing.", "Leave `with` out.")
+    _require_known(field, list(given), tuple(argument.name for argument in arguments))
+    for argument in arguments:
+        if argument.default is argument.empty and argument.name not in given:
+            raise InputError(field, f"{quantity.measure} needs `{argument.name}`.", "Add it.")
+    model = scenario.model
+    choices = {"of": model.names, "strain": model.strains, "rates": model.parameters, "kind": KINDS}
+    for key in given.keys() & choices.keys():
+        _require_known(
+            f"{field}.{key}",
+            given[key] if isinstance(given[key], list) else [given[key]],
+            tuple(choices[key]),
+        )
 
 
 def _require_known(field: str, names: list[str], known: tuple[str, ...]) -> None:

@@ -13,6 +13,8 @@ from fracdash.service.scenario import Scenario
 from fracdash.service.solver_service import SolverService
 from fracdash.solvers.memory import grunwald_weights
 
+KINDS = ("disease-free", "endemic", "equilibrium", "inner")
+
 MEASURES: dict[str, Callable[..., Any]] = {}
 
 
@@ -22,7 +24,7 @@ def _measure(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def equilibrium_of(service: SolverService, scenario: Scenario, kind: str) -> Equilibrium:
-    """`kind` is disease-free, endemic, equilibrium, or inner for one with no empty compartment."""
+    """`kind` is one of KINDS. An inner equilibrium has no empty compartment."""
     return next(
         e
         for e in service.report(scenario).equilibria
@@ -42,7 +44,9 @@ def r0(service: SolverService, scenario: Scenario, strain: str | None = None) ->
 
 
 @_measure
-def threshold(service: SolverService, scenario: Scenario, rates: list[str], strain: str) -> float | None:
+def threshold(
+    service: SolverService, scenario: Scenario, rates: list[str], strain: str | None = None
+) -> float | None:
     return service.cached(least_treatment, scenario.problem, rates, strain).value
 
 

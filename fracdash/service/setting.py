@@ -71,7 +71,7 @@ class Setting:
             raise InputError(
                 "scenario",
                 f"Line {error.lineno} of the file is not valid JSON.",
-                "Use a file that fracdash saved.",
+                "Use a scenario that Save wrote. Model files and lessons open on their own pages.",
             ) from None
 
     def to_token(self) -> str:

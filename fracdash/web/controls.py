@@ -138,7 +138,7 @@ def _control(
                 type="range",
                 value=position,
                 data_log=log,
-                aria_label=f"{letter} {label}",
+                aria_label=f"{letter.replace('_', '')} {label}",
                 aria_valuetext=exact(value),
             ),
             h.div(class_="marks"),

@@ -15,6 +15,7 @@ _GENERAL = {
     "R_0": "The new cases that one case causes in a wholly susceptible population.",
     "λ": "An eigenvalue: how fast a small disturbance of an equilibrium grows or fades.",
     "▲": "On a slider, a critical value: where stability ends, or where R₀ falls below 1.",
+    "✕": "In the plot, where a failing run leaves the frame. It blows up then or later.",
     "Convergent": "In the long run, far beyond the plot, the scheme goes where the model goes.",
     "Error": "The largest gap to the reference in any compartment, over the largest value of any.",
 }

@@ -91,8 +91,9 @@ def _figure(service: SolverService, request: Request) -> Answer:
         ],
         message("figure"),
     ]
-    settings = f"α = {scenario.alpha:g}, h = {scenario.h:g}" + (
-        f", τ = {scenario.tau:g}" if scenario.tau else ""
+    fixed = {"alpha": ("α", scenario.alpha), "h": ("h", scenario.h), "tau": ("τ", scenario.tau)}
+    settings = ", ".join(
+        f"{letter} = {value:g}" for key, (letter, value) in fixed.items() if value and key != view.overlay
     )
     return Answer(
         {

@@ -17,8 +17,12 @@ from fracdash.web.widgets import badge, hint, method_name
 NO_METHOD = "Tick a method that applies."
 
 
-def critical_step_text(limit: float | None) -> str:
-    return "none" if limit is None else number(limit) if limit else "0: small steps fail"
+def critical_step_text(service: SolverService, scenario: Scenario, method: str) -> str:
+    limit = service.critical_step(scenario, method)
+    if limit is not None:
+        return number(limit) if limit else "0: small steps fail"
+    settles = any(each.attracts for each in service.report(scenario, with_delays=False).equilibria)
+    return "none" if settles else "does not apply"
 
 
 def critical_step_marks(service: SolverService, scenario: Scenario) -> list[Mark]:
@@ -74,7 +78,8 @@ def _answers(verdict: Verdict) -> list[h.Element]:
         if verdict.cause == "blow-up"
         else "unknown"
     )
-    error = _fact(f"Error {size}", "good" if verdict.accurate else "bad", verdict.accuracy)
+    tone = "bad" if not verdict.accurate else "unsure" if verdict.distortion else "good"
+    error = _fact(f"Error {size}", tone, verdict.accuracy)
     return [
         h.p(class_="reason")[verdict.reason],
         h.p(class_="facts")[sign, error],
@@ -95,4 +100,6 @@ def _remark(verdict: Verdict) -> str:
         return f"Stable is not accurate: it is furthest off {verdict.worst}."
     if not verdict.positive:
         return verdict.positivity
+    if verdict.accurate and verdict.distortion:
+        return f"That is small beside the largest compartment, but {verdict.distortion}."
     return f"It is furthest off {verdict.worst}." if verdict.worst else ""

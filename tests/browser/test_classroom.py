@@ -1,9 +1,8 @@
-import pytest
-from axe_playwright_python.sync_playwright import Axe
+import html
+
 from playwright.sync_api import expect
 
 from fracdash.lessons.lesson import builtin_lessons
-from fracdash.web.application import PAGES
 
 
 def test_a_lesson_by_keyboard_with_only_the_controls_that_matter(visit):
@@ -29,6 +28,9 @@ def test_a_lesson_gives_back_the_scenario_that_it_replaced(visit):
     expect(app.control("t2x")).to_have_count(0)
     app.click("Explore", "link")
     expect(app.box("t2x")).to_have_value("3")
+    app.click("Lessons", "link")
+    app.click("Explore this")
+    expect(app.control("gamma")).to_be_visible()
 
 
 def test_a_teacher_loads_an_edited_copy(visit):
@@ -72,14 +74,25 @@ def test_presenter_mode(visit):
     assert len(embedded.drawn()) == 5
 
 
-@pytest.mark.parametrize(("theme", "width"), [("light", 1366), ("dark", 390)])
-def test_every_page_is_accessible_and_fits_the_window(visit, theme, width):
-    app = visit(color_scheme=theme, viewport={"width": width, "height": 1600})
-    for page in PAGES:
-        app.click(page.capitalize(), "link")
-        found = Axe().run(app.page).response["violations"]
-        serious = [
-            (v["id"], v["nodes"][0]["html"][:150]) for v in found if v["impact"] in ("serious", "critical")
-        ]
-        assert (page, serious) == (page, [])
-        assert (page, app.page.evaluate("document.documentElement.scrollWidth")) == (page, width)
+def test_a_lesson_narrows_its_slider_and_is_handed_out_at_its_step(visit):
+    app = visit("lessons?lesson=delay&step=1")
+    app.drag("tau", 0, 0.5)
+    expect(app.box("tau")).to_have_value("0.04")
+    app.page.keyboard.press("ArrowRight")
+    expect(app.box("tau")).to_have_value("0.07")
+    app.settle().click("Hand out")
+    app.page.keyboard.press("ArrowRight")  # which must not turn the step behind the dialog
+    frame = html.unescape(app.page.get_by_label("To embed it").input_value().split('"')[1])
+    expect(app.settle().page.locator("#lesson")).to_contain_text("Step 2 of 3")
+
+    student = visit(frame)
+    expect(student.page.locator("#lesson")).to_contain_text("The critical delay")
+    student.click("Next →")
+    student.page.reload()
+    expect(student.page.locator("#lesson")).to_contain_text("Harder is not safer")
+    expect(student.page.get_by_role("navigation")).to_be_hidden()
+
+
+def test_a_link_to_a_teachers_own_lesson_asks_for_the_file(visit):
+    app = visit("lessons?lesson=own&step=2")
+    expect(app.page.locator("#lesson")).to_contain_text("Ask for it, and choose Open a lesson")

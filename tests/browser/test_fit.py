@@ -53,6 +53,10 @@ def test_the_page_opens_fitted_and_an_upload_goes_to_explore(visit):
 
     enter(dashboard, "Upper bound of beta", "1")
     expect(page.locator("#fit-result")).to_contain_text("beta sits on its bound")
+    page.reload()
+    expect(page.locator("#fit-result")).to_contain_text("beta sits on its bound")
+    expect(page.locator("#fit-name")).to_have_text("cases.csv")
+    expect(page.locator("#fit-preview")).to_contain_text("2021-03-16")
     page.get_by_role("button", name="Example").click()
     expect(page.locator("#fit-result")).to_contain_text("3874.4")
 

@@ -45,7 +45,7 @@ def test_enough_treatment_is_marked_and_applied_in_one_click(visit):
 def test_critical_steps_multipliers_branches_and_accuracy(visit):
     app = at(visit, alpha=0.8)
     expect(app.control("h").get_by_role("img", name="SFD is unstable past h = 0.1251")).to_have_count(1)
-    app.click("Set α = 1 to see the multipliers")
+    app.click("Set α = 1")
     expect(app.page.locator("#schemes")).to_contain_text("0.98249")
     assert len(app.figure("multipliers")["data"]) == 4
     assert {(t["name"], "dash" in t["line"]) for t in show(app, "branches").figure("branches")["data"]} == {

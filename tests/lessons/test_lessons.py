@@ -13,7 +13,7 @@ from fracdash.web.classroom.prose import prose
 SAYS = {
     "memory": [
         lambda q: q.with_memory < q.without,
-        lambda q: q.near < q.far == approx(100 / math.sqrt(100 * math.pi), rel=2e-3),
+        lambda q: q.near < q.far == approx(100 * math.comb(60, 30) / 4**30),
         lambda q: q.without < 1e-10 < 0.1 < q.with_memory,
     ],
     "blow-up": [
@@ -22,11 +22,11 @@ SAYS = {
             (q.limit, q.with_memory) == approx((2 / q.fastest, 2 / q.fastest**1.25))
             and q.with_memory < q.limit
         ),
-        lambda q: q.verdict == "convergent" and q.least >= 0,
+        lambda q: q.verdict == "convergent" and q.final == approx(q.true, rel=2e-3),
     ],
     "accuracy": [
         lambda q: q.verdict == "convergent" and q.late > 2 * q.true and q.error > 5,
-        lambda q: q.late == approx(10 * q.true, rel=0.05),
+        lambda q: q.late == approx(10 * q.true, rel=0.05) and q.error < 5,
         lambda q: q.pcm < 0.01 < 5 < q.coarse < q.fine,
     ],
     "wedge": [
@@ -41,7 +41,7 @@ SAYS = {
     ],
     "treatment": [
         lambda q: q.now > 1 and round(52 / q.least) == 5,
-        lambda q: q.r0 == approx(5.914461) and q.attractor == "endemic equilibrium",
+        lambda q: q.r0 == approx(5.914461) and q.attractor == "endemic equilibrium" and q.left > 1,
         lambda q: q.together < q.alone < 25 and q.latent > 1,
     ],
 }
@@ -67,8 +67,16 @@ def test_a_step_shows_what_its_text_says(service, name, index):
         ("{{without}}. Memory", "{{witout}}. Memory", "step 1.*Did you mean without"),
         ('controls = ["alpha"]', 'controls = ["betta"]', "Did you mean beta"),
         ('measure = "peak_value"', 'measure = "peak"', "not known"),
-        ('with = { of = "I" }', 'with = { of = "Q" }', "gives no value"),
-        ("question =", "questoin =", "steps, 1, question"),
+        ('with = { of = "I" }', 'with = { of = "Q" }', "step 1.*“Q” is not known. Use one of: S, I, R"),
+        ('with = { of = "I" }', 'with = { off = "I" }', "Did you mean of"),
+        (', with = { of = "I" }', "", "needs `of`"),
+        ('"peak_value", with = { of = "I" }', '"stability", with = { kind = "endemic" }', "gives no value"),
+        ("beyond = 30", "of = 30", "step 2.*beyond"),
+        ("question =", "questoin =", "step 1.*Did you mean question"),
+        ('controls = ["alpha"]', "ranges.alpha = [0, 1]", "ranges.alpha.*too small"),
+        ('controls = ["alpha"]', "ranges.h = [2, 1]", "ranges.h.*is empty"),
+        ('controls = ["alpha"]', "ranges.S = [0, 1]", "“S” is not known"),
+        ('"An outbreak without memory"', "'Euler's way'", "between '''"),
         ("version = 1", "version = 2", "version"),
         ("title = ", "title ", "line 2"),
     ],
@@ -76,6 +84,50 @@ def test_a_step_shows_what_its_text_says(service, name, index):
 def test_a_fault_in_a_teachers_file_is_named(service, old, new, complaint):
     with pytest.raises(InputError, match=complaint):
         parse_lesson(builtin_lessons()["memory"].source.replace(old, new, 1)).quantities(service, 0)
+
+
+@pytest.mark.parametrize("command", ["beta", "frac{1}{2}", "rho", "tau", "nu"])
+def test_a_formula_that_double_quotes_would_garble_is_refused(command):
+    source = f'title = "T"\nscenario.model = "sir"\n[[steps]]\ntitle = "S"\ntext = "Take $\\{command}$."'
+    with pytest.raises(InputError, match="swallowed a backslash"):
+        parse_lesson(source)
+    assert parse_lesson(source.replace('"', "'")).steps[0].text == f"Take $\\{command}$."
+
+
+def test_a_displayed_formula_leaves_the_words_around_it_alone():
+    (typeset,) = map(str, prose("So $$x = 1$$ and then $y$ follows."))
+    assert typeset.count("<math") == 2
+    assert "</span> and then <math" in typeset
+
+
+def scenario_of(name, index, **changes):
+    return builtin_lessons()[name].settings[index].scenario.replace(**changes)
+
+
+def test_memory_quickens_the_first_days_and_draws_out_the_decline(service):
+    plain, remembering = (service.run(scenario_of("memory", 0, alpha=a), "pcm").y[1] for a in (1, 0.7))
+    assert (remembering[1:300] > plain[1:300]).all()
+    assert (remembering[1000:] > plain[1000:]).all()
+
+
+def test_alone_the_resistant_strain_lasts_below_its_threshold_and_dies_above(service):
+    lasting, dying = (
+        service.run(scenario_of("treatment", 0, values={"t2x": rate}), "nsfd").y[6] for rate in (10, 11)
+    )
+    assert lasting[-1] == approx(lasting[-2000], rel=0.01)
+    assert dying[-1] < dying[-2000] / 5 < 0.01
+
+
+def test_the_balance_is_the_first_equilibrium_on_both_sides_of_the_crossing(service):
+    for food in (2, 4):
+        assert service.report(scenario_of("wedge", 0, values={"K": food})).equilibria[0].state.all()
+
+
+def test_a_small_error_does_not_hide_a_small_compartment_that_is_far_off(service):
+    slow, fine = (service.assessment(scenario_of("accuracy", 1, h=h), "nsfd-paper") for h in (10, 0.1))
+    assert slow.accurate
+    assert "of its own peak" in slow.distortion
+    assert fine.distortion == ""
 
 
 def test_a_lessons_text_stays_text():

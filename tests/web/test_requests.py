@@ -1,12 +1,16 @@
 """Requests sent past the controls, straight to the server."""
 
+import base64
 import dataclasses
+import gzip
+import re
 
 import numpy as np
 import pytest
 
 from fracdash import load_model, solve
 from fracdash.budget import OverBudgetError, time_limit
+from fracdash.lessons.lesson import builtin_lessons
 from fracdash.papers.library import presets
 from fracdash.service import Scenario, SolverService
 from fracdash.service.setting import Setting
@@ -14,8 +18,9 @@ from fracdash.solvers.registry import GENERAL_METHODS
 from fracdash.web.application import create_app
 from fracdash.web.figures.compartments import compartment_figure
 from fracdash.web.figures.curves import curves_of, thinned
+from fracdash.web.verdicts import critical_step_text
 from tests.support import equations_model
-from tests.web.client import ask
+from tests.web.client import ask, callback_body
 
 
 @pytest.fixture
@@ -119,3 +124,47 @@ def test_no_method_starts_without_time_left(method):
 def test_a_large_model_gets_fewer_steps(service):
     large = equations_model({f"y{k}": f"-y{k}" for k in range(100)}, {f"y{k}": 1 for k in range(100)})
     assert service.step_limit(Scenario(large)) * 100 <= service.step_limit(Scenario("tb")) * 8 == 2_000_000
+
+
+def test_a_carried_request_gets_the_answer_that_it_would_get_alone(client):
+    setting = Setting.of(Scenario("tb", alpha=0.8, h=0.13)).to_dict()
+    reply, outputs = ask(client, "spectrum", setting=setting, carried={"setting": setting, "ticket": 7})
+    assert outputs["eigenvalues"]
+    assert reply["carried"] == ask(client, "verdicts", setting=setting, ticket=7)[0]
+    assert "Divergent" in reply["carried"]["fragments"]["cards"]
+
+
+def test_only_the_libraries_are_compressed_once_for_all(client):
+    def unzipped(response):
+        return gzip.decompress(response.data)
+
+    zipping, dependencies = {"Accept-Encoding": "gzip"}, client.get("/_dash-dependencies").json
+    for address in re.findall(r'(?:src|href)="(/_dash-component-suites/[^"]+)', client.get("/").text) * 2:
+        assert unzipped(client.get(address, headers=zipping)) == client.get(address).data
+    for model in ("tb", "sir"):
+        body = callback_body(dependencies, "load", {"model": model})
+        response = client.post("/_dash-update-component", json=body, headers=zipping)
+        assert f'"model":"{model}"'.encode() in unzipped(response)
+
+
+def test_overlaid_curves_differ_by_more_than_their_shade(service):
+    setting = Setting.of(Scenario("sir", methods=["nsfd"]), overlay="alpha", overlaid=[1, 0.8, 0.5])
+    curves = curves_of(service, setting.scenario, setting.view)
+    traces = compartment_figure(setting.scenario.model, curves, setting.view)["data"]
+    assert len({trace["marker"]["symbol"] for trace in traces if trace["name"] != "Reference"}) == 3
+
+
+def test_a_fault_in_a_late_step_shows_when_the_lesson_is_opened(client):
+    source = builtin_lessons()["delay"].source.replace(
+        '"disease-free" }, scenario = { values', '"inner" }, scenario = { values'
+    )
+    reply, _ = ask(
+        client, "lesson", lesson="own", isNew=True, file=base64.b64encode(source.encode()).decode()
+    )
+    assert "In step 3" in reply["errors"]["lesson"]
+
+
+def test_a_model_that_never_settles_has_no_critical_step_rather_than_an_endless_one(service):
+    cycling = builtin_lessons()["wedge"].settings[1].scenario
+    assert critical_step_text(service, cycling, "pcm") == "does not apply"
+    assert critical_step_text(service, Scenario("tb"), "nsfd") == "none"

@@ -1,10 +1,12 @@
 """The Lessons page: a lesson's text above the side panel, and Explore's stage for its scenario."""
 
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import htpy as h
 
+from fracdash.budget import OverBudgetError, seconds_left, time_limit
 from fracdash.errors import InputError, suggest
 from fracdash.lessons.lesson import PLACEHOLDER, Lesson, builtin_lessons, parse_lesson
 from fracdash.service import SolverService
@@ -45,13 +47,18 @@ def _weights(service: SolverService, request: Request) -> Answer:
 
 
 def _step(service: SolverService, request: Request) -> Answer:
-    lessons, name = dict(builtin_lessons()), str(request.get("lesson"))
+    lessons, name, errors = dict(builtin_lessons()), str(request.get("lesson")), []
     if request.get("file"):
         lessons[OWN] = parse_lesson(uploaded_text(request["file"], "lesson"))
+        if request.get("isNew"):
+            _rehearse(service, lessons[OWN])
+    if name == OWN and OWN not in lessons:
+        cause = "This link is to a teacher's own lesson, which is a file."
+        errors.append(InputError("lesson", cause, "Ask for it, and choose Open a lesson."))
+    elif request.get("lesson") and name not in lessons:
+        errors.append(InputError("lesson", "There is no such lesson.", suggest(name, lessons)))
     if name not in lessons:
-        if not request.get("first"):
-            raise InputError("lesson", "There is no such lesson.", suggest(name, lessons))
-        name = next(iter(lessons))
+        name, request = next(iter(lessons)), {}
     lesson, wanted = lessons[name], request.get("step")
     index = min(max(wanted, 1), len(lesson.steps)) - 1 if isinstance(wanted, int) else 0
     step = lesson.steps[index]
@@ -59,14 +66,24 @@ def _step(service: SolverService, request: Request) -> Answer:
         "lesson": name,
         "step": index + 1,
         "controls": step.controls,
+        "ranges": step.ranges,
         "beside": step.beside,
         "source": lesson.source,
     }
-    picker = choice("lessons", "lesson", "Lesson", {key: other.title for key, other in lessons.items()}, name)
+    titles = {key: other.title + " (yours)" * (key == OWN) for key, other in lessons.items()}
+    picker = choice("lessons", "lesson", "Lesson", titles, name)
     return Answer(
-        fragments={"lesson": [picker, _text(service, lesson, index)]},
+        fragments={"lesson": [picker, message("lesson"), _text(service, lesson, index)]},
+        errors=errors,
         notes={"shown": shown, "setting": lesson.settings[index].to_dict()},
     )
+
+
+def _rehearse(service: SolverService, lesson: Lesson) -> None:
+    """So that a fault in a late step shows now and not in class, as far as a part of the time budget goes."""
+    with suppress(OverBudgetError), time_limit(seconds_left() / 2):
+        for index in range(len(lesson.steps)):
+            lesson.quantities(service, index)
 
 
 def _text(service: SolverService, lesson: Lesson, index: int) -> h.Node:
@@ -87,11 +104,15 @@ def _text(service: SolverService, lesson: Lesson, index: int) -> h.Node:
         ],
         h.h2[step.title],
         filled(step.text),
-        h.div(class_="question")[h.strong["Predict first"], filled(step.question)],
-        h.details(data_key=f"{lesson.title} {index}")[h.summary["Show the answer"], filled(step.answer)],
+        h.div(class_="question")[h.strong["Predict first"], filled(step.question)] if step.question else None,
+        h.details(data_key=f"{lesson.title} {index}")[h.summary["Show the answer"], filled(step.answer)]
+        if step.answer
+        else None,
         h.div(class_="options own-lesson")[
+            action(
+                "Explore this", "exploreStep", class_="quiet", title="Take this scenario to the other pages"
+            ),
             action("Save a copy", "saveLesson", class_="quiet"),
             upload("Open a lesson", "openLesson", ".toml,.txt"),
         ],
-        message("lesson"),
     ]

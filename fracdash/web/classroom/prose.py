@@ -1,4 +1,4 @@
-"""A lesson's text, with its $TeX$ as MathML."""
+"""A lesson's text, with its $TeX$ and $$TeX$$ as MathML."""
 
 import html
 import re
@@ -34,15 +34,15 @@ _LONGEST_FORMULA = 1000
 
 def prose(text: str) -> list[h.Element]:
     """A blank line starts a paragraph. A formula that cannot be read is shown as it was typed."""
-    return [
-        h.p[
-            (
-                _formula(part) if index % 2 else part
-                for index, part in enumerate(re.split(r"\$([^$]+)\$", paragraph))
-            )
-        ]
-        for paragraph in re.split(r"\n\s*\n", text.strip())
-    ]
+    return [h.p[_with_formulas(paragraph)] for paragraph in re.split(r"\n\s*\n", text.strip())]
+
+
+def _with_formulas(paragraph: str) -> list[h.Node]:
+    first, *rest = re.split(r"(\$\$?)([^$]+)\1", paragraph)
+    parts: list[h.Node] = [first]
+    for fence, tex, words in zip(rest[::3], rest[1::3], rest[2::3], strict=True):
+        parts += [h.span(class_="display")[_formula(tex)] if fence == "$$" else _formula(tex), words]
+    return parts
 
 
 def _formula(tex: str) -> h.Element:

@@ -144,7 +144,7 @@ def value_tables(draft: Draft) -> h.Node:
         "value": "Value",
         "label": "Label",
         "min": "Slider from",
-        "max": "to",
+        "max": "Slider to",
         "kind": "Kind",
         "treatment": "Treatment",
     }

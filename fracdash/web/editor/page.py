@@ -138,9 +138,7 @@ def _opening(service: SolverService, model: Model) -> Scenario:
 
 def _actions(setting: Setting | None) -> h.Element:
     if setting is None:
-        return h.div(class_="options")[
-            h.h2["As understood"], hint("Waiting for the text on the left to be complete.")
-        ]
+        return h.div(class_="options")[h.h2["As understood"], hint("Waiting for your model to be complete.")]
     return h.div(class_="options")[
         h.h2["As understood"],
         action("Save the model file", "saveModel"),

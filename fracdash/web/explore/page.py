@@ -54,7 +54,9 @@ def layout() -> list[Any]:
 
 
 def fragments(setting: Setting) -> dict[str, h.Node]:
-    explanation = "Each method in the long run, at the present setting. Click a cell to load that run."
+    explanation = (
+        "Whether each method converges (✓) or diverges (✕) in the long run. Click a cell to load that run."
+    )
     return {
         "methods": method_chips(setting),
         "plot-head": view_bar(setting),

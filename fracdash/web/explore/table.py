@@ -30,10 +30,7 @@ def verdict_table(service: SolverService, scenario: Scenario) -> h.Node:
         [number(step), *(cell(step, method, result) for method, result in results.items())]
         for step, results in service.verdict_table(scenario).items()
     ]
-    critical = (
-        h.span(class_="limit")[critical_step_text(service.critical_step(scenario, method))]
-        for method in methods
-    )
+    critical = (h.span(class_="limit")[critical_step_text(service, scenario, method)] for method in methods)
     rows.append(
         [
             h.abbr(title="The least step at which the scheme is unstable at the equilibrium")["Critical"],

@@ -103,6 +103,6 @@ class Canvas:
                 "cliponaxis": False,
                 "showlegend": False,
                 "hoverinfo": "text",
-                "hovertext": f"{curve.name} {curve.ending}: last seen at t ≈ {last_seen}",
+                "hovertext": f"{curve.name} {curve.ending}; it leaves the plot at t ≈ {last_seen}",
             }
         )

@@ -128,7 +128,7 @@ def _small_panels(
 def _axis(title: str, limits: Range, log: bool) -> dict[str, Any]:
     if log:
         decades = math.log10(limits[1] / limits[0])
-        ticks = {"dtick": math.ceil(decades / 5)} if decades > 2 else {}
+        ticks = {"dtick": math.ceil(decades / 6)} if decades > 2 else {}
         return axis(title, type="log", range=[math.log10(limit) for limit in limits], **ticks)
     return axis(title, type="linear", range=list(limits))
 

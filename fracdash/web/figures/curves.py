@@ -64,6 +64,8 @@ def method_curve(run: Run, reference: Curve) -> Curve:
         np.abs(reference.y).max() or np.inf
     )
     ending = "blows up" if runs_away else ("" if run.status == "ok" else "stops")
+    if ending and reference.ending and run.t[-1] >= 0.9 * reference.t[-1]:
+        ending += " with the model"
     label = in_figure(label_of(run.problem.model, run.method))
     return Curve(label, stroke_of(run.method), run.t, run.y, False, ending, reference.tau)
 
@@ -80,9 +82,10 @@ def _scenario_curves(
     ]
     if count == 1:
         return [reference, *methods]
-    # Alone, the references need the shades and the names; behind methods they are one grey band.
+    # Alone, the references need the shades and the names; behind methods they are grey, with signs.
     named = methods or [replace(reference, stroke=Stroke("#66748c", width=3))]
-    band = [replace(reference, stroke=replace(reference.stroke, width=4))] if methods else []
+    sign = reference.stroke.shade(position, count).sign
+    band = [replace(reference, stroke=replace(reference.stroke, width=4, sign=sign))] if methods else []
     return band + [replace(c, name=f"{c.name}, {tag}", stroke=c.stroke.shade(position, count)) for c in named]
 
 

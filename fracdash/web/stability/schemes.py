@@ -61,7 +61,7 @@ def _steps(service: SolverService, scenario: Scenario, found: Mapping[str, Compl
         radius = number(abs(found[method][0]), 5) if method in found else "–"
         return [
             method_name(scenario.model, method),
-            critical_step_text(service.critical_step(scenario, method)),
+            critical_step_text(service, scenario, method),
             *([radius] if found else []),
             h.span(title=verdict.reason)[convergence_badge(verdict.cause)],
         ]
