@@ -25,7 +25,7 @@ def is_unstable(problem: Problem, method: Method, state: Floats, h: float) -> bo
     if problem.alpha == 1 or rest_states(problem).is_isolated(state):
         return True
     # Where a line turns unstable the model has a slow root of its own, which is no fault of the scheme.
-    own = model_characteristic(problem.linearise(state).within(problem.live), problem.alpha).unstable_roots
+    own = model_characteristic(problem.linearise_live(state), problem.alpha).unstable_roots
     return characteristic.unstable_roots > own
 
 
@@ -48,7 +48,7 @@ def critical_step(problem: Problem, method: Method, unstable_at: float | None = 
     state, alpha = fate_of(problem).state, problem.alpha
     if state is None or method.adaptive:
         return None
-    sizes = np.abs(nonzero(problem.linearise(state).within(problem.live).eigenvalues))
+    sizes = np.abs(nonzero(problem.linearise_live(state).eigenvalues))
     if not len(sizes):
         return None
 

@@ -93,7 +93,7 @@ def _long_path(problem: Problem) -> Trajectory:
 
 
 def _attracts(problem: Problem, state: Floats) -> bool:
-    return bool(decays(problem.linearise(state).within(problem.live), problem.alpha))
+    return bool(decays(problem.linearise_live(state), problem.alpha))
 
 
 def _has_arrived(rests: RestStates, tail: Tail) -> bool:

@@ -187,6 +187,17 @@ class Problem:
             lagged.setdefault(float(delay), np.zeros((size, size)))[:, source] += table[:, size + slot]
         return Linearisation(table[:, :size], tuple(lagged.items()))
 
+    def linearise_live(self, state: Floats) -> Linearisation:
+        """Over the live compartments. It is kept, because every method asks about the same equilibrium."""
+        key = state.tobytes()
+        if key not in self._live_systems:
+            self._live_systems[key] = self.linearise(state).within(self.live)
+        return self._live_systems[key]
+
+    @lazy
+    def _live_systems(self) -> dict[bytes, Linearisation]:
+        return {}
+
 
 def pose(
     model: ModelLike | Problem, alpha: Any = None, tau: Any = None, power: Any = None, values: Any = None

@@ -31,12 +31,14 @@ class DiskCache(BaseCache):
         return cls(Path(config["CACHE_DIR"]), config["CACHE_MAX_BYTES"])
 
     def get(self, key: str) -> bytes | None:
+        path = os.path.join(self.folder, key)  # pathlib would take as long as the reading
         try:
-            content = (self.folder / key).read_bytes()
+            with open(path, "rb", buffering=0) as file:
+                content = file.read()
         except FileNotFoundError:
             return None
         with contextlib.suppress(OSError):
-            os.utime(self.folder / key)
+            os.utime(path)
         return content
 
     def set(self, key: str, value: bytes, timeout: Any = None) -> bool:
@@ -51,7 +53,7 @@ class DiskCache(BaseCache):
         try:
             with os.fdopen(handle, "wb") as file:
                 file.write(value)
-            os.replace(draft, self.folder / key)
+            os.replace(draft, os.path.join(self.folder, key))
         except OSError:
             Path(draft).unlink(missing_ok=True)
             raise

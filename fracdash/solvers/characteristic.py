@@ -52,13 +52,17 @@ class Frequencies(NamedTuple):
 
 @dataclass(frozen=True)
 class Characteristic:
-    """`matrix` gives M. It is near x^order / gain − J for small x, where J is the model's Jacobian."""
+    """`matrix` gives M. It is near x^order / gain − J for small x, where J is the model's Jacobian.
+
+    `known_roots` is the number of unstable roots, where a formula gives it.
+    """
 
     matrix: Callable[[Frequencies], Complexes]
     order: float
     gain: float
     system: Linearisation
     step: float | None = None
+    known_roots: int | None = None
 
     @lazy
     def unstable_roots(self) -> int:
@@ -66,8 +70,8 @@ class Characteristic:
 
         Where a delay makes thousands of them, the count is a lower bound.
         """
-        if not self.system.present.size:
-            return 0
+        if self.known_roots is not None or not self.system.present.size:
+            return self.known_roots or 0
         with np.errstate(all="ignore"):
             return _Contour(self).count()
 

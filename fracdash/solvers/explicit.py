@@ -1,14 +1,15 @@
 """The two explicit one-step methods of the papers: SFD and GEM."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from fracdash.arrays import Floats
+from fracdash.arrays import Complexes, Floats
 from fracdash.compiling import kernel
 from fracdash.models.problem import Lags, Problem
 from fracdash.models.tape import Program
-from fracdash.solvers.characteristic import Characteristic, one_step_characteristic
+from fracdash.solvers.characteristic import Characteristic, nonzero, one_step_characteristic
 from fracdash.solvers.memory import Memory, new_memory, recall
 from fracdash.solvers.method import Method, Outcome, new_states, reached
 from fracdash.solvers.stepping import OK, check_level, run_at_level, start_size
@@ -28,8 +29,17 @@ class StandardDifferences(Method):
 
     def characteristic(self, problem: Problem, state: Floats, h: float) -> Characteristic:
         order, gain = self._memory_order_and_gain(problem.alpha, h)
-        system = problem.linearise(state).within(problem.live)
-        return one_step_characteristic(system, h, order, gain, 0 * system.present, system)
+        system = problem.linearise_live(state)
+        equation = one_step_characteristic(system, h, order, gain, 0 * system.present, system)
+        if system.lagged or len(nonzero(system.eigenvalues)) < len(system.present):
+            return equation
+        return replace(equation, known_roots=_outside_stability_region(gain * system.eigenvalues, order))
+
+
+def _outside_stability_region(scaled: Complexes, order: float) -> int:
+    """The region's edge is (1 − z)^α/z on the unit circle: size (2 sin(θ/2))^α at angle θ + α(π − θ)/2."""
+    theta = np.maximum(np.abs(np.angle(scaled)) - order * math.pi / 2, 0) / (1 - order / 2)
+    return int((np.abs(scaled) >= (2 * np.sin(theta / 2)) ** order).sum())
 
 
 class GeneralisedEuler(StandardDifferences):

@@ -68,7 +68,7 @@ class Patankar(Method):
         weighted = (transfer[:-1] - np.diag(transfer.sum(axis=0)))[:size]
         at_new = weighted[:, :size] + weighted[:, size:] @ problem.remainder_map[0]
         at_new = at_new[np.ix_(problem.live, problem.live)]
-        system = problem.linearise(state).within(problem.live)
+        system = problem.linearise_live(state)
         at_old = Linearisation(system.present - at_new, system.lagged)
         return one_step_characteristic(system, h, problem.alpha, h**problem.alpha, at_new, at_old)
 

@@ -49,7 +49,7 @@ class ProductRectangle(Method):
         ), prediction
 
     def characteristic(self, problem: Problem, state: Floats, h: float) -> Characteristic:
-        system, alpha = problem.linearise(state).within(problem.live), problem.alpha
+        system, alpha = problem.linearise_live(state), problem.alpha
         inverse_gains = np.eye(len(system.present)) / h**alpha
 
         def matrix(at: Frequencies) -> Complexes:
@@ -80,7 +80,7 @@ class PredictorCorrector(ProductRectangle):
         return self._linearised(problem, state, prediction, h) if trial.status == OK else usual
 
     def _linearised(self, problem: Problem, state: Floats, guess: Floats, h: float) -> Characteristic:
-        system, alpha = problem.linearise(state).within(problem.live), problem.alpha
+        system, alpha = problem.linearise_live(state), problem.alpha
         inverse_gains = np.eye(len(system.present)) / h**alpha
         newest = 1 / math.gamma(alpha + 2)
         predicted = _at_resting_prediction(problem, state, guess, h).within(problem.live)

@@ -1,5 +1,8 @@
 """The table of methods."""
 
+from collections.abc import Mapping
+from functools import lru_cache
+
 from fracdash.errors import InputError, quoted, suggest
 from fracdash.models.model import Model
 from fracdash.solvers.declared import DeclaredScheme
@@ -32,7 +35,8 @@ GENERAL_METHODS: dict[str, Method] = {method.id: method for method in _GENERAL}
 PUBLISHED_SCHEMES = {"nsfd-paper": "NSFD (paper)", "nsfd-1": "NSFD-I"}
 
 
-def methods_of(model: Model) -> dict[str, Method]:
+@lru_cache(maxsize=64)
+def methods_of(model: Model) -> Mapping[str, Method]:
     """The general methods, then the schemes that the model's file declares."""
     for name in model.schemes.keys() & GENERAL_METHODS.keys():
         raise InputError(f"schemes.{name}", f"{name} is the name of a general method.", "Rename the scheme.")

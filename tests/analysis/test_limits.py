@@ -1,5 +1,6 @@
 """Roots, multipliers, thresholds and measured orders."""
 
+import dataclasses
 import math
 
 import numpy as np
@@ -19,6 +20,7 @@ from fracdash import (
 from fracdash.analysis.stability import stability_along_delay
 from fracdash.models.problem import pose
 from fracdash.solvers.characteristic import model_characteristic
+from fracdash.solvers.registry import GENERAL_METHODS
 from tests.support import BISTABLE, delayed_decay, equations_model, treatment
 
 
@@ -125,3 +127,16 @@ def test_measured_orders(method, alpha, order):
 def test_refusals(call, complaint):
     with pytest.raises(InputError, match=complaint):
         call()
+
+
+@pytest.mark.parametrize("method", ["sfd", "gem"])
+def test_the_explicit_schemes_stability_region_agrees_with_the_contour(method):
+    random, counts = np.random.default_rng(2), set()
+    model = equations_model({"x": "a*x - b*y", "y": "b*x + c*y"}, {"x": 1, "y": 1}, dict.fromkeys("abc", -1))
+    for _ in range(150):
+        values = dict(zip("abc", random.normal(-0.7, 1, 3), strict=True))
+        problem = pose(model, random.choice([1, random.uniform(0.1, 1)]), values=values)
+        equation = GENERAL_METHODS[method].characteristic(problem, np.zeros(2), 10 ** random.uniform(-1, 0.5))
+        assert equation.known_roots == dataclasses.replace(equation, known_roots=None).unstable_roots
+        counts.add(equation.known_roots)
+    assert counts == {0, 1, 2}

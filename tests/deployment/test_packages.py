@@ -24,7 +24,7 @@ pytestmark = pytest.mark.packages
 def check_dashboard(url):
     (stylesheet,) = re.findall(r'href="/([^"]*theme\.css[^"]*)"', fetch(url).read().decode())
     assert b"--accent" in fetch(url + stylesheet).read()
-    reply, _ = ask(Remote(url), "spectrum", setting=Setting.of(Scenario("tb")).to_dict())
+    reply, _ = ask(Remote(url), "equilibria", setting=Setting.of(Scenario("tb")).to_dict())
     assert "5054.24" in reply["fragments"]["equilibria"]
 
 

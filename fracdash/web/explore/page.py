@@ -46,7 +46,7 @@ def layout() -> list[Any]:
         html.Div(stage, className="stage"),
         columns(
             panel("table", slot("verdict-table"), className="wide"),
-            panel("equilibria", slot("equilibria"), lane="spectrum", className="wide"),
+            panel("equilibria", slot("equilibria"), className="wide"),
         ),
         panel("pins", graph("pinned", "Pinned scenarios"), slot("pins"), className="pins"),
         slot("equations", "panel"),
@@ -68,7 +68,7 @@ def fragments(setting: Setting) -> dict[str, h.Node]:
         ],
         "table-head": heading("Verdicts by step size", "table", explanation),
         "equations": _equations(setting.scenario.model),
-        "equilibria-head": h.h2["Equilibria"],
+        "equilibria-head": heading("Equilibria", "equilibria"),
     }
 
 
@@ -93,6 +93,13 @@ def lanes(service: SolverService) -> list[Lane]:
         pins.lane(service),
         verdicts,
         Lane(
+            "equilibria",
+            partial(_equilibria, service),
+            pages=["explore"],
+            ignores=ABOUT_THE_RUNS,
+            unseen_pause=3000,
+        ),
+        Lane(
             "table",
             partial(_table, service),
             pages=["explore"],
@@ -115,7 +122,7 @@ def _spectrum(service: SolverService, request: Request) -> Answer:
         figure["layout"].get(name, {})["range"] = limits
     return Answer(
         {"eigenvalues": figure},
-        {"r0": reproduction_summary(report), "spectrum-key": key, "equilibria": equilibria_table(report)},
+        {"r0": reproduction_summary(report), "spectrum-key": key},
     )
 
 
@@ -124,6 +131,11 @@ def _verdicts(service: SolverService, request: Request) -> Answer:
     verdicts = service.assessments(scenario)
     cards, spoken = verdict_cards(scenario, verdicts), spoken_verdicts(scenario, verdicts)
     return Answer(fragments={"cards": cards, "spoken-verdicts": spoken})
+
+
+def _equilibria(service: SolverService, request: Request) -> Answer:
+    report = service.report(accepted_scenario(service, request), with_delays=False)
+    return Answer(fragments={"equilibria": equilibria_table(report)})
 
 
 def _table(service: SolverService, request: Request) -> Answer:
