@@ -87,7 +87,7 @@ def measure() -> Rows:
     def pcm() -> Floats:
         return fracdash.solve("tb", "pcm", ALPHA, STEP, STEP * STEPS).y[:, -1]
 
-    own = median_seconds(pcm, 21)
+    own = median_seconds(pcm, 301)  # over seconds, as the peers are, so that a brief stall does not decide it
     for name, peer, repeats, target in (
         ("pycaputo's PECE", pycaputo_pece, 1, 1000),
         ("a NumPy PECE with direct sums", numpy_pece, 3, 50),
