@@ -1,7 +1,8 @@
 // Putting the server's HTML into its slots, without losing the keyboard's place or closing open drawers.
 fracdash.fill = (() => {
   const shown = new WeakMap();
-  const stopsIn = (slot) => [...slot.querySelectorAll("a[href], button:enabled, input:not([type=hidden]), select, textarea, summary, [tabindex]")];
+  const STOPS = "a[href], button:enabled, input, select, textarea, summary, [tabindex]";
+  const stopsIn = (slot) => [...slot.querySelectorAll(STOPS)].filter((stop) => stop.checkVisibility({ visibilityProperty: true }));
 
   function keyOf({ tagName, name, type, value, dataset }) {
     return [tagName, dataset.key ?? [name, dataset.action, dataset.upload, ["radio", "checkbox"].includes(type) && value]].join();

@@ -1,6 +1,7 @@
 """Each step of each lesson shows what its text says."""
 
 import math
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -133,3 +134,11 @@ def test_a_small_error_does_not_hide_a_small_compartment_that_is_far_off(service
 def test_a_lessons_text_stays_text():
     (typeset,) = map(str, prose(r"<b>x</b> $\text{<img src=x>} \href{javascript:x}{y}$ $\frac{$"))
     assert not any(markup in typeset for markup in ("<b>", "<img", "href="))
+
+
+def test_a_lesson_saved_in_version_1_opens_whole(service):
+    """The file stands for teachers' copies, so it must never change."""
+    lesson = parse_lesson((Path(__file__).parents[1] / "data" / "lesson-v1.toml").read_text(encoding="utf-8"))
+    assert [setting.scenario.tau for setting in lesson.settings] == [0, 0.07, 0.06]
+    assert lesson.steps[2].ranges == {"tau": (0, 0.08), "t2x": (11, 25)}
+    assert lesson.quantities(service, 1) == {"limit": approx(0.0853, abs=5e-5), "stability": "unstable"}
