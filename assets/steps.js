@@ -8,7 +8,7 @@
   let asked = null;
   let borrowed = null;
 
-  const isEmbedded = new URLSearchParams(location.search).has("embed");
+  const isEmbedded = document.documentElement.classList.contains("embedded");
   const isOpen = () => document.body.dataset.open === "lessons";
   const addressOf = ({ lesson, step }) => `?lesson=${encodeURIComponent(lesson)}&step=${step}${isEmbedded ? "&embed" : ""}`;
   const open = (request) => lanes.want("lesson", { file: ownFile, ...request });

@@ -36,6 +36,10 @@ class Convergence:
         return self.cause == "ok"
 
 
+def verdict_word(cause: Cause) -> str:
+    return {"ok": "Convergent", "too-long": "Unfinished"}.get(cause, "Divergent")
+
+
 def failure(status: Status, y: Floats, h: float, largest: float) -> Convergence:
     """For a run that ended early with states `y`. A blow-up dates from when it left the model's range."""
     level = len(y) - 1

@@ -20,6 +20,7 @@ from fracdash.solvers.run import Run, run_method
 NEGATIVE_BELOW = -1e-6  # of the run's largest value
 ACCURATE_WITHIN = 0.05
 DISTORTED_PAST = 0.25  # of a compartment's own peak
+JUDGED_SHARE = 0.9  # of a reference that ends early: the last stretch before its singularity is left out
 FOLLOWS_WITHIN = 0.25  # where the model does not settle, a scheme further off than this is divergent
 
 
@@ -118,8 +119,7 @@ class Window:
     def __init__(self, run: Run, reference: Trajectory | None = None) -> None:
         self.run = run
         self.reference = reference or reference_solution(run.problem, run.horizon)
-        # Where the model itself ends early, the last stretch before its singularity is left out.
-        self.end = run.horizon if self.reference.status == 0 else 0.9 * self.reference.end
+        self.end = run.horizon if self.reference.status == 0 else JUDGED_SHARE * self.reference.end
         self.expected = run.problem.with_remainders(self.reference(run.t[run.t <= self.end])).T
         self.is_complete = run.status == "ok" or (self.reference.status != 0 and run.t[-1] >= self.end)
 

@@ -8,6 +8,8 @@ from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, ValidationError
 
 from fracdash.errors import InputError, quoted, suggest
 
+FORMULA = re.compile(r"(\$\$?)([^$]+)\1")  # the fence, and the TeX
+
 _QUOTING = "Put each text between ''' and ''', in straight quotes: it may then hold ' and \\."
 # What \beta, \frac, \rho, \tau and \nu turn into between double quotes.
 _SWALLOWED_COMMAND = re.compile(r"[\b\f\r]|\t[a-z]|\n(?:u|eq?|abla|ot)\b")
@@ -56,7 +58,7 @@ def read_lesson_file(source: str) -> LessonFile:
         raise _explain(max(error.errors(), key=lambda fault: fault["type"] == "extra_forbidden")) from None
     for number, step in enumerate(file.steps, 1):
         formulas = (
-            part for text in (step.text, step.question, step.answer) for part in text.split("$")[1:-1]
+            tex for text in (step.text, step.question, step.answer) for _, tex in FORMULA.findall(text)
         )
         if any(map(_SWALLOWED_COMMAND.search, formulas)):
             cause = f"In step {number}, double quotes have swallowed a backslash of a formula."

@@ -24,9 +24,8 @@ def model_of(draft: Draft) -> Model:
 class _Writer:
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
-        self._places: dict[
-            str, tuple[str, int]
-        ] = {}  # the box and line that each field of the file came from
+        # The box and line that each field of the file came from.
+        self._places: dict[str, tuple[str, int]] = {}
 
     def model(self) -> Model:
         source = tomli_w.dumps(self._tables())

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from fracdash.analysis.convergence import verdict_word
 from fracdash.models.model import Model
 from fracdash.service.scenario import Scenario
 from fracdash.service.solver_service import SolverService
@@ -48,9 +49,8 @@ def file_name(model: Model, ending: str) -> str:
 def verdict_rows(service: SolverService, scenario: Scenario) -> list[list[str]]:
     """The table of verdicts, with its heading."""
     head = ["h", *(label_of(scenario.model, method) for method in service.applicable(scenario))]
-    words = {"ok": "Convergent", "too-long": "Unfinished"}
     rows = [
-        [f"{h:g}", *(words.get(cell.cause, "Divergent") if cell else "" for cell in row.values())]
+        [f"{h:g}", *(verdict_word(cell.cause) if cell else "" for cell in row.values())]
         for h, row in service.verdict_table(scenario).items()
     ]
     return [head, *rows]

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 from fracdash.analysis.convergence import Convergence
@@ -71,16 +70,14 @@ class SolverService:
         return replace(self.assessment(scenario, method), critical_step=self.critical_step(scenario, method))
 
     def assessments(self, scenario: Scenario) -> dict[str, Verdict]:
-        reference = cache(lambda: self.reference(scenario))
-        return {method: self._assessment(scenario, method, reference) for method in self.applicable(scenario)}
+        return {method: self.assessment(scenario, method) for method in self.applicable(scenario)}
 
     def assessment(self, scenario: Scenario, method: str) -> Verdict:
         """The verdict without its critical step, quick enough to follow a slider."""
-        return self._assessment(scenario, method, lambda: self.reference(scenario))
-
-    def _assessment(self, scenario: Scenario, method: str, reference: Callable[[], Trajectory]) -> Verdict:
         about = (scenario.problem, method, scenario.h, scenario.t_end)
-        return self.store.remember("verdict", about, lambda: assess(self.run(scenario, method), reference()))
+        return self.store.remember(
+            "verdict", about, lambda: assess(self.run(scenario, method), self.reference(scenario))
+        )
 
     def critical_step(self, scenario: Scenario, method: str) -> float | None:
         found = find_method(scenario.model, method, scenario.alpha)

@@ -12,6 +12,7 @@ from fracdash.collector import collector_paused
 from fracdash.errors import InputError
 from fracdash.service import SolverService
 from fracdash.service.config import Config
+from fracdash.service.warm_up import warm_up
 
 if TYPE_CHECKING:
     from dash import Dash
@@ -30,6 +31,7 @@ def gunicorn_settings(config: Config) -> dict[str, Any]:
 
 
 def load_app(config: Config) -> "Dash":
+    warm_up(only_if_uncompiled=True)  # compiling makes much garbage, so it needs the collector
     with collector_paused():
         from fracdash.web.application import create_app
 

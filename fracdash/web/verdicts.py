@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import htpy as h
 
-from fracdash.analysis.convergence import Cause
+from fracdash.analysis.convergence import Cause, verdict_word
 from fracdash.analysis.verdict import Verdict, percent
 from fracdash.service import Scenario, SolverService
 from fracdash.solvers.registry import label_of, obstacle
@@ -34,21 +34,13 @@ def critical_step_marks(service: SolverService, scenario: Scenario) -> list[Mark
     return marks
 
 
-def _word_and_tone(cause: Cause) -> tuple[str, str]:
-    return {"ok": ("Convergent", "good"), "too-long": ("Unfinished", "unsure")}.get(
-        cause, ("Divergent", "bad")
-    )
-
-
 def convergence_badge(cause: Cause) -> h.Element:
-    return badge(*_word_and_tone(cause))
+    return badge(verdict_word(cause), {"ok": "good", "too-long": "unsure"}.get(cause, "bad"))
 
 
 def spoken_verdicts(scenario: Scenario, verdicts: Mapping[str, Verdict]) -> str:
     """Without the numbers, so that a screen reader speaks only when a verdict turns."""
-    return " ".join(
-        f"{label_of(scenario.model, m)}: {_word_and_tone(v.cause)[0]}." for m, v in verdicts.items()
-    )
+    return " ".join(f"{label_of(scenario.model, m)}: {verdict_word(v.cause)}." for m, v in verdicts.items())
 
 
 def verdict_cards(scenario: Scenario, verdicts: Mapping[str, Verdict]) -> h.Node:

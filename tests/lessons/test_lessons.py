@@ -95,6 +95,12 @@ def test_a_formula_that_double_quotes_would_garble_is_refused(command):
     assert parse_lesson(source.replace('"', "'")).steps[0].text == f"Take $\\{command}$."
 
 
+def test_indented_words_between_two_formulas_are_no_swallowed_command():
+    text = "Take $a$,\n\tor any rate,\ne.g. $b$."
+    source = f"title = 'T'\nscenario.model = 'sir'\n[[steps]]\ntitle = 'S'\ntext = '''{text}'''"
+    assert parse_lesson(source).steps[0].text == text
+
+
 def test_a_displayed_formula_leaves_the_words_around_it_alone():
     (typeset,) = map(str, prose("So $$x = 1$$ and then $y$ follows."))
     assert typeset.count("<math") == 2

@@ -1,13 +1,12 @@
 """Talking to a lane as the browser does."""
 
-import contextlib
 import functools
-import http.client
-import threading
+import urllib.request
 from types import SimpleNamespace
-from urllib.parse import urlsplit
 
 import orjson
+
+from tests.servers import fetch
 
 
 def callback_body(dependencies, lane, request):
@@ -33,28 +32,17 @@ def ask(client, lane, **request):
 
 
 class Remote:
-    """A running server, with as much of the interface of Flask's test client as `ask` uses.
-
-    Like a browser, each thread keeps its connection open, and opens another if the server has closed it.
-    """
+    """A running server, with as much of the interface of Flask's test client as `ask` uses."""
 
     def __init__(self, url):
-        self.address = urlsplit(url.rstrip("/"))
+        self.url = url.rstrip("/")
         self.get = functools.cache(self._send)
-        self._own = threading.local()
 
     def post(self, path, json):
         return self._send(path, orjson.dumps(json))
 
     def _send(self, path, body=None):
-        if hasattr(self._own, "connection"):
-            with contextlib.suppress(ConnectionError):
-                return self._exchange(path, body)
-        self._own.connection = http.client.HTTPConnection(self.address.netloc, timeout=60)
-        return self._exchange(path, body)
-
-    def _exchange(self, path, body):
-        connection, method = self._own.connection, "POST" if body else "GET"
-        connection.request(method, self.address.path + path, body, {"Content-Type": "application/json"})
-        response = connection.getresponse()
-        return SimpleNamespace(status_code=response.status, json=orjson.loads(response.read()))
+        with fetch(
+            urllib.request.Request(self.url + path, body, {"Content-Type": "application/json"})
+        ) as response:
+            return SimpleNamespace(status_code=response.status, json=orjson.loads(response.read()))

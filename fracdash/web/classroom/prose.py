@@ -7,6 +7,8 @@ from xml.etree.ElementTree import Element
 import htpy as h
 from latex2mathml.converter import convert_to_element
 
+from fracdash.lessons.schema import FORMULA
+
 # A lesson may come from anyone, so the converter's tree is rebuilt from these alone.
 _TAGS = {
     "math",
@@ -38,7 +40,7 @@ def prose(text: str) -> list[h.Element]:
 
 
 def _with_formulas(paragraph: str) -> list[h.Node]:
-    first, *rest = re.split(r"(\$\$?)([^$]+)\1", paragraph)
+    first, *rest = FORMULA.split(paragraph)
     parts: list[h.Node] = [first]
     for fence, tex, words in zip(rest[::3], rest[1::3], rest[2::3], strict=True):
         parts += [h.span(class_="display")[_formula(tex)] if fence == "$$" else _formula(tex), words]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fracdash.analysis.convergence import FAR_OUT
+from fracdash.analysis.verdict import JUDGED_SHARE
 from fracdash.arrays import Floats, Ints
 from fracdash.service import Scenario, SolverService
 from fracdash.service.view import View
@@ -64,7 +65,7 @@ def method_curve(run: Run, reference: Curve) -> Curve:
         np.abs(reference.y).max() or np.inf
     )
     ending = "blows up" if runs_away else ("" if run.status == "ok" else "stops")
-    if ending and reference.ending and run.t[-1] >= 0.9 * reference.t[-1]:
+    if ending and reference.ending and run.t[-1] >= JUDGED_SHARE * reference.t[-1]:
         ending += " with the model"
     label = in_figure(label_of(run.problem.model, run.method))
     return Curve(label, stroke_of(run.method), run.t, run.y, False, ending, reference.tau)

@@ -20,7 +20,11 @@ _CLASS_COLOURS = {
 
 def map_figure(found: Map, titles: Sequence[str], here: Sequence[float]) -> Figure:
     grid = {"x": list(found.x.values), "y": list(found.y.values)}
-    hover = {"hovertemplate": "%{x:.4g}, %{y:.4g}: %{text}<extra></extra>", "hoverongaps": False}
+    hover: dict[str, Any] = {
+        "hovertemplate": "%{x:.4g}, %{y:.4g}: %{text}<extra></extra>",
+        "hoverongaps": False,
+    }
+    hover["text"] = [[cell_text(found, value) for value in row] for row in found.values]
     traces = _classes(found, grid | hover) if found.classes else _reproduction(found, grid, hover)
     ring = {"symbol": "circle-open", "size": 13, "color": "#1c2533", "line": {"width": 2.5}}
     traces.append(
@@ -39,6 +43,12 @@ def map_figure(found: Map, titles: Sequence[str], here: Sequence[float]) -> Figu
         for letter, along, title in zip("xy", (found.x, found.y), titles, strict=True)
     }
     return figure(traces, showlegend=True, dragmode=False, **axes)
+
+
+def cell_text(found: Map, value: float) -> str:
+    if math.isnan(value):
+        return "–"
+    return found.classes[int(value)] if found.classes else f"R₀ = {number(value)}"
 
 
 def _map_axis(along: Axis, title: str) -> dict[str, Any]:
@@ -60,13 +70,9 @@ def _map_axis(along: Axis, title: str) -> dict[str, Any]:
 def _classes(found: Map, shared: dict[str, Any]) -> list[dict[str, Any]]:
     colours = _CLASS_COLOURS[found.quantity]
     scale = [[(k + edge) / len(colours), colour] for k, colour in enumerate(colours) for edge in (0, 1)]
-    names = [
-        ["" if math.isnan(value) else found.classes[int(value)] for value in row] for row in found.values
-    ]
     cells = {
         "type": "heatmap",
         "z": found.values.tolist(),
-        "text": names,
         "zmin": -0.5,
         "zmax": len(colours) - 0.5,
     }
@@ -98,7 +104,6 @@ def _reproduction(found: Map, grid: dict[str, Any], hover: dict[str, Any]) -> li
     cells = {
         "type": "heatmap",
         "z": exponents.tolist(),
-        "text": [[f"R₀ = {number(value)}" for value in row] for row in found.values],
         "zmin": -reach,
         "zmax": reach,
         "colorscale": [[0, CALM], [0.5, "#f7f7f7"], [1, "#d55e00"]],

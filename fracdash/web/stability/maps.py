@@ -12,11 +12,10 @@ from fracdash.analysis.maps import Map, MapPlan, plan_map
 from fracdash.service import SolverService
 from fracdash.service.setting import Setting
 from fracdash.solvers.registry import methods_of
-from fracdash.web.figures.maps import map_figure
+from fracdash.web.figures.maps import cell_text, map_figure
 from fracdash.web.lanes import TURN_SECONDS, Answer, Lane, Request, mapping
 from fracdash.web.session import accepted_scenario
 from fracdash.web.stability.axes import axis_controls, axis_title, chosen_axis
-from fracdash.web.text import number
 from fracdash.web.widgets import choice, heading, hint, message, progress
 
 
@@ -98,10 +97,4 @@ def _at_the_ring(found: Map, position: list[float]) -> h.Node:
         if not axis.values[0] <= here <= axis.values[-1]:
             return hint("The present setting lies outside the map.")
         cell.append(int(np.abs(np.array(axis.values) - here).argmin()))
-    value = found.values[cell[1], cell[0]]
-    if math.isnan(value):
-        return hint("The cell nearest the ring: –")
-    return hint(
-        "The cell nearest the ring: ",
-        h.strong[found.classes[int(value)] if found.classes else f"R₀ = {number(value)}"],
-    )
+    return hint("The cell nearest the ring: ", h.strong[cell_text(found, found.values[cell[1], cell[0]])])
