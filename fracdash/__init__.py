@@ -14,6 +14,7 @@ with collector_paused():
     from fracdash.errors import InputError
     from fracdash.fitting.entry import compare_operators, fit, memory_profile
     from fracdash.fitting.table import read_table
+    from fracdash.importing.entry import SlipWarning, import_model
     from fracdash.models.loading import load_model
     from fracdash.models.model import Model
     from fracdash.models.reader import parse_model
@@ -25,6 +26,7 @@ __all__ = [
     "Model",
     "Report",
     "Run",
+    "SlipWarning",
     "Verdict",
     "accuracy_study",
     "analyze",
@@ -33,6 +35,7 @@ __all__ = [
     "compare_operators",
     "elasticities",
     "fit",
+    "import_model",
     "judge",
     "least_treatment",
     "load_model",

@@ -39,6 +39,9 @@ class Dialogue:
         self.questions.setdefault(key, Question(key, text, offered, place, answer))
         return 0 if answer is None else offered.index(answer)
 
+    def is_answered(self, key: str) -> bool:
+        return self.questions[key].answer is not None
+
     def note(self, text: str, place: Place | None) -> None:
         """Tell of a reading that was taken, where the source does not say it outright."""
         self.notes[Note(text, place)] = None

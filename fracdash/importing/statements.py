@@ -13,8 +13,9 @@ MAX_STATEMENTS = 5000  # above what the largest legal model needs
 Kind = Literal["equation", "flow", "assignment", "function", "initial", "history", "infection", "setting"]
 # exact: the model file's syntax, with every name as it is meant.
 # typeset: factors stand side by side, and a name is one letter with its subscript, as in LaTeX.
-# printed: as typeset, but subscripts, superscripts and fraction bars may be lost.
-Spelling = Literal["exact", "typeset", "printed"]
+# printed: as typeset, but the marks of scripts may be lost, and a line break may be a fraction's bar.
+# flattened: as printed, but a bar may have become a space, or nothing.
+Spelling = Literal["exact", "typeset", "printed", "flattened"]
 
 
 class Place(NamedTuple):

@@ -1,14 +1,13 @@
 """A model as the editor holds it: lines of equations and a table of values, with no TOML in sight."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from fracdash.errors import InputError
 from fracdash.lazy import lazy
-from fracdash.models.notation import CALLABLE, Line, classify, tidy_lines
-from fracdash.models.parser import BUILTIN_VALUES, names_in
+from fracdash.models.notation import Line, classify, tidy_lines
+from fracdash.models.parser import names_in
 from fracdash.models.schema import ModelFile, read_tables
 
 MAX_TEXT = 200_000
@@ -20,7 +19,11 @@ Row = Mapping[str, Any]
 class Draft:
     """`rows` hold the table's cells as typed, by name. `base` is the file that the draft began as.
 
-    What the editor does not show, such as units and strains, is carried over from `base`.
+    What the editor does not show, such as units and strains, is carried over from `base`. `answers` are the
+    choices made where the text can be read in several ways.
+
+    `text` may be anything that was pasted. `lines`, and what follows from them, need it to be plain: in the
+    editor's own syntax with every * written, as `importing` makes it.
     """
 
     name: str = ""
@@ -30,6 +33,7 @@ class Draft:
     schemes: str = ""
     rows: Mapping[str, Row] = field(default_factory=dict)
     base: str = ""
+    answers: Mapping[str, str] = field(default_factory=dict)
 
     @lazy
     def lines(self) -> list[Line]:
@@ -54,32 +58,10 @@ class Draft:
         return list(dict.fromkeys([*(name for name in self.rows if name in named), *named]))
 
     @lazy
-    def used(self) -> dict[str, int | None]:
-        """The names on right sides, with the line that first uses each."""
-        found: dict[str, int | None] = {}
-        for line in self.lines:
-            for name in sorted(names_in(line.expression), key=line.expression.find):
-                found.setdefault(name, line.number)
-        return found
-
-    @lazy
     def parameters(self) -> list[str]:
         """A row whose name has left the text is kept out of the model, and is there again if it returns."""
-        used = self.used.keys() | names_in(self.schemes)
+        used = names_in(self.schemes).union(*(names_in(line.expression) for line in self.lines))
         return [n for n in self.rows if n in used and n not in self.compartments and n not in self.defined]
-
-    @lazy
-    def unknown(self) -> list[str]:
-        known = {*self.compartments, *self.defined, *self.rows, *BUILTIN_VALUES}
-        return [name for name in self.used if name not in known and not self._is_only_called(name)]
-
-    def _is_only_called(self, name: str) -> bool:
-        bare = re.compile(
-            rf"(?<!\w){re.escape(name)}(?![\w(])"
-            if name == "gamma"
-            else rf"(?<!\w){re.escape(name)}(?!\w| ?\()"
-        )
-        return name in CALLABLE and not any(bare.search(line.expression) for line in self.lines)
 
 
 def draft_of(source: str) -> Draft:

@@ -6,6 +6,8 @@ from typing import Any
 import tomli_w
 
 from fracdash.errors import InputError, finite_number, quoted
+from fracdash.models.arithmetic import typed_number
+from fracdash.models.checks import checked_alpha
 from fracdash.models.draft import Draft, Row
 from fracdash.models.model import Model
 from fracdash.models.notation import Line, classify, on_line, tidy_lines, with_products
@@ -18,7 +20,7 @@ _SCHEME_SETTING = re.compile(r"(start|phi|φ|ϕ) ?(?:\((\w+)\))? ?= ?(.*)")
 
 
 def model_of(draft: Draft) -> Model:
-    """Errors name the draft's own fields and lines."""
+    """The model of a plain draft. Errors name the draft's own fields and lines."""
     return _Writer(draft).model()
 
 
@@ -40,9 +42,9 @@ class _Writer:
                 raise InputError("rows", f"{error.field.split('.')[1]}: {error.cause}", error.mend) from None
             raise on_line(number or None, InputError(box, error.cause, error.mend)) from None
 
-    def _strict(self, line: Line, box: str) -> str:
+    def _strict(self, line: Line) -> str:
         varying = [*self.draft.compartments, *self.draft.defined]
-        return with_products(line, varying, [*varying, *self.draft.parameters], box)
+        return with_products(line, varying, [*varying, *self.draft.parameters], "schemes")
 
     def _tables(self) -> dict[str, Any]:
         if not self.draft.compartments:
@@ -56,6 +58,8 @@ class _Writer:
         if carried.get("shown") in self.draft.compartments:
             defaults["shown"] = carried["shown"]
         groups = self._read_settings(defaults)
+        if "power" in defaults:
+            base["power"] = defaults.pop("power")
         if self.draft.t_end.strip():
             defaults["t_end"] = finite_number("t_end", self.draft.t_end)
             if defaults["t_end"] <= 0:
@@ -96,22 +100,27 @@ class _Writer:
             self._places[place] = self._places[_SETTING_TABLES[line.kind]] = ("text", line.number)
             if line.kind == "group":
                 groups[name] = text.replace(",", " ").split()
-            elif line.kind == "default":
-                defaults[name] = text.lower().replace(" ", "-") if name == "operator" else text
+            elif line.kind == "default" and name != "order":
+                defaults[name] = text if name == "normalisation" else text.lower().replace(" ", "-")
             else:
                 try:
-                    defaults.setdefault("orders", {})[name] = finite_number("text", text)
+                    order = typed_number("text", text)
+                    if line.kind == "order":
+                        defaults.setdefault("orders", {})[name] = order
+                    else:
+                        defaults["alpha"] = checked_alpha(order, "text")
                 except InputError as error:
                     raise on_line(line.number, error) from None
         return groups
 
     def _entry(self, name: str, cells: tuple[str, ...], carried: Row) -> dict[str, Any]:
         row = self.draft.rows.get(name, {})
-        entry = {key: carried[key] for key in ("symbol", "unit") if key in carried}
+        described = {**carried, **row} if name in self.draft.parameters else {}
+        entry = {key: described[key] for key in ("symbol", "unit") if key in described}
         entry |= {"value": row.get("value", "0"), **{key: row[key] for key in cells if row.get(key)}}
         try:
             return entry | {
-                key: finite_number(key, entry[key]) for key in ("value", "min", "max") if key in entry
+                key: typed_number(key, entry[key]) for key in ("value", "min", "max") if key in entry
             }
         except InputError as error:
             raise InputError("rows", f"{name}, {error.field}: {error.cause}", error.mend) from None
@@ -121,7 +130,7 @@ class _Writer:
         tables |= {"new_infections": {}, "history": {}}
         ends = {name for line in self.draft.lines if line.kind == "flow" for name in line.names}
         for line in (line for line in self.draft.lines if line.kind not in _SETTING_TABLES):
-            name, text = line.names[0], self._strict(line, "text")
+            name, text = line.names[0], line.expression
             if line.kind in ("equation", "flow") and tables["equations" if line.kind == "flow" else "flows"]:
                 raise on_line(
                     line.number,
@@ -158,7 +167,7 @@ class _Writer:
                 scheme["start"], place = setting[3], f"{where}.start"
             elif setting:
                 targets = [setting[2]] if setting[2] not in (None, "h") else self.draft.compartments
-                formula = self._strict(Line(number, "definition", (), setting[3]), "schemes")
+                formula = self._strict(Line(number, "definition", (), setting[3]))
                 scheme.setdefault("denominator", dict.fromkeys(self.draft.compartments, "h")).update(
                     dict.fromkeys(targets, formula)
                 )
@@ -173,7 +182,7 @@ class _Writer:
                         number,
                         InputError("schemes", f"{quoted(text)} is no equation.", "Write it as “D S = …”."),
                     )
-                scheme["equations"][line.names[0]] = self._strict(line, "schemes")
+                scheme["equations"][line.names[0]] = self._strict(line)
                 place = f"{where}.equations.{line.names[0]}"
             self._places[place] = ("schemes", number)
         return schemes

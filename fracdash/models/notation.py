@@ -1,9 +1,10 @@
-"""Equations as people type or paste them, line by line, turned into the strict form of a model file."""
+"""The editor's own syntax, one statement to a line."""
 
 import re
 import unicodedata
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from itertools import groupby
 
 from fracdash.errors import InputError, quoted
 from fracdash.models.parser import FUNCTIONS, NAME, PRINTED_SIGNS, SYNONYMS, TOKEN
@@ -27,10 +28,16 @@ _LEFT_SIDES = {
 _SETTINGS = {
     "order": re.compile(rf"order ({NAME.pattern}) ?= ?(.*)"),
     "group": re.compile(rf"group ({NAME.pattern}) ?= ?(.*)"),
-    "default": re.compile(r"(operator|normalisation) ([^=]+)"),
+    "default": re.compile(r"(operator|normalisation|power|order) ([^=]+)"),
 }
 _FLOW = re.compile(rf"({NAME.pattern})? ?(?:->|→) ?({NAME.pattern})? ?:(.*)")
 _BRACKETS = str.maketrans("[]{}", "()()")
+SECOND_FORMS = dict(zip("ϵϕϑϱϖςϰ", "εφθρπσκ", strict=True))  # one paper may use both forms, for two rates
+_LOOKALIKES = str.maketrans(
+    {"∆": "Δ", "∕": "/", "⁄": "/", "—": "-", "′": "'", "’": "'", "´": "'", "″": "''", "≔": "=", "≡": "="}
+    | dict.fromkeys("\u200b\u200c\u200d\u2060\u2061\u2062\u2063\ufeff\u00ad", "")
+)
+_SCRIPTS = {"<super>": "^({})", "<sub>": "_{}"}
 
 
 @dataclass(frozen=True)
@@ -43,6 +50,25 @@ class Line:
     expression: str
 
 
+def plain_characters(text: str) -> str:
+    """Without italics, and with raised and lowered characters written after ^ and _."""
+    if text.isascii():
+        return text
+    pieces = []
+    for form, run in groupby(text.translate(_LOOKALIKES), lambda c: unicodedata.decomposition(c).split()[:1]):
+        plain = "".join(map(_plain_character, run))
+        pieces.append(_SCRIPTS.get("".join(form), "{}").format(plain))
+    return unicodedata.normalize("NFC", "".join(pieces)).translate(PRINTED_SIGNS)
+
+
+def _plain_character(character: str) -> str:
+    form, _, code = unicodedata.decomposition(character).partition(" ")
+    upright = chr(int(code, 16)) if form == "<font>" else character
+    if form == "<fraction>":
+        return f"({unicodedata.normalize('NFKC', character).replace('⁄', '/')})"
+    return upright if upright in SECOND_FORMS else unicodedata.normalize("NFKC", upright)
+
+
 def tidy_lines(text: str) -> Iterator[tuple[int, str]]:
     """Numbered lines without comments, with a paper's italics and signs made plain.
 
@@ -50,7 +76,7 @@ def tidy_lines(text: str) -> Iterator[tuple[int, str]]:
     """
     pending: tuple[int, str] | None = None
     for number, raw in enumerate(text.splitlines(), 1):
-        plain = unicodedata.normalize("NFKC", raw.partition("#")[0].translate(PRINTED_SIGNS))
+        plain = plain_characters(raw.partition("#")[0])
         line = " ".join(plain.translate(_BRACKETS).split()).rstrip(",;.")
         if pending and re.match(r"\+|-(?!>)", line):
             pending = pending[0], f"{pending[1]} {line}"
@@ -62,12 +88,18 @@ def tidy_lines(text: str) -> Iterator[tuple[int, str]]:
         yield pending
 
 
-def classify(number: int, text: str, field: str) -> Line:
+def flow_or_setting(number: int, text: str) -> Line | None:
     if flow := _FLOW.fullmatch(text):
         return Line(number, "flow", (flow[1] or "", flow[2] or ""), flow[3].strip())
     for kind, pattern in _SETTINGS.items():
         if setting := pattern.fullmatch(text):
             return Line(number, kind, (setting[1], setting[2]), "")
+    return None
+
+
+def classify(number: int, text: str, field: str) -> Line:
+    if line := flow_or_setting(number, text):
+        return line
     left, equals, right = (part.strip() for part in text.partition("="))
     for kind, patterns in _LEFT_SIDES.items():
         for pattern in patterns if equals else ():
@@ -125,14 +157,3 @@ def _is_call(name: str | None, rest: str, varying: Collection[str], declared: Co
     if name is None or name not in declared:
         return name in CALLABLE
     return bool(re.match(r"\s*\(\s*(t\b|0\s*\))" if name in varying else r"\(\s*t\s*\)", rest))
-
-
-def as_product(name: str, known: Collection[str]) -> str | None:
-    """βSI as β*S*I, if it is made of known names, allowing for one unknown Greek letter in front."""
-    splits: dict[int, list[str]] = {0: [], **({1: [name[0]]} if not name[0].isascii() else {})}
-    for end in range(1, min(len(name), 40) + 1):
-        start = next((start for start in list(splits) if name[start:end] in known), None)
-        if start is not None:
-            splits.setdefault(end, [*splits[start], name[start:end]])
-    factors = splits.get(len(name), [])
-    return "*".join(factors) if len(factors) > 1 else None

@@ -6,6 +6,7 @@ import unicodedata
 from fracdash.models import expression as ex
 from fracdash.models.expression import Expr
 from fracdash.models.model import Model
+from fracdash.models.notation import SECOND_FORMS
 from fracdash.models.parser import BUILTIN_VALUES, MAX_LENGTH
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
@@ -14,7 +15,8 @@ _GREEK_NAMES = {
     letter: unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA").title()
     for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
 }
-_GREEK = {letter: name if letter.isupper() else name.lower() for letter, name in _GREEK_NAMES.items()}
+GREEK = {letter: name if letter.isupper() else name.lower() for letter, name in _GREEK_NAMES.items()}
+GREEK |= {second: f"var{GREEK[first]}" for second, first in SECOND_FORMS.items() if first != "κ"}
 SUBSCRIPT_MARK = "\x1f"  # on both sides of a subscript; no name that is written out can hold it
 
 
@@ -53,7 +55,7 @@ def symbol_of(name: str, model: Model) -> str:
     parameter = model.parameters.get(name)
     text = "".join(filter(str.isprintable, parameter.symbol if parameter else name))
     base, _, subscript = text.partition("_")
-    base = next((letter for letter, word in _GREEK.items() if word == base), base)
+    base = next((letter for letter, word in GREEK.items() if word == base), base)
     return f"{base}{SUBSCRIPT_MARK}{subscript}{SUBSCRIPT_MARK}" if base and subscript else base or text
 
 
@@ -66,9 +68,9 @@ def latex_name(name: str) -> str:
 
 
 def _latex_word(word: str) -> str:
-    if word in _GREEK.values():
+    if word in GREEK.values():
         return f"\\{word}"
-    spelled = "".join(f"\\{_GREEK[c]} " if c in _GREEK else _in_ascii(c) for c in word).strip()
+    spelled = "".join(f"\\{GREEK[c]} " if c in GREEK else _in_ascii(c) for c in word).strip()
     return f"\\mathit{{{spelled}}}" if sum(map(str.isalpha, word)) > 1 else spelled
 
 

@@ -1,0 +1,133 @@
+"""`import_model`: from pasted text or a file to a model."""
+
+import os
+import warnings
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from fracdash.errors import InputError, quoted, suggest
+from fracdash.importing.dialogue import Question
+from fracdash.importing.names import LETTER_OF, matching, with_greek_letter
+from fracdash.importing.reading import Reading, draft_from, read
+from fracdash.importing.values import ANY_VALUE
+from fracdash.models.arithmetic import typed_number
+from fracdash.models.draft import Draft
+from fracdash.models.loading import read_text
+from fracdash.models.model import Model
+
+_LONGEST_PATH = 1000
+
+
+class SlipWarning(UserWarning):
+    """The text was read, and has what looks like a slip of its author's."""
+
+
+def import_model(
+    text: str | os.PathLike[str],
+    *,
+    values: Mapping[str, Any] | None = None,
+    infected: Collection[str] | None = None,
+    answers: Sequence[int | str] = (),
+    name: str | None = None,
+) -> Model:
+    """The model in `text`, or in the file at that path: LaTeX, text from a PDF, code or SBML.
+
+    `values` gives parameters and initial values that the text lacks, and outranks those that it has. A name
+    may be spelled in any usual way: beta_1, β_1 or β1. `infected` names the infected compartments, for R₀.
+
+    Where the text can be read in several ways, an InputError asks, and lists the choices. `answers` has one
+    for each such question in turn: the choice's number from 1, or its text. What looks like a slip in the
+    text is told by a SlipWarning.
+
+    >>> import_model("dS/dt = −βSI, dI/dt = βSI − γI", values={"beta": 0.5, "gamma": "1/7", "S": 1, "I": 0.01})
+    <Model 'Untitled model': S, I>
+    """
+    reading = imported(text, values, infected, answers, name)
+    model = reading.model()
+    for slip in reading.slips:
+        warnings.warn(f"{f'Line {slip.place.first}: ' if slip.place else ''}{slip.text}", SlipWarning, 2)
+    return model
+
+
+def imported(
+    text: str | os.PathLike[str],
+    values: Mapping[str, Any] | None,
+    infected: Collection[str] | None,
+    answers: Sequence[int | str],
+    name: str | None,
+) -> Reading:
+    if not isinstance(values, Mapping | None):
+        raise InputError("values", "It does not map names to numbers.", 'Write it like {"beta": 0.5}.')
+    draft = draft_from(_text_of(text))
+    typed = {
+        str(key).removesuffix("(0)"): repr(typed_number(str(key), v)) for key, v in (values or {}).items()
+    }
+    draft = _answered(_with_values(replace(draft, name=name or draft.name), typed), answers)
+    reading = read(draft)
+    if reading.open_questions:
+        return reading
+    rows = {key: dict(row) for key, row in reading.plain.rows.items()}
+    for key, value in typed.items():
+        rows[_meant("values", key, rows)]["value"] = value
+    if infected is not None:
+        compartments = reading.plain.compartments
+        marked = {
+            _meant("infected", str(key), compartments)
+            for key in ([infected] if isinstance(infected, str) else infected)
+        }
+        rows |= {key: rows[key] | {"infected": key in marked} for key in compartments}
+    return replace(reading, plain=replace(reading.plain, rows=rows))
+
+
+def _text_of(given: Any) -> str:
+    if isinstance(given, os.PathLike):
+        return read_text(given, "text")
+    if not isinstance(given, str):
+        raise InputError(
+            "text", f"{quoted(given)} is neither text nor a path.", "Give the model as a string."
+        )
+    may_be_path = (
+        given.strip()
+        and len(given) < _LONGEST_PATH
+        and not any(sign in given for sign in "\n<:\0" if sign != ":" or "->" in given)
+    )
+    return read_text(given, "text") if may_be_path and ("=" not in given or os.path.exists(given)) else given
+
+
+def _with_values(draft: Draft, typed: Mapping[str, str]) -> Draft:
+    """They help to take glued products apart, so each goes in under the name that the text may use for it."""
+    rows = dict(draft.rows)
+    for key, value in typed.items():
+        lettered = with_greek_letter(key)
+        word = next((word for word in LETTER_OF if key.startswith(word)), "")
+        is_lettered = word and (f"\\{word}" in draft.text or word not in draft.text)
+        name = matching(key, draft.rows) or (lettered if is_lettered and lettered[0] not in "ϵϕεφ" else key)
+        rows[name] = {**rows.get(name, {}), "value": value, "over": ANY_VALUE}
+    return replace(draft, rows=rows)
+
+
+def _answered(draft: Draft, answers: Sequence[int | str]) -> Draft:
+    for answer in answers:
+        questions = read(draft).open_questions
+        if not questions:
+            raise InputError("answers", f"No question is left for the answer {quoted(answer)}.", "Remove it.")
+        draft = replace(draft, answers={**draft.answers, questions[0].key: _choice(questions[0], answer)})
+    return draft
+
+
+def _choice(question: Question, answer: int | str) -> str:
+    numbered = dict(enumerate(question.choices, 1))
+    if choice := numbered.get(answer) if isinstance(answer, int) else answer in question.choices and answer:
+        return choice
+    raise InputError(
+        "answers",
+        f"{quoted(answer)} is no choice for: {question.text}",
+        f"Use a number from 1 to {len(numbered)}.",
+    )
+
+
+def _meant(field: str, key: str, names: Collection[str]) -> str:
+    if name := matching(key, names):
+        return name
+    raise InputError(field, f"The model has no {quoted(key)} to set.", suggest(key, names))

@@ -1,0 +1,137 @@
+"""Statements sorted by what they give, with each name given once."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from fracdash.errors import quoted
+from fracdash.importing.dialogue import Dialogue
+from fracdash.importing.names import NAME, folded, matching
+from fracdash.importing.scripts import plain_name
+from fracdash.importing.statements import Statement, refusal
+from fracdash.models.notation import SECOND_FORMS
+from fracdash.models.parser import FUNCTIONS, names_in
+
+_OTHER_FORM = SECOND_FORMS | {first: second for second, first in SECOND_FORMS.items()}
+_MOST_CHOICES = 6
+
+
+def is_number(statement: Statement) -> bool:
+    return not names_in(statement.expression) - {*FUNCTIONS, "ln"} and statement.spelling == "exact"
+
+
+class Gathered:
+    """`rates` are the equations or the flows. `cells` describe names, whether or not they have a value."""
+
+    def __init__(self, statements: Sequence[Statement], dialogue: Dialogue) -> None:
+        self._dialogue = dialogue
+        self.superscripted = {s.name for s in statements if "^" in s.name}
+        statements = [replace(s, name=plain_name(s.name)) for s in statements]
+        self._right_sides = " ".join(s.expression for s in statements if s.kind != "initial")
+        self._words = {folded(word) for word in re.findall(NAME, self._right_sides)}
+        self.settings = self._once(s for s in statements if s.kind == "setting")
+        self.rates = [s for s in statements if s.kind == "flow"] + self._equations(statements)
+        self.rates.sort(key=lambda statement: statement.place)
+        self.extras = [s for s in statements if s.kind in ("history", "infection")]
+        assigned = [s for s in statements if s.kind == "assignment"]
+        defined = {s.name for s in assigned if s.expression and not is_number(s)}
+        ends = [name for s in self.rates for name in (s.name, s.target) if name]
+        self.compartments = [
+            n for n in dict.fromkeys(ends) if n not in defined or self._has_equation(n, assigned)
+        ]
+        self.rates = [s for s in self.rates if s.kind == "flow" or s.name in self.compartments]
+        self.cells: dict[str, dict[str, Any]] = defaultdict(dict)
+        given = [self._as_meant(s, statements) for s in statements if s.kind in ("assignment", "initial")]
+        for statement in (*self.rates, *given):
+            self.cells[statement.name] = {**statement.cells, **self.cells[statement.name]}
+        self.initials = self._once(s for s in given if s.kind == "initial" and s.expression)
+        self.assignments = self._once(
+            s for s in given if s.kind == "assignment" and s.expression and s.name not in self.compartments
+        )
+        self.functions = self._once(s for s in statements if s.kind == "function" and s.name not in ends)
+
+    def _equations(self, statements: Sequence[Statement]) -> list[Statement]:
+        """A name that comes again begins another system, as where a paper gives the classical one first."""
+        systems: list[dict[str, Statement]] = [{}]
+        for equation in (s for s in statements if s.kind == "equation"):
+            if equation.name in systems[-1]:
+                systems.append({})
+            systems[-1][equation.name] = equation
+        if len(systems) == 1:
+            return list(systems[0].values())
+        if min(map(len, systems)) == 1 or len(systems) > _MOST_CHOICES:
+            again = next(iter(systems[1].values()))
+            raise refusal(again.place, f"{again.name} is given twice.", "Remove one of the lines.")
+        places = [[equation.place for equation in system.values()] for system in systems]
+        choices = [f"{k}: lines {each[0].first} to {each[-1].last}" for k, each in enumerate(places, 1)]
+        question = f"The text has {len(systems)} systems of equations. Which is the model?"
+        return list(systems[self._dialogue.ask("system", question, choices, places[1][0])].values())
+
+    def _has_equation(self, name: str, assigned: Sequence[Statement]) -> bool:
+        """Whether a name with a formula is a compartment all the same. With flows it is a remainder."""
+        equation = next((s for s in self.rates if s.name == name and s.kind == "equation"), None)
+        formula = next(s for s in assigned if s.name == name and s.expression and not is_number(s))
+        others = {s.name for s in self.rates} - {name}
+        if equation is None or not names_in(formula.expression) & others:
+            return equation is not None
+        question = (
+            f"{name} has an equation, and also the formula {quoted(formula.expression)}. Which is used?"
+        )
+        return bool(
+            self._dialogue.ask(f"formula {name}", question, ("The formula", "The equation"), formula.place)
+        )
+
+    def _as_meant(self, statement: Statement, statements: Sequence[Statement]) -> Statement:
+        """With its name as the equations spell it, and as an initial value if that is what it gives."""
+        name = statement.name
+        if compartment := matching(name, self.compartments):
+            is_initial = statement.kind == "initial" or is_number(statement)
+            is_meant = statement.spelling != "exact" or is_number(statement) or compartment == name
+            if is_meant and (compartment == name or name not in re.findall(NAME, self._right_sides)):
+                return replace(statement, name=compartment, kind="initial" if is_initial else "assignment")
+        if statement.kind == "assignment" and (compartment := self._started_by(statement, statements)):
+            return replace(statement, name=compartment, kind="initial")
+        other = _OTHER_FORM.get(name[0], "")
+        is_other_form = other and name[0] not in self._right_sides and other in self._right_sides
+        return replace(statement, name=other + name[1:]) if is_other_form else statement
+
+    def _started_by(self, statement: Statement, statements: Sequence[Statement]) -> str | None:
+        """S for S0, unless that is a parameter, or R0 a reproduction number."""
+        stem = re.fullmatch(r"(.+?)_?(?:0|init|ini)", statement.name)
+        compartment = matching(stem[1], self.compartments) if stem else None
+        if not compartment or folded(statement.name) in self._words or not statement.expression:
+            return None
+        if any(s.kind == "initial" and folded(s.name) == folded(compartment) for s in statements):
+            return None
+        if compartment != "R" or statement.expression == "0":
+            return compartment
+        if not is_number(statement):
+            return None
+        choices = ("The initial value of R", "The reproduction number")
+        question = f"What is {statement.name} = {statement.expression}?"
+        return None if self._dialogue.ask("R0", question, choices, statement.place) else compartment
+
+    def _once(self, statements: Iterable[Statement]) -> dict[str, Statement]:
+        """`rivals` keeps the others, which are asked about only if the model needs the name."""
+        by_name: dict[str, dict[str, Statement]] = defaultdict(dict)
+        for statement in statements:
+            by_name[statement.name].setdefault("".join(statement.expression.split()), statement)
+        self.rivals = getattr(self, "rivals", {}) | {
+            (each[0].kind, name): each
+            for name, found in by_name.items()
+            if len(each := list(found.values())) > 1
+        }
+        return {name: next(iter(found.values())) for name, found in by_name.items()}
+
+    def chosen(self, statement: Statement) -> Statement:
+        rivals = self.rivals.get((statement.kind, statement.name), [])[:_MOST_CHOICES]
+        if statement.kind == "initial":  # S(0) = S_0 says nothing beside a number
+            rivals = [rival for rival in rivals if is_number(rival)] or rivals
+        if len(rivals) < 2:
+            return rivals[0] if rivals else statement
+        what = f"{statement.name}(0)" if statement.kind == "initial" else statement.name
+        choices = [" ".join(rival.expression.split())[:200] for rival in rivals]
+        question = f"{what} is given more than once. Which holds?"
+        return rivals[self._dialogue.ask(f"twice {what}", question, choices, rivals[1].place)]

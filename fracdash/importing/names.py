@@ -1,0 +1,51 @@
+"""The spellings of one name, and how a name differs from a word of prose."""
+
+import re
+from collections.abc import Iterable
+
+from fracdash.models.notation import SECOND_FORMS
+from fracdash.models.parser import FUNCTIONS, SYNONYMS
+from fracdash.models.spelling import GREEK
+
+LETTER = r"[^\W\d_]"
+GREEK_LETTER = r"[Α-Ωα-ωϵϕϑϱϖϰ]"
+NAME = rf"{LETTER}\w*"
+LETTER_OF = {word: letter for letter, word in GREEK.items()}
+GREEK_WORD = "|".join(sorted(LETTER_OF, key=len, reverse=True))
+FUNCTION_NAMES = {name: name for name in FUNCTIONS} | SYNONYMS | {"arctan": "atan", "Heaviside": "step"}
+
+_GREEK_WORD_AHEAD = re.compile(rf"^(?:{GREEK_WORD})(?![a-z]{{3}})")
+_FIRST_FORMS = str.maketrans(SECOND_FORMS)
+_SHORT_WORDS = {"is", "of", "in", "to", "at", "on", "as", "by", "be", "if", "or", "we", "an", "We", "In"}
+
+
+def with_greek_letter(name: str) -> str:
+    return _GREEK_WORD_AHEAD.sub(lambda word: LETTER_OF[word[0]], name)
+
+
+def folded(name: str) -> str:
+    """What β_1, β1 and beta1 have in common."""
+    return with_greek_letter(name).translate(_FIRST_FORMS).replace("_", "")
+
+
+def matching(name: str, names: Iterable[str]) -> str | None:
+    """The one of `names` that is meant by `name`, however it is spelled."""
+    alike = [other for other in names if folded(other) == folded(name)]
+    closest = [other for other in alike if with_greek_letter(other) == with_greek_letter(name)]
+    return name if name in alike else next((found[0] for found in (closest, alike) if len(found) == 1), None)
+
+
+def subscripted(name: str, subscript: str) -> str:
+    return name + subscript if "_" in name else f"{name}_{subscript}"
+
+
+def is_prose(word: str) -> bool:
+    if word in FUNCTION_NAMES or _GREEK_WORD_AHEAD.match(word):
+        return False
+    return word in _SHORT_WORDS or bool(
+        re.fullmatch(r"[A-Za-z][a-zà-ÿ]{2,}", word) and re.search("[aeiouAEIOU]|.y.", word)
+    )
+
+
+def prose_in(text: str) -> list[str]:
+    return [word for word in re.findall(rf"(?<![\w\\]){NAME}", text) if is_prose(word)]

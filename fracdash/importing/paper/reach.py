@@ -1,0 +1,69 @@
+"""What is out of fracdash's reach, named as that."""
+
+import re
+
+from fracdash.errors import quoted
+from fracdash.importing.names import LETTER
+from fracdash.importing.paper.latex_commands import MATRIX
+from fracdash.importing.paper.left_sides import OPERATORS, OTHER_OPERATORS, Derivative
+from fracdash.importing.statements import Place, refusal
+
+_ORDINARY = "fracdash solves ordinary, fractional and delay equations."
+_ANYWHERE = {
+    r"∫|\bint_": ("an integral", f"{_ORDINARY} A fixed delay or a chain of stages may stand in for it."),
+    r"∇|∂ ?(?:\^ ?\(?2|2|_[xy])|∂ ?[xy]\b|_xx\b": (
+        "diffusion or transport in space",
+        f"{_ORDINARY} Try patches.",
+    ),
+    rf"∂ ?(?!t){LETTER} ?$|/ ?∂ ?(?!t){LETTER}": (
+        "a derivative in age or space",
+        f"{_ORDINARY} Try age groups.",
+    ),
+    r"\bd ?t\b.*\bd ?[WB](?:_\w+|\d)?\b|•[WB].*[-+]|\bd ?[WB]\w* ?\( ?t ?\) ?/ ?d ?t(?! ?=)": (
+        "noise",
+        f"{_ORDINARY} Leave out the noise to explore the mean.",
+    ),
+    r"[∑∏…]": ("a sum or a product over an index", "Write its terms out."),
+    MATRIX: ("a matrix", "Write one equation for each compartment."),
+}
+_IN_A_RIGHT_SIDE = {
+    r"/ ?d ?t\b|•|\bD ?_t|∂": ("a derivative on a right side", "Solve the equations for their derivatives."),
+    "⟨if⟩": ("a condition", "Write a switch as step(t - 10), which is 1 from t = 10 on."),
+    "[\x00-\x08\x0b-\x1f\ufffd\ue000-\uf8ff]": ("a sign that was lost in copying", "Type it in its place."),
+}
+_IN_A_WHOLE_TEXT = {
+    rf"{LETTER} ?(?:_[nkt]1|\^?\( ?[nkt] ?\+ ?1 ?\)|[nkt]\+1) ?=": (
+        "steps in discrete time",
+        f"{_ORDINARY} Paste those.",
+    ),
+}
+
+
+def check_within_reach(text: str, place: Place | None, whole: bool = False) -> None:
+    """`whole` is for text that holds left sides too."""
+    for pattern, (what, mend) in (_ANYWHERE | (_IN_A_WHOLE_TEXT if whole else _IN_A_RIGHT_SIDE)).items():
+        if any(re.search(pattern, line[:2000]) for line in text.split("\n")):
+            raise refusal(place, f"It has {what}, which is out of reach.", mend)
+    if not whole and (command := re.search(r"\\\w*", text)):
+        mend = "Paste its \\newcommand too, or write it out."
+        raise refusal(place, f"The command {quoted(command[0])} is not known.", mend)
+
+
+def check_left_side(left: Derivative, factor: str, place: Place) -> None:
+    check_within_reach(factor, place, whole=True)
+    choices = "fracdash has Caputo's, Caputo-Fabrizio's and Atangana-Baleanu's. Write D^α to use one of them."
+    if left.kind and left.kind not in OPERATORS:
+        what = OTHER_OPERATORS.get(left.kind, f"the operator {quoted(left.kind)}")
+        raise refusal(place, f"It has {what}, which is out of reach.", choices)
+    if re.fullmatch(r"[2-9]", left.order):
+        raise refusal(
+            place, "It has a derivative of second or higher order.", f"Make {left.name}' a compartment."
+        )
+    if not re.fullmatch(rf"|[\d.]+|{LETTER}\w*", left.order):
+        what = "an order that varies" if "(t" in left.order else f"the order {quoted(left.order)}"
+        raise refusal(place, f"It has {what}, which is out of reach.", choices)
+    if re.search(
+        r"[-+]", re.sub(r"\([^()]*\)", "", re.sub(r"\([^()]*\)", "", re.sub(r"\([^()]*\)", "", factor)))
+    ):
+        cause = f"The left side has more than the derivative of {left.name}: {quoted(factor)}."
+        raise refusal(place, cause, "Move the rest to the right side.")

@@ -1,0 +1,79 @@
+"""Lines of text in plain characters: what a PDF gives, and what LaTeX is turned into."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from fracdash.importing.dialogue import Dialogue
+from fracdash.importing.names import GREEK_LETTER, LETTER
+from fracdash.importing.statements import Place, refusal
+from fracdash.models.notation import plain_characters
+
+DOT = "•"  # before a name, for the dot above it
+ACCENTS = {"\u0304": "bar", "\u0305": "bar", "\u0302": "hat", "\u0303": "tilde"}
+
+_LOOSE_ACCENTS = {"¯": "\u0304", "ˉ": "\u0304", "ˆ": "\u0302", "˜": "\u0303", "˙": "\u0307", "¨": "\u0308"}
+_LOOSE = "".join(_LOOSE_ACCENTS)
+# TeX's large brackets have no place in Unicode, and come out as their numbers in the font.
+_LARGE_BRACKETS = {"\x10": "(", "\x11": ")", "\x12": "(", "\x13": ")", "\x14": "[", "\x15": "]"}
+_BRACE_PIECES = re.compile("[⎧-⎭⎰⎱\uf8f1-\uf8f4\uf8fc-\uf8fe•▪◦\f]")
+_GARBLED_SIGNS = re.compile(r"ð\s?t\s?Þ|¼[^\n]*þ")
+_STAR = re.compile(rf"(?<={LETTER}|\d)[∗⋆]")
+
+
+class Row(NamedTuple):
+    """A tab parts the cells of a table."""
+
+    text: str
+    place: Place
+    is_typeset: bool = False
+
+
+def printed_rows(text: str, dialogue: Dialogue) -> list[Row]:
+    lines = enumerate(text.split("\n"), 1)
+    rows = [Row(line.partition("#")[0], Place(number, number)) for number, line in lines]
+    return [row._replace(text=plain_row(row, dialogue)) for row in rows]
+
+
+def plain_row(row: Row, dialogue: Dialogue) -> str:
+    if _GARBLED_SIGNS.search(row.text):
+        cause = "This PDF's fonts do not survive copying: = comes out as ¼, and minus signs are lost."
+        raise refusal(row.place, cause, "Copy the equations from the journal's web page, or type them.")
+    text = re.sub(r"\(cid:(\d{1,2})\)", lambda code: chr(int(code[1])).strip() or "\ufffd", row.text)
+    text = _BRACE_PIECES.sub(" ", text).translate(str.maketrans(_LARGE_BRACKETS))
+    if text.isascii():
+        return text.replace(":=", "=")
+    text = _with_stars(text, row.place, dialogue)
+    text = re.sub(rf"([{_LOOSE}]) ?({LETTER})(?<!{LETTER}[{_LOOSE}][a-z])", _accent_after, text)
+    text = re.sub(rf" ?([{_LOOSE}])", lambda accent: _LOOSE_ACCENTS[accent[1]], text)
+    text = unicodedata.normalize("NFD", plain_characters(text))
+    text = re.sub(rf"({LETTER})\u0307", rf"{DOT}\1", text)
+    text = re.sub(rf"(?<!\w)({LETTER})\u0308(?![a-z]{{2}})", rf"{DOT}{DOT}\1", text)
+    text = re.sub(rf"({GREEK_LETTER}|(?<![a-z])[A-Za-z])([{''.join(ACCENTS)}])(?![a-z]{{2}})_?", _named, text)
+    return unicodedata.normalize("NFC", text).replace(":=", "=")
+
+
+def _accent_after(found: re.Match[str]) -> str:
+    return found[2] + _LOOSE_ACCENTS[found[1]]
+
+
+def _named(found: re.Match[str]) -> str:
+    follows = found.string[found.end() : found.end() + 1]
+    return f"{found[1]}_{ACCENTS[found[2]]}{'' if follows.isdigit() or found[0][-1] == '_' else ' '}"
+
+
+def _with_stars(text: str, place: Place, dialogue: Dialogue) -> str:
+    """A raised star and the sign for times are one character."""
+
+    def read(star: re.Match[str]) -> str:
+        before = re.search(r"\w*$", text[max(star.start() - 20, 0) : star.start()])
+        word = before[0] if before else ""
+        if not re.search(LETTER, word):
+            return "*"
+        if re.match(r"\s*[\w(]", text[star.end() : star.end() + 20]):
+            question = f"Is the ∗ in “{word}∗” a star on the name, or does it multiply?"
+            if dialogue.ask("star", question, ("A star on the name", "It multiplies"), place):
+                return "*"
+        return "star " if "_" in word else "_star "
+
+    return _STAR.sub(read, text)
