@@ -6,6 +6,7 @@ from functools import partial
 import htpy as h
 
 from fracdash.errors import InputError, finite_number, suggest
+from fracdash.importing.sbml import as_sbml
 from fracdash.service import Scenario, SolverService
 from fracdash.service.exports import file_name, latex_table, python_script, verdict_rows
 from fracdash.service.model_latex import equations_latex, schemes_latex
@@ -35,6 +36,7 @@ EXPORTS = {
     "bifurcation.csv": ("The bifurcation diagram, as CSV", "stability"),
     "equations.tex": ("The equations, as LaTeX", "explore model"),
     "schemes.tex": ("The schemes, as LaTeX", "model"),
+    "model.xml": ("The model, as SBML", "explore model"),
 }
 BYTE_ORDER_MARK = "\ufeff"  # without it, Excel misreads names such as β
 
@@ -82,6 +84,8 @@ def _text(service: SolverService, scenario: Scenario, kind: str, request: Reques
             return equations_latex(scenario)
         case "schemes.tex":
             return schemes_latex(scenario.model, *derived_sides(scenario.problem))
+        case "model.xml":
+            return as_sbml(scenario.problem)
         case "stability.csv" | "stability.tex":
             tables = stability_tables(service, scenario, options.get("rates"), options.get("strain") or None)
             return tables_csv(tables) if kind.endswith(".csv") else tables_latex(scenario, tables)

@@ -1,12 +1,12 @@
-"""SBML, in and out. libSBML is slow to load, so it is imported on use."""
+"""SBML, in and out. libSBML is slow to load, so the modules that need it are imported on use."""
 
 import re
 
 from fracdash.importing.dialogue import Dialogue
-from fracdash.importing.statements import Statement, refusal
+from fracdash.importing.statements import Statement
 from fracdash.models.problem import Problem
 
-_XML_START = re.compile(r"[\s\ufeff]*<(?:\?xml|!--|!DOCTYPE|[A-Za-z_][\w.:-]*(?:\s*/?>|\s+[\w.:-]+\s*=))")
+_XML_START = re.compile(r"[\s\ufeff]*<(?:[?!]|[A-Za-z_][\w.:-]*(?:\s*/?>|\s+[\w.:-]+\s*=))")
 
 
 def is_sbml(text: str) -> bool:
@@ -15,8 +15,14 @@ def is_sbml(text: str) -> bool:
 
 
 def statements(text: str, dialogue: Dialogue) -> list[Statement]:
-    raise refusal(None, "SBML cannot be read yet.", "Paste the equations.")
+    """What an SBML file of Level 1 to 3 says. What a model cannot represent is refused by name."""
+    from fracdash.importing.sbml.reading import read
+
+    return read(text, dialogue)
 
 
 def as_sbml(problem: Problem) -> str:
-    raise refusal(None, "SBML cannot be written yet.", "Save the model file.")
+    """The problem at order 1, as Level 3, with the rest in an annotation that `statements` reads back."""
+    from fracdash.importing.sbml.writing import write
+
+    return write(problem)
