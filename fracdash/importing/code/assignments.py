@@ -195,8 +195,13 @@ class Assignments(Memory):
                     self.origin
                 ]:
                     self.first_entries.setdefault(holder.text, value)
-                if isinstance(value, Term) and value.varies:
-                    value = self.named(f"d_{holder.text}", value, place, weak=True)
+                if isinstance(value, Term) and value.varies and subscripts:
+                    value = self.named(
+                        f"{holder.text}_{getattr(subscripts[0], 'value', None) or 0:g}",
+                        value,
+                        place,
+                        weak=True,
+                    )
                 empty = Vector(
                     (), shape="row" if self.language == "MATLAB" and len(parts) == 1 else self.flat
                 )

@@ -7,7 +7,7 @@ from fracdash.errors import quoted
 from fracdash.importing.code import library
 from fracdash.importing.code import values as v
 from fracdash.importing.code import vectors as vec
-from fracdash.importing.code.flow import STOPS, Flow
+from fracdash.importing.code.flow import STOPS, Flow, starts_with_sign
 from fracdash.importing.code.memory import Leave
 from fracdash.importing.code.tree import Node
 from fracdash.importing.code.values import Function, Scope, Span, Symbol, Term, Unknown, Value, Vector
@@ -57,9 +57,17 @@ class Calls(Flow):
         open_name = v.unvalued(callee)
         if self.language == "MATLAB" and isinstance(callee, Term | Vector | Span) and not open_name:
             return self.indexed(callee, parts, scope)
-        if name in ("with", "within") and len(parts) == 2:
+        if name == "with" and len(parts) == 2:
             data = self.value(parts[0], scope)
             return self.block(parts[1:], Scope(scope, self.opened(data, node.place)))
+        if name == "switch" and parts:
+            choice = node.made("block")
+            for part in reversed(parts[1:]):
+                test = part.made("operation", parts[0], part.made("string", text=part.text), text="==")
+                choice = part.made("if", test, *part.parts, choice) if part.kind == "keyword" else part
+            if any(part.kind != "keyword" for part in parts[1:-1]):
+                choice = node.made("unread")
+            return self.value(choice, scope)
         entries = self.entries(parts, scope)
         given, named = [item for key, item in entries if not key], {key: item for key, item in entries if key}
         if name == "c" and self.language == "R":
@@ -103,7 +111,23 @@ class Calls(Flow):
         unknown = self.at(node, Unknown(cause, "Paste its definition too, or write it out.", soft=True))
         for item in given if path.endswith("!") and not library.harmless(path) else ():
             self.spoil(item, unknown)
+        for item in [*given, *named.values()]:
+            self.spoil_by(item, unknown)
         raise next((item for item in given if isinstance(item, Unknown) and not item.soft), unknown)
+
+    def spoil_by(self, function: Value, cause: Unknown) -> None:
+        """What a function sets outside itself is unknown, once it is handed to one that is not read."""
+        nodes = self.searched(function.node) if isinstance(function, Function) else []
+        is_block = self.language == "Julia" and nodes and not nodes[0].text
+        if any(
+            node.kind == "outer" or node.text == "<<-" or (is_block and node.kind == "assign")
+            for node in nodes
+        ):
+            mark, runs = len(self.journal), len(self.runs)
+            self.invoke(function, [], {})
+            del self.runs[runs:]
+            for (_, key), (store, _) in self.undo(mark).items():
+                self.write(store, "spoiled" if "view_of" in store else key, cause)
 
     def opened(self, record: Value, place: Place) -> dict[str, Value]:
         if v.unvalued(record):
@@ -162,7 +186,10 @@ class Calls(Flow):
             scope = self.bound(callee, [*callee.bound, *given], dict(named))
             body = callee.node.parts[1]
             last = body.parts[-1] if body.parts else body
-            if last.kind not in ("leave", "for", "while"):
+            continues = starts_with_sign(last) and any(
+                p.kind == "assign" and p.parts[0].kind == "index" for p in body.parts[-2:]
+            )
+            if last.kind not in ("leave", "for", "while") and not continues:
                 return self.block([*body.parts[:-1], last.made("leave", last, text="return")], scope)
             return self.block([body, body.made("leave", text="return")], scope)
         except Leave as leave:

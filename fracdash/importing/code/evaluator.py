@@ -98,12 +98,14 @@ class Evaluator(Calls):
                 )
                 if self.in_right_side and node.kind == "unread" and not library.harmless(word):
                     raise Leave("unread", unknown)
-                for part in names:
+                for part in (part for part in names if node.kind == "unread" or scope.owner(part.text)):
                     self.spoil(self.lookup(part.text, scope, node.place), unknown)
                     self.write(scope.variables, part.text, unknown)
                 if word in READS_A_FILE:
                     self.tell_of_file(node, scope)
                 return unknown
+            case Node("opaque", cause) if cause:
+                raise Unknown(cause, soft=True)
         raise Unknown("This kind of expression is not read.", soft=True)
 
     def operation(self, node: Node, scope: Scope) -> Value:

@@ -51,7 +51,7 @@ class Flow(Assignments):
                     rest, pending = pending[::-1], []
                 result = self.branch(condition, [then, *rest], [otherwise, *rest], scope)
             else:
-                if self.in_right_side and pending and _starts_with_sign(node):
+                if self.in_right_side and pending and starts_with_sign(node):
                     stray = Unknown(
                         "Nothing uses the value of this line.", "If it continues the line above, join them."
                     )
@@ -185,7 +185,11 @@ class Flow(Assignments):
         try:
             for _ in range(1 if blind else BLIND_PASSES):
                 del self.runs[runs:]
-                swept = [node.made("assign", head[0], node.made("opaque"), text="=")] if head[1:] else []
+                swept = (
+                    [node.made("assign", head[0], node.made("opaque", text="A loop sweeps it."), text="=")]
+                    if head[1:]
+                    else []
+                )
                 self.branch(cause, [node.made("guarded", *swept, body)], [], scope)
         finally:
             self.blind = blind
@@ -220,7 +224,7 @@ def _stops(node: Node) -> bool:
     return node.callee in STOPS or (node.kind, node.text) == ("leave", "raise")
 
 
-def _starts_with_sign(node: Node) -> bool:
+def starts_with_sign(node: Node) -> bool:
     while node.kind == "operation" and len(node.parts) == 2:
         node = node.parts[0]
     return node.kind == "operation" and node.text in ("+", "-")

@@ -23,7 +23,7 @@ def of_functions(reader: Reader) -> list[Run]:
     functions = [function for function in reader.functions.values() if function.node.kind == "function"]
     runs = _of_single_equations(reader, functions)
     for function in functions if not runs else ():
-        if not (form := _form(function, reader.language)):
+        if not (form := _form(function, reader.language)) or function.name.lower().startswith("jac"):
             continue
         options: dict[str, Value] = {"f": function}
         taken = (
@@ -43,8 +43,7 @@ def of_functions(reader: Reader) -> list[Run]:
         read = set(
             v.reached(term for term in run.right_sides if term.symbol not in run.states or run.states[1:])
         )
-        names = [term.symbol.name for term in run.right_sides if term.symbol]
-        if names and all(map(_UPDATED.fullmatch, names)):
+        if _is_a_step(run):
             run.fault = Unknown(*library.DISCRETE)
         steps = any(part.kind in ("for", "while") for part in function.node.walk()) and not _sets_derivative(
             function
@@ -60,6 +59,17 @@ def of_functions(reader: Reader) -> list[Run]:
     runs = [run for run in runs if run.place not in inner]
     several = [run for run in runs if len(run.states) > 1]
     return several if any(not run.fault for run in several) else runs
+
+
+def _is_a_step(run: Run) -> bool:
+    """Whether a function gives the next state, as in S_new = S - …, and not its rate of change."""
+    if len(run.right_sides) < 2 or run.fault:
+        return False
+    if all(term.symbol and _UPDATED.fullmatch(term.symbol.name) for term in run.right_sides):
+        return True
+    terms = [(term.symbol and term.symbol.term) or term for term in run.right_sides]
+    pairs = zip(terms, run.states, strict=True)
+    return all(term.text[:4] in ("{} +", "{} -") and term.symbols[0] is state for term, state in pairs)
 
 
 def _sets_derivative(function: Function) -> bool:
@@ -135,11 +145,13 @@ def complete(run: Run, reader: Reader, dialogue: Dialogue) -> None:
     for symbol in v.reached(run.right_sides):
         _ask_if_set_twice(symbol, dialogue)
     variables, states = reader.root.variables, [state.name for state in run.states]
-    vectors = {
-        name: value
-        for name, value in variables.items()
-        if _INITIAL.fullmatch(name) and isinstance(value, Vector) and len(value.items) == len(states)
+    offered = {name: value for name, value in variables.items() if _INITIAL.fullmatch(name)}
+    listed = {
+        name: v.vector(x)
+        for name, x in offered.items()
+        if isinstance(x, Vector | Term) and not (getattr(x, "spoiled", None) or v.unvalued(x))
     }
+    vectors = {name: vector for name, vector in listed.items() if len(vector.items) == len(states)}
     if names := list(vectors)[:MAX_CHOICES]:
         question = "Which vector holds the initial values?"
         name = names[dialogue.ask("initial values", question, names, run.place) if names[1:] else 0]

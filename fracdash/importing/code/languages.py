@@ -20,7 +20,7 @@ _CERTAIN = {
     rf"|[=(] ?lambda {_NAME} ?,[\w, ]{{1,200}}:",
     "Julia": rf"{_START}(?:using [A-Z]\w*(?:$|[,;:])|(?:function )?{_NAME}!\({_NAME},"
     r"|@(?:unpack|variables|parameters|mtkmodel)\b)|@ode_def\b"
-    rf"|\b(?:F?[OD]DEProblem|FDEsolver)[({{]|\bD\({_NAME}\) ?~",
+    rf"|\b(?:F?[ODS]DEProblem|FDEsolver)[({{]|\bD\({_NAME}\) ?~",
     "R": rf"(?:<-|=){_GAP}function ?\(|{_START}(?:library\(|deriv\({_NAME}\){_GAP}(?:<-|=))|\bas\.list ?\(",
 }
 _LIKELY = {

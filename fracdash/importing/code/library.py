@@ -145,7 +145,8 @@ def called(name: str, given: list[Value], named: dict[str, Value], language: str
     if name in ("user", "parameter") and not given:
         return Symbol("value", Place(1, 1), weak=True).read
     if _UNCHANGED.fullmatch(name) and (count == 1 or name == "astype") and "mass_matrix" not in named:
-        if isinstance(first, Vector) and language in ("Python", "Julia"):
+        is_shared = name in ("asarray", "ravel", "squeeze", "vec") and getattr(first, "shape", "") != "list"
+        if isinstance(first, Vector) and language in ("Python", "Julia") and not is_shared:
             return _as_array(first) if "array" in name else Vector(first.items, first.names, first.shape)
         return first
     if name == "rep" and count + len(named) == 2 and set(named) <= {"times"}:

@@ -34,9 +34,9 @@ def _flattened(node: Node) -> list[Node]:
         return [node.made("assign", node.made("name", text=name), value)]
 
     match node:
-        case Node("assign" | "operation", "=" | "~", (Node("call", _, (Node(_, word), state)), value)) if (
-            word in ("deriv", "initial", *_DIFFERENTIALS)
-        ):
+        case Node(
+            "assign" | "operation", "=" | "<-" | "~", (Node("call", _, (Node(_, word), state)), value)
+        ) if word in ("deriv", "initial", *_DIFFERENTIALS):
             if state.kind == "name" or (state.kind == "call" and state.callee not in _DIFFERENTIALS):
                 return sets(("" if word == "initial" else "∂") + (state.callee or state.text), value)
             return [node.made("unread")]

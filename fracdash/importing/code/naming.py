@@ -33,10 +33,10 @@ class Writer:
             for state, past in pasts
             if past.value is None or past.value != getattr(self.given.get(state), "value", None)
         }
-        self.names = {run.time: "t"}
+        self.names, self.order = {run.time: "t"}, ""
         first = run.orders[0] if run.orders else None
         if isinstance(first, Term) and first.symbol and all(order == first for order in run.orders):
-            self.names[first.symbol] = "alpha"  # so that rates raised to the order follow its slider
+            self.names[first.symbol] = self.order = "alpha"  # so that rates raised to it follow its slider
         self.symbols = self._name([*self.sides, *self.starts.values(), *self.history.values()])
         self.lines = {symbol: list(symbol.lines) for symbol in [*run.states, *self.symbols]}
         for state, start in self.given.items():
@@ -112,9 +112,14 @@ class Writer:
 
     def statements(self) -> Iterator[Statement]:
         run, names = self.run, self.names
-        for state, side, returned in zip(run.states, self.sides, run.right_sides, strict=True):
-            place = _place(returned, run.places[0] if run.places else run.place)
-            yield Statement("equation", names[state], self.text(side), place, cells=self.cells(state))
+        whole = run.places[0] if run.places else run.place
+        places = [whole if term.symbol in run.states else _place(term, whole) for term in run.right_sides]
+        if places != sorted(places):  # the state vector's order must outlast a sorting by place
+            places = [Place(min(places).first, max(place.last for place in places))] * len(places)
+        for state, side, place in zip(run.states, self.sides, places, strict=True):
+            yield Statement(
+                "equation", names[state], self.text(side), place, order=self.order, cells=self.cells(state)
+            )
         for symbol in self.symbols:
             if doubt := symbol.doubt:
                 self.notes.append(

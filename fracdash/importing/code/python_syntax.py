@@ -13,7 +13,7 @@ MAX_REPARSED = 600_000  # characters, over all attempts to parse around faulty l
 _UNREAD = "__unread__"
 _SIGNS: dict[type, str] = {ast.Add: "+", ast.Sub: "-", ast.Mult: ".*", ast.Div: "./", ast.Pow: ".^"}
 _SIGNS |= {ast.Mod: "%", ast.FloorDiv: "÷", ast.BitAnd: "&", ast.BitOr: "|", ast.BitXor: "^ (Python's xor)"}
-_SIGNS |= {ast.USub: "-", ast.UAdd: "+", ast.Not: "!", ast.And: "&&", ast.Or: "or", ast.In: "in"}
+_SIGNS |= {ast.USub: "-", ast.UAdd: "+", ast.Not: "!", ast.And: "and", ast.Or: "or", ast.In: "in"}
 _SIGNS |= {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
 _SIGNS |= {ast.MatMult: "*", ast.Is: "==", ast.IsNot: "!="}
 
@@ -24,7 +24,7 @@ def parsed(text: str) -> Program:
     for _ in range(min(MAX_NESTING, MAX_REPARSED // (len(text) + 1)) + 1):
         try:
             with warnings.catch_warnings(action="ignore"):
-                return Program(_block(ast.parse("\n".join(lines)).body, Place(1, 1), 0), comments)
+                module = ast.parse("\n".join(lines))
         except SyntaxError as error:
             number = min(error.lineno or 1, len(lines))
             if "nested" in error.msg or "too many levels" in error.msg:
@@ -40,6 +40,8 @@ def parsed(text: str) -> Program:
         except ValueError:
             number = 1
             break
+        else:
+            return Program(_block(module.body, Place(1, 1), 0), comments)
     raise refusal(Place(number, number), "This is not valid Python.", "Check its brackets and indentation.")
 
 
@@ -164,7 +166,10 @@ def _node(source: ast.AST, outer: Place, depth: int) -> Node:
             )
         case ast.ImportFrom(names=aliases):
             renamed = [(made("name", text=a.asname), made("name", text=a.name)) for a in aliases if a.asname]
-            return made("block", *(made("assign", *pair, text="=") for pair in renamed))
+            replaced = made(
+                "words", *(made("name", text=alias.name) for alias in aliases if not alias.asname)
+            )
+            return made("block", replaced, *(made("assign", *pair, text="=") for pair in renamed))
         case ast.Import() | ast.Pass() | ast.Assert():
             return made("block")
     written = (

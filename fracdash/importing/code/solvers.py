@@ -103,7 +103,9 @@ class Reader(Evaluator):
             past = self.lagged(given[0])
             return vec.picked(past, given[1:], 1) if given[1:] else past
         if name == "delay" and len(given) == 2 and self.language == "R":
-            now = v.scalar(self.named("delayed", given[0], node.place))
+            now = v.scalar(
+                given[0] if getattr(given[0], "symbol", None) else self.named("delayed", given[0], node.place)
+            )
             return v.composed(
                 f"{{}}(t - {(lag := v.scalar(given[1])).bracketed(v.PRODUCT)})", (now, lag), v.ATOM, None
             )
@@ -218,7 +220,7 @@ class Reader(Evaluator):
             mark = len(self.journal)
             keys_now = keys if any(keys) else listed.get(size, ())
             names = [keys_now[k] if keys_now[k:] and keys_now[k] else f"y{k + 1}" for k in range(size)]
-            run.states = [Symbol(name, run.place, varies=True, weak=True) for name in names]
+            run.states = [Symbol(name, run.place, varies=True, weak=name not in keys) for name in names]
             self.state = Vector(tuple(state.read for state in run.states), keys_now, self.flat)
             results = self.right_sides(function, time, options, form)
             faults = [result for result in results if isinstance(result, Unknown)]
@@ -231,6 +233,10 @@ class Reader(Evaluator):
         if len(results) != size:
             cause = f"The numbers of right sides ({len(results)}) and of compartments ({size}) differ."
             raise Unknown(cause, "Check the initial values and what the function returns.")
+        listed_names, named = listed.get(size, ()), tuple(state.name for state in run.states)
+        if listed_names != named and sorted(listed_names) == sorted(named):
+            slip = "The derivatives are returned in another order than the state's. They are read so."
+            run.notes.append(Note(slip, run.place))
         again = self.right_sides(function, time, options, form)
         self.spend(len(outline := _outline(run.right_sides)))
         if outline != _outline([v.scalar(result) for result in again]):
@@ -294,7 +300,7 @@ class Reader(Evaluator):
                 and result.items
             ):
                 result = result.items[0]
-            return vec.joined(v.vector(result).entries, "flat").items
+            return v.vector(result).items
         except Unknown as unknown:
             return [unknown]
 

@@ -134,15 +134,17 @@ class _Parser:
             return node.made("if", node.parts[0], *(branches if node.text == "&&" else branches[::-1]))
         return node
 
-    def listed(self) -> Node:
+    def listed(self, is_value: bool = False) -> Node:
         """An expression, which in Julia may be a tuple without brackets."""
         if not self.julia or self.bracket == "(":
             return self.expression()
-        parts = [self.expression(ASSIGN)]
-        while self.take(","):
+        parts, is_tuple = [self.expression(ASSIGN)], self.next.text == ","
+        if is_value and [token.text for token in self.tokens[self.at : self.at + 3 : 2]] == [",", "="]:
+            return parts[0]  # as in a = 1, b = 2
+        while self.take(",") and self.next.text != "=":
             self.skip("\n")
             parts.append(self.expression(ASSIGN))
-        left = self.node("tuple", parts[0].place.first, *parts) if parts[1:] else parts[0]
+        left = self.node("tuple", parts[0].place.first, *parts) if is_tuple else parts[0]
         if self.binding.get(sign := self.next.text) != ASSIGN and sign.lstrip(".") not in (
             "=",
             "+=",
@@ -153,7 +155,7 @@ class _Parser:
         self.at += 1
         self.skip("\n")
         with self.inside(""):
-            return self.assignment(sign, left, self.listed())
+            return self.assignment(sign, left, self.listed(is_value=True))
 
     def assignment(self, sign: str, target: Node, value: Node) -> Node:
         first = target.place.first
@@ -170,7 +172,7 @@ class _Parser:
             target = names[0] if len(names) == 1 else target.made("tuple", *names)
         if target.kind not in ("name", "string", "tuple", "call", "index", "field", "macro"):
             raise _Unparsed
-        return self.node("assign", first, target, value, text="<<-" if sign == "<<-" else "=")
+        return self.node("assign", first, target, value, text=sign if sign in ("<-", "<<-") else "=")
 
     def function_of(self, name: str, arguments: tuple[Node, ...], body: Node, first: int) -> Node:
         block = body if body.kind == "block" else body.made("block", body)
@@ -252,7 +254,7 @@ class _Parser:
             self.julia
             and self.next.kind == "name"
             and not self.next.spaced
-            and self.tokens[self.at - 1].text in ")'"
+            and self.tokens[self.at - 1].text in (")", "]", "'")
         ):
             return self.node("operation", token.line, node, self.expression(SIGN), text="*")
         return node
@@ -305,7 +307,7 @@ class _Parser:
                     by_name = True
                     continue
                 node = self.element()
-                if node.kind == "assign" and node.parts[0].kind in ("name", "string"):
+                if (node.kind, node.text) == ("assign", "=") and node.parts[0].kind in ("name", "string"):
                     node = node.made("keyword", node.parts[1], text=node.parts[0].text)
                 elif by_name and node.kind == "name":
                     node = node.made("keyword", node, text=node.text)
@@ -330,6 +332,8 @@ class _Parser:
                     rows.append([])
                 elif not self.take(","):
                     rows[-1].append(self.element())
+                    if not self.next.spaced and self.next.text not in (closer, ",", ";", "\n"):
+                        raise _Unparsed
                 elif self.julia:
                     return self.node(
                         "vector", first, *(node for row in rows for node in row), *self.arguments("]")

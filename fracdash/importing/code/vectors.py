@@ -98,7 +98,12 @@ def operated(sign: str, *operands: Value) -> Value:
     if len(operands) == 1 and sign in _ON_ONE:
         return elementwise(_ON_ONE[sign], *operands)
     a, b = operands[0], operands[-1]
-    if isinstance(a, Span) and isinstance(b, Term) and sign.lstrip(".") in ("+", "-", "*", "/"):
+    if (
+        isinstance(a, Span)
+        and isinstance(b, Term)
+        and not b.varies
+        and sign.lstrip(".") in ("+", "-", "*", "/")
+    ):
         first, step, last = (v.combined(sign[-1], part, b) for part in a)
         return Span(first, a.step if sign[-1] in "+-" else step, last)
     if sign == "in":
@@ -108,6 +113,12 @@ def operated(sign: str, *operands: Value) -> Value:
             if isinstance(operand, Unknown) or v.unvalued(operand):
                 v.vector(operand)
         return v.number((a == b) == (sign == "=="))
+    if sign == "and":
+        return (
+            v.both(v.scalar(a), v.scalar(b))
+            if v.scalar(b).logical
+            else v.chosen(v.truth(v.scalar(a)), v.scalar(b), v.ZERO)
+        )
     if sign == "or" and (first := v.scalar(a if a != v.NOTHING else v.ZERO)):
         return operated("|", a, b) if first.logical else elementwise(v.chosen, v.truth(first), first, b)
     if isinstance(b, Vector | Span) and len(v.vector(b).items) > 1:
