@@ -151,6 +151,8 @@ def called(name: str, given: list[Value], named: dict[str, Value], language: str
         return first
     if name == "rep" and count + len(named) == 2 and set(named) <= {"times"}:
         return joined([("", first)] * v.counted(entries[1][1]), flat)
+    if name == "array" and language == "R" and len(entries) == 2:
+        return _filled(v.scalar(first), [entries[1][1]], flat)
     if name == "vector" and entries:
         return _filled(v.ZERO, [entries[-1][1]], flat)
     if name == "matrix" and language == "R" and entries:

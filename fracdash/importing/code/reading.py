@@ -120,13 +120,12 @@ def _chosen(runs: list[Run], dialogue: Dialogue) -> Run:
         return runs[0]
     choices: list[str] = []
     for run, facts in options:
-        differ = [
-            f"{key} = {text}"
-            for key, text in facts.items()
-            if key[-1] != "′"
-            and len(text) <= SHOWN_LENGTH
-            and any(other.get(key, text) != text for _, other in options)
+        short = {key: text for key, text in facts.items() if key[-1] != "′" and len(text) <= SHOWN_LENGTH}
+        clashing = [
+            key for key in short if any(other.get(key, short[key]) != short[key] for _, other in options)
         ]
+        own = [key for key in short if any(other and key not in other for _, other in options)]
+        differ = [f"{key} = {short[key]}" for key in clashing or own]
         detail = "which is out of reach" if run.fault else ", ".join(differ[:SHOWN_DIFFERENCES])
         choice = f"{run.name} at line {run.place.first}" + (f": {detail}" if detail else "")
         choices.append(f"{choice} (run {len(choices) + 1})" if choice in choices else choice)
