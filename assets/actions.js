@@ -1,7 +1,7 @@
 // Scripts load in the order of their names, so this one comes first, and the others add to it.
 window.fracdash = {
   actions: {}, // what a button made by widgets.action calls
-  hooks: {}, // by lane: {extend(payload), receive(reply, payload)}
+  hooks: {}, // by lane: {extend(payload), prepare() before its slots are filled, receive(reply, payload)}
 };
 
 // Flags for the style sheets. Setting one, even to its present value, would restyle the whole page.

@@ -13,7 +13,14 @@ fracdash.storage = (() => {
       storage.removeItem(key); // so that a value too large to keep does not leave an older one in its place
       storage.setItem(key, JSON.stringify(value));
     });
-    return { get, set };
+    const remove = (key) => attempt((storage) => storage.removeItem(key));
+    const keys = () => attempt((storage) => Object.keys(storage)); // null where storage is forbidden
+    // Whether it was stored. If not, the older value stays.
+    const replace = (key, value) => Boolean(attempt((storage) => {
+      storage.setItem(key, JSON.stringify(value));
+      return true;
+    }));
+    return { get, set, replace, remove, keys };
   }
 
   return { tab: guarded("sessionStorage"), lasting: guarded("localStorage") };

@@ -100,12 +100,20 @@ fracdash.lanes = (() => {
     fracdash.messages.show(name, {});
   }
 
+  // As `forget`, and an answer that is on its way is dropped too.
+  function abandon(name) {
+    const lane = laneOf(name);
+    if (lane.flight) land(lane, lane.flight.ticket);
+    forget(name);
+  }
+
   function receive(name, reply) {
     const lane = laneOf(name);
     const wish = land(lane, reply.ticket);
     if (!wish) return;
     wish.resume = reply.resume;
     Object.assign(lane, { failures: 0, failed: reply.failed, marks: reply.marks, answered: wish.resume && wish !== lane.wish ? null : wish.key });
+    hooks[name]?.prepare?.();
     fracdash.fill(reply.fragments, name === "load");
     fracdash.messages.show("connection", {});
     fracdash.messages.show(name, reply.errors);
@@ -144,5 +152,5 @@ fracdash.lanes = (() => {
 
   const carry = (name, other) => (laneOf(name).carries = laneOf(other));
 
-  return { want, together, carry, hurry, isWorking, stop, forget, receive };
+  return { want, together, carry, hurry, isWorking, stop, forget, abandon, receive };
 })();

@@ -4,10 +4,9 @@ fracdash.session = (() => {
   const HISTORY_PAUSE = 400; // a drag is one step of history, not sixty
   const OVERDUE = 300; // milliseconds without an answer; a drag that keeps being answered does not flicker
   const STAGED = ["explore", "lessons"]; // the pages that show the curves
-  const { lanes, controls, followers } = fracdash;
+  const { lanes, controls, followers, ownModels } = fracdash;
   let loaded = null; // the setting that the controls were built for
   let lastGood = null;
-  let own = null;
   let token = "";
   let replaces = true; // the next setting is what the address already stands for
   let pending = null;
@@ -86,20 +85,25 @@ fracdash.session = (() => {
     followAddress();
   }
 
-  // The user's own model stays in the list while they look at a built-in one.
-  function keepOwnModel() {
-    const list = controls.fieldOf("picker", "model");
-    if (list.value !== "own") own && list.add(new Option(own.label, "own"));
-    else if (openPage() !== "lessons") own = { model: loaded.scenario.model, label: list.selectedOptions[0].text };
+  // For a setting that was loaded from another page, and whose token is yet to come.
+  function turnToExplore() {
+    if (pending) record();
+    history.pushState(null, "", `${links()[0].href}#${token}`);
+    replaces = true;
+    fracdash.scrollToTop();
+    showPage();
   }
 
   fracdash.hooks.load = {
     receive(reply, payload) {
+      if (reply.unfinished) ownModels.finish(payload.kept);
       if (!reply.loaded) return;
-      // A link or a file brings its own pins. Otherwise the present ones stay.
-      loaded = { ...reply.loaded, pins: payload.token || payload.file || !loaded ? reply.loaded.pins : loaded.pins };
+      // A link, a file or a kept scenario brings its own pins. Otherwise the present ones stay.
+      const bringsPins = payload.token || payload.file || payload.isKeptScenario || !loaded;
+      loaded = { ...reply.loaded, pins: bringsPins ? reply.loaded.pins : loaded.pins };
       for (const name of ["setting", ...followers.names()]) lanes.forget(name);
-      keepOwnModel();
+      if (payload.explores && openPage() !== "explore") turnToExplore();
+      ownModels.arrive(reply, payload);
       document.dispatchEvent(new CustomEvent("fracdash:loaded"));
       submit();
     },
@@ -117,6 +121,7 @@ fracdash.session = (() => {
       controls.limitSteps(reply.stepLimit);
       controls.markMethods(reply.obstacles);
       ({ setting: lastGood, token } = reply);
+      ownModels.keepSliders(lastGood);
       document.getElementById("edited").classList.toggle("shown", reply.edited);
       follow();
       clearTimeout(pending);
@@ -129,7 +134,9 @@ fracdash.session = (() => {
 
   controls.onChange((field) => {
     if (field?.dataset.group === "picker") {
-      if (field.value) lanes.want("load", { [field.name]: field.value === "own" ? own.model : field.value });
+      const { kept } = field.selectedOptions[0].dataset;
+      if (kept) ownModels.load(kept);
+      else if (field.value && field.value !== "own") lanes.want("load", { [field.name]: field.value });
       return;
     }
     fracdash.messages.show("load", {});

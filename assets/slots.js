@@ -22,9 +22,12 @@ fracdash.fill = (() => {
       const focused = document.activeElement;
       const place = slot.contains(focused) ? stopsIn(slot).indexOf(focused) : -1;
       const open = [...slot.querySelectorAll("details[open]")].map(keyOf);
+      const staying = [...slot.querySelectorAll("[data-stays]")].map(({ open, scrollTop }) => ({ open, scrollTop }));
       slot.innerHTML = html; // built by htpy, which escapes all text
       shown.set(slot, html);
       for (const drawer of slot.querySelectorAll("details")) drawer.open ||= open.includes(keyOf(drawer));
+      // What is marked data-stays remains closed, or scrolled, as the reader left it.
+      slot.querySelectorAll("[data-stays]").forEach((element, k) => Object.assign(element, staying[k]));
       if (place >= 0) refocus(slot, keyOf(focused), place);
     }
   };

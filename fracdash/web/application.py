@@ -25,6 +25,7 @@ from fracdash.web.figure_dialog import figure_dialog
 from fracdash.web.fit import page as fit
 from fracdash.web.frames import aria, assets_folder, data, slot
 from fracdash.web.lanes import EXCHANGE
+from fracdash.web.my_models import list_dialog
 from fracdash.web.stability import page as stability
 from fracdash.web.widgets import CAUTION, message
 
@@ -98,6 +99,7 @@ def _shell(app: Dash) -> list[Any]:
             **aria(label="Settings"),
         ),
         html.Dialog(id="handout", **aria(label="Hand this scenario to the class")),
+        html.Dialog(id="my-models", **aria(label="My models and scenarios")),
         html.Dialog(id="figure-export", **aria(label="Export a figure")),
         html.Div(slot("export-progress", "head"), className="export-progress", **data(lane="export")),
         html.Main([slot("notices"), slot("methods"), *pages], tabIndex="0"),
@@ -110,5 +112,6 @@ def _shell_fragments(setting: Setting) -> dict[str, h.Node]:
         "presenter": presenting.presenter_bar(setting),
         "tools": sharing.tools(),
         "figure-export": figure_dialog(setting),
-        "notices": message("notice", "connection"),
+        "my-models": list_dialog(),
+        "notices": [message("notice", "connection"), message("storage")],
     }

@@ -163,7 +163,7 @@ def _pickers(setting: Setting) -> h.Element:
     models = builtin_titles()
     model = setting.scenario.to_dict()["model"]
     if not isinstance(model, str):
-        model, models[OWN_MODEL] = OWN_MODEL, f"{setting.scenario.model.name} (yours)"
+        model, models[OWN_MODEL] = OWN_MODEL, f"{setting.scenario.model.name} (not in your list)"
     figures = {
         paper.title: {p.id: f"{paper.title}, {p.figure}: {p.title}" for p in paper.presets}
         for paper in papers().values()

@@ -12,11 +12,14 @@ from fracdash.analysis.report import long_run_state
 from fracdash.budget import OverBudgetError, seconds_left, time_limit
 from fracdash.errors import InputError, finite_number
 from fracdash.models.revision import with_infected, with_new_infections
+from fracdash.models.schema import read_tables
 from fracdash.papers.library import preset, presets
 from fracdash.service import Scenario, SolverService
 from fracdash.service.scenario import faults_in
 from fracdash.service.setting import Setting
 from fracdash.solvers.registry import PUBLISHED_SCHEMES, methods_of, obstacle
+from fracdash.web.editor.carrying import carried_setting
+from fracdash.web.editor.drafts import drafted_model, last_setting
 from fracdash.web.figures.canvas import Room
 from fracdash.web.figures.compartments import compartment_figure
 from fracdash.web.figures.curves import curves_of
@@ -34,7 +37,10 @@ Fragments = Callable[[Setting], Mapping[str, h.Node]]
 
 def lanes(service: SolverService, parts: Sequence[Fragments]) -> list[Lane]:
     """`parts` build the controls that depend on the model."""
-    return [Lane("load", partial(_load, parts)), Lane("setting", partial(_accept, service), ["curves"])]
+    return [
+        Lane("load", partial(_load, service, parts)),
+        Lane("setting", partial(_accept, service), ["curves"]),
+    ]
 
 
 def accepted_setting(service: SolverService, request: Request) -> Setting:
@@ -104,18 +110,37 @@ def _revised(setting: Setting, change: Request) -> Setting:
     return replace(setting, scenario=setting.scenario.replace(model=model))
 
 
-def _load(parts: Sequence[Fragments], request: Request) -> Answer:
-    errors = []
+def _load(service: SolverService, parts: Sequence[Fragments], request: Request) -> Answer:
+    if request.get("draft"):
+        return _load_draft(service, parts, request)
     try:
-        setting = _requested(request)
+        return _loaded(parts, _requested(request))
     except InputError as error:
-        errors.append(InputError("notice", f"That could not be opened. {error.cause}", error.mend))
-        if not request.get("first"):
-            return Answer(errors=errors)
-        setting = _opening()
-    setting = replace(setting, preset=_origin(setting).preset)
+        errors = [InputError("notice", f"That could not be opened. {error.cause}", error.mend)]
+        return _loaded(parts, _opening(), errors) if request.get("first") else Answer(errors=errors)
+
+
+def _load_draft(service: SolverService, parts: Sequence[Fragments], request: Request) -> Answer:
+    """A kept model as it is now written, or while that is not complete, as it was last explored."""
+    last = last_setting(request)
+    try:
+        return _loaded(parts, carried_setting(service, drafted_model(request), last))
+    except InputError:
+        if last is None:
+            return Answer(notes={"unfinished": True})
+        cause = "This is the model as you last explored it: your edits since are not complete."
+        return _loaded(parts, last, [InputError("notice", cause, "Finish them on the Model page.")])
+
+
+def _loaded(parts: Sequence[Fragments], setting: Setting, errors: Sequence[InputError] = ()) -> Answer:
+    setting, model = replace(setting, preset=_origin(setting).preset), setting.scenario.model
     fragments = {slot: content for part in parts for slot, content in part(setting).items()}
-    return Answer(fragments=fragments, errors=errors, notes={"loaded": setting.to_dict()})
+    notes = {
+        "loaded": setting.to_dict(),
+        "name": model.name,
+        "newInfections": read_tables(model.source).new_infections,
+    }
+    return Answer(fragments=fragments, errors=errors, notes=notes)
 
 
 def _accept(service: SolverService, request: Request) -> Answer:

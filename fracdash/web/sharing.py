@@ -17,6 +17,7 @@ from fracdash.web.editor.page import drafted_scenario
 from fracdash.web.editor.rated_diagram import rated_diagram
 from fracdash.web.editor.schemes import derived_sides
 from fracdash.web.lanes import Answer, Lane, Request, mapping
+from fracdash.web.my_models import list_button
 from fracdash.web.report import html_report
 from fracdash.web.session import accepted_scenario, accepted_setting
 from fracdash.web.stability.bifurcation import chosen_diagram
@@ -52,6 +53,7 @@ def tools() -> h.Node:
         action("Copy link", "copyLink", class_="of-scenario"),
         action("Save", "export", "scenario.json", class_="of-scenario", title="Save the scenario as a file"),
         upload("Open", "openScenario", ".json"),
+        list_button(),
         h.details(class_="menu", data_key="export")[h.summary(class_="button")["Export"], h.div[exports]],
         action("◐", "switchTheme", aria_label="Switch between light and dark", title="Light or dark"),
     ]

@@ -30,8 +30,11 @@ def visit(browser, server):
     """Opens pages, each in a clean browser context. None may log an error or call on another host."""
     opened = []
 
-    def open_page(path="", at=server, **context):
+    def open_page(path="", at=server, script=None, **context):
+        """`script` runs in each page before the page's own."""
         opened.append(Dashboard(browser, at.url, **context))
+        if script:
+            opened[-1].page.context.add_init_script(script)
         return opened[-1].open(path)
 
     yield open_page

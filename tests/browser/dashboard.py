@@ -1,8 +1,12 @@
 """The dashboard as a user handles it."""
 
+import copy
+
 from playwright.sync_api import expect
 
 expect.set_options(timeout=20_000)
+
+EQUATIONS = "Equations or flows"
 
 _QUIET_FOR_A_WHILE = """async () => {
     for (let calm = 0, tries = 0; calm < 5; tries++) {
@@ -17,18 +21,26 @@ _QUIET_FOR_A_WHILE = """async () => {
 class Dashboard:
     def __init__(self, browser, url, **context):
         self.url, self.faults = url, []
-        self.page = browser.new_context(**{"viewport": {"width": 1366, "height": 660}, **context}).new_page()
+        self._open_tab(browser.new_context(**{"viewport": {"width": 1366, "height": 660}, **context}))
+
+    def _open_tab(self, context):
+        self.page = context.new_page()
         self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
         self.page.on(
             "request",
-            lambda sent: sent.url.startswith((url, "blob:", "data:")) or self.faults.append(sent.url),
+            lambda sent: sent.url.startswith((self.url, "blob:", "data:")) or self.faults.append(sent.url),
         )
 
     def open(self, path):
         self.page.goto(path if path.startswith("http") else self.url + path)
         self.page.wait_for_function("location.hash.length > 1")
         return self.settle()
+
+    def new_tab(self, path=""):
+        tab = copy.copy(self)
+        tab._open_tab(self.page.context)
+        return tab.open(path)
 
     def settle(self):
         self.page.evaluate(_QUIET_FOR_A_WHILE)
@@ -43,6 +55,19 @@ class Dashboard:
     def type(self, name, text):
         self.box(name).fill(str(text))
         self.box(name).press("Enter")
+        self.settle()
+
+    def field(self, label):
+        return self.page.get_by_label(label, exact=True)
+
+    def write(self, label, text):
+        self.field(label).fill(text)
+        self.settle()
+
+    def paste(self, text):
+        """Over all that the editor's box holds."""
+        self.field(EQUATIONS).select_text()
+        self.page.keyboard.insert_text(text)
         self.settle()
 
     def drag(self, name, start, end, steps=8, release=True):

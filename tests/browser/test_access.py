@@ -16,18 +16,28 @@ _CONTROLS = """() => [...document.querySelectorAll("a[href], button, input, sele
     .filter((control) => !control.disabled && (control.type !== "radio" || control.checked))"""
 
 
+def serious_faults(app):
+    found = Axe().run(app.page).response["violations"]
+    return [(v["id"], v["nodes"][0]["html"][:150]) for v in found if v["impact"] in ("serious", "critical")]
+
+
 @pytest.mark.parametrize(("theme", "width"), [("light", 1366), ("dark", 390)])
 @pytest.mark.slow
 def test_every_page_is_accessible_and_fits_the_window(visit, theme, width):
     app = visit(color_scheme=theme, viewport={"width": width, "height": 1600})
     for page in PAGES:
         app.click(page.capitalize(), "link")
-        found = Axe().run(app.page).response["violations"]
-        serious = [
-            (v["id"], v["nodes"][0]["html"][:150]) for v in found if v["impact"] in ("serious", "critical")
-        ]
-        assert (page, serious) == (page, [])
+        assert (page, serious_faults(app)) == (page, [])
         assert (page, app.page.evaluate("document.documentElement.scrollWidth")) == (page, width)
+
+    app.click("Model", "link")
+    app.paste("Dα U (t) = −cUY/N M, (1)\nDα Y (t) = cUY − gY. (2)\nc = 0.5, k = 2")
+    assert serious_faults(app) == []
+    app.page.locator(".question .options button").first.press("Enter")
+    assert serious_faults(app.settle()) == []
+    assert app.page.evaluate("document.documentElement.scrollWidth") == width
+    app.click("My models")
+    assert serious_faults(app) == []
 
 
 @pytest.mark.slow

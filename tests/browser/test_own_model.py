@@ -11,32 +11,26 @@ from tests.servers import ROOT, serving
 MARKUP = "<img src=x onerror=alert(1)> $x$"
 
 
-def write(app, label, text):
-    app.page.get_by_label(label, exact=True).fill(text)
-    app.settle()
-
-
 @pytest.mark.slow
 def test_a_typed_model_gives_the_same_numbers_by_link_on_another_server_and_by_script(visit, tmp_path):
     app = visit("model", permissions=["clipboard-read", "clipboard-write"])
     app.pick("start", "blank")
-    write(app, "Equations or flows", "dS/dt = Λ − β S I − μ S\ndI/dt = βSI − (μ + γ) I")
-    app.click("Read as β*S*I")
-    app.click("Add all 4 as parameters")
+    app.write("Equations or flows", "dS/dt = Λ − β S I − μ S\ndI/dt = βSI − (μ + γ) I")
     for label, text in {
         "Initial value of S": "90",
         "Initial value of I": "1",
-        "Value of β": "0.01",
+        "Value of Λ": "1",
+        "Value of β": "1/100",
         "Value of μ": "0.01",
         "Value of γ": "0.24",
         "Label of I": MARKUP,
     }.items():
-        write(app, label, text)
+        app.write(label, text)
     app.page.get_by_label("Infected of I").check()
     app.page.get_by_text("Schemes of your own").click()
-    write(app, "Schemes", "D S = Λ − β new(S) I − μ new(S)\nD I = β new(S) I − μ new(I)")
+    app.write("Schemes", "D S = Λ − β new(S) I − μ new(S)\nD I = β new(S) I − μ new(I)")
     expect(app.page.locator("#scheme-checks")).to_contain_text("right side for I is not the model's")
-    write(app, "Schemes", "D S = Λ − β new(S) I − μ new(S)\nD I = β new(S) I − (μ + γ) new(I)")
+    app.write("Schemes", "D S = Λ − β new(S) I − μ new(S)\nD I = β new(S) I − (μ + γ) new(I)")
     expect(app.page.locator("#model-preview .diagram circle")).to_have_count(2)
     app.click("Explore this model", "link")
     app.type("alpha", 0.9)
@@ -61,13 +55,13 @@ def test_a_typed_model_gives_the_same_numbers_by_link_on_another_server_and_by_s
     assert all(value in printed for value in last_row[:-2])
 
     app.pick("model", "sir")
-    app.pick("model", "own")
-    expect(app.box("Λ")).to_have_value("1")
+    app.page.select_option('select[name="model"]', label="SI model")
+    expect(app.box("alpha")).to_have_value("0.9")
 
 
 def test_an_error_keeps_the_text_and_so_does_a_reload(visit):
     app = visit("model")
-    write(app, "Equations or flows", "D S = -β S I\nD I = (β S I")
+    app.write("Equations or flows", "D S = -β S I\nD I = (β S I")
     expect(app.page.get_by_role("alert")).to_contain_text("Line 2:")
     app.page.reload()
     expect(app.page.get_by_label("Equations or flows")).to_have_value("D S = -β S I\nD I = (β S I")
@@ -99,7 +93,7 @@ def test_reload_back_forward_and_a_damaged_link(visit):
 @pytest.mark.slow
 def test_pins_saving_opening_and_the_other_exports(visit, tmp_path):
     app = visit()
-    write(app, "Name of the pin", "untreated")
+    app.write("Name of the pin", "untreated")
     app.click("Pin this scenario")
     app.type("t2x", 12)
     assert [trace["name"] for trace in app.figure("pinned")["data"]] == ["untreated", "Now"]

@@ -1,21 +1,25 @@
 """The editor's controls. assets/workbench.js keeps the draft, and these show it."""
 
-import re
-from collections.abc import Mapping
-from typing import Any, get_args
-
 import htpy as h
 
-from fracdash.errors import suggest
 from fracdash.models.draft import Draft
 from fracdash.models.loading import builtin_titles, templates
-from fracdash.models.model import Kind
-from fracdash.models.notation import as_product
-from fracdash.models.parser import FUNCTIONS
-from fracdash.web.widgets import action, choice, field, hint, message, table, text_box, upload
+from fracdash.web.widgets import action, choice, field, hint, message, text_box, upload
 
-_EXAMPLE = "D S = −β S I/N\nD I = β S I/N − γ I\nN = S + I"
+_EXAMPLE = "D S = −β S I/N\nD I = β S I/N − γ I\nN = S + I\nβ = 0.5, γ = 1/7\nS(0) = 990, I(0) = 10"
 _SCHEME_EXAMPLE = "phi = 1 - exp(-h)\nD S = −β new(S) I/N\nD I = β new(S) I/N − γ new(I)"
+_FILE_TYPES = ".toml,.txt,.xml,.sbml,.tex,.m,.py,.jl,.R,.r"
+_BASICS = {"name": "Name", "time_unit": "Time unit", "t_end": "Horizon"}
+_SYNTAX = {
+    "An equation": ["D S = −β S I"],
+    "A flow": ["S -> I: β S I"],
+    "A definition": ["N = S + I"],
+    "Values": ["γ = 1/7", "S(0) = 990"],
+    "A lag, a switch": ["I(t - tau)", "step(t - 10)"],
+    "Before time 0": ["history I = I(0) exp(t)"],
+    "The operator": ["operator caputo-fabrizio"],
+    "Orders": ["group hosts = S, I", "order hosts = 0.9"],
+}
 
 
 def editor(draft: Draft) -> h.Node:
@@ -26,57 +30,35 @@ def editor(draft: Draft) -> h.Node:
         "A copy of": builtin_titles(),
         "A template": {f"template {name}": model.name for name, model in templates().items()},
     }
-    basics = {"name": "Name", "time_unit": "Time unit", "t_end": "Horizon"}
     return [
         h.div(class_="options")[
             h.h2["Your model"],
             choice("editor", "start", "Start from", starts, show_label=False),
-            upload("Open a model file", "openModel", ".toml,.txt"),
-            action(
-                "Undo",
-                "undoStart",
-                class_="quiet",
-                id="undo-start",
-                hidden=True,
-                title="Back to the text from before",
-            ),
+            upload("Open a model file", "openModel", _FILE_TYPES),
+            action("My models", "showKept"),
             message("editor"),
         ],
         h.div(class_="options basics")[
             (
                 field(label, text_box("draft", name, getattr(draft, name)), name)
-                for name, label in basics.items()
+                for name, label in _BASICS.items()
             )
         ],
         message("draft.t_end"),
+        hint(
+            "Type here, or paste equations and values: LaTeX, a PDF's text, MATLAB, Python, Julia, R or SBML."
+        ),
         _lines("text", "Equations or flows", draft.text, _EXAMPLE),
-        h.div(id="unknown-names"),
-        hint(
-            "One to a line: an equation ",
-            h.code["D S = …"],
-            ", a flow ",
-            h.code["S -> I: rate"],
-            " or a definition ",
-            h.code["N = …"],
-            ". Write a lag as ",
-            h.code["I(t - tau)"],
-            " and a switch as ",
-            h.code["step(t - 10)"],
-            ". Text pasted from a paper works.",
-        ),
-        hint(
-            "Optional lines: ",
-            h.code["history I = I(0) exp(t)"],
-            " for the time before 0, ",
-            h.code["operator caputo-fabrizio"],
-            ", ",
-            h.code["group hosts = S, I"],
-            " and ",
-            h.code["order hosts = 0.9"],
-            ".",
-        ),
+        message("preview"),
+        h.div(id="questions"),
+        h.div(id="last-step", class_="row")[
+            h.span(class_="hint", role="status"), action("Undo", "undoStep", class_="quiet", hidden=True)
+        ],
+        h.div(id="missing-values", role="status"),
         h.div(id="draft-values"),
         message("draft.rows"),
+        h.div(id="overrides"),
+        h.details(data_key="syntax")[h.summary["How to type a model"], _syntax()],
         h.details(open=bool(draft.schemes), data_key="schemes")[
             h.summary["Schemes of your own"],
             _lines("schemes", "Schemes", draft.schemes, _SCHEME_EXAMPLE),
@@ -98,83 +80,18 @@ def editor(draft: Draft) -> h.Node:
     ]
 
 
+def _syntax() -> h.Node:
+    return [
+        hint("One to a line, and either equations or flows. Any other name is a parameter."),
+        h.dl(class_="syntax")[
+            ([h.dt[what], h.dd[(h.code[line] for line in lines)]] for what, lines in _SYNTAX.items())
+        ],
+    ]
+
+
 def _lines(name: str, label: str, text: str, example: str) -> h.Node:
     box = h.textarea(
         name=name, data_group="draft", aria_label=label, placeholder=example, spellcheck="false", wrap="off"
     )["\n", text]
-    return [h.div(class_="lines")[h.pre(class_="gutter", aria_hidden="true"), box], message(f"draft.{name}")]
-
-
-def unknown_names(draft: Draft) -> h.Node:
-    known = [*draft.compartments, *draft.defined, *draft.parameters]
-
-    names = draft.unknown[:40]
-    products = {name: product for name in names if (product := as_product(name, known))}
-
-    def offer(name: str) -> h.Element:
-        is_called = re.search(rf"(?<!\w){re.escape(name)}\(", draft.text)
-        near = suggest(name, FUNCTIONS if is_called else known)
-        doubt = f" {near}" if near.startswith("Did") and name not in products else ""
-        split = name in products and action(
-            f"Read as {products[name]}", "respell", f"{name} {products[name]}", class_="primary"
-        )
-        story = h.span[f"Line {draft.used[name]}: ", h.strong[name], f" is not declared.{doubt}"]
-        return h.p[story, split, action(f"Add {name}", "addParameters", name)]
-
-    everything = None
-    if len(names) > 1 and not products:
-        everything = action(
-            f"Add all {len(names)} as parameters", "addParameters", " ".join(names), class_="primary"
-        )
-    # Papers often use these letters for rates, so their usual meaning is said aloud.
-    meanings = {"α": "the order", "alpha": "the order", "π": "3.14159…", "pi": "3.14159…"}
-    assumed = [
-        h.p[
-            h.span[h.strong[name], f" is read as {meaning}"],
-            action("Make it a parameter", "addParameters", name),
-        ]
-        for name, meaning in meanings.items()
-        if name in draft.used and name not in known
-    ]
-    return h.div(class_="offers")[map(offer, names), everything, assumed] if names or assumed else None
-
-
-def value_tables(draft: Draft) -> h.Node:
-    def cells(name: str, keys: Mapping[str, str]) -> list[h.Node]:
-        row = {"value": "0", **draft.rows.get(name, {})}
-        return [
-            name,
-            *(
-                h.label(data_caption=title)[_cell(name, key, f"{title} of {name}", row.get(key))]
-                for key, title in keys.items()
-            ),
-        ]
-
-    states = {"value": "Initial value", "label": "Label", "infected": "Infected", "signed": "May be negative"}
-    rates = {
-        "value": "Value",
-        "label": "Label",
-        "min": "Slider from",
-        "max": "Slider to",
-        "kind": "Kind",
-        "treatment": "Treatment",
-    }
-    return [
-        table([title, *keys.values()], [cells(name, keys) for name in names], "compact values")
-        for title, names, keys in (
-            ("Compartment", draft.compartments, states),
-            ("Parameter", draft.parameters, rates),
-        )
-        if names
-    ]
-
-
-def _cell(name: str, key: str, label: str, value: Any) -> h.Node:
-    shared = {"data-row": name, "data-cell": key, "aria-label": label}
-    if key in ("infected", "signed", "treatment"):
-        return h.input(shared, type="checkbox", checked=bool(value))
-    if key == "kind":
-        return h.select(shared)[
-            (h.option(value=kind, selected=kind == value)[kind or "auto"] for kind in ("", *get_args(Kind)))
-        ]
-    return h.input(shared, type="text", value=str(value or ""), autocomplete="off")
+    gutter = h.div(class_="gutter", aria_hidden="true")[h.pre]
+    return [h.div(class_="lines")[gutter, box], message(f"draft.{name}")]
