@@ -2,24 +2,37 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
 from fracdash.errors import quoted
 from fracdash.importing.dialogue import Dialogue
-from fracdash.importing.names import NAME, folded, matching
-from fracdash.importing.scripts import plain_name
+from fracdash.importing.names import NAME, folded, is_prose, matching
+from fracdash.importing.formulas.scripts import plain_name
 from fracdash.importing.statements import Statement, refusal
 from fracdash.models.notation import SECOND_FORMS
 from fracdash.models.parser import FUNCTIONS, names_in
 
 _OTHER_FORM = SECOND_FORMS | {first: second for second, first in SECOND_FORMS.items()}
 _MOST_CHOICES = 6
+_IN_A_RANGE = ("At the lower end", "In the middle", "At the upper end")
 
 
 def is_number(statement: Statement) -> bool:
     return not names_in(statement.expression) - {*FUNCTIONS, "ln"} and statement.spelling == "exact"
+
+
+def _unraised(statement: Statement, orders: Collection[str]) -> Statement:
+    """μ^α = 0.1^α gives μ, and so does a description of μ^α. In a PDF they read μα and 0.1α."""
+    for order in orders:
+        name = statement.name.removesuffix(f"^{order}")
+        is_raised = statement.expression.endswith(f"^{order}") and statement.spelling == "exact"
+        if name == statement.name and is_raised:
+            name = name[0] + name[1:].replace(order, "", 1)
+        if name != statement.name and (is_raised or not statement.expression):
+            return replace(statement, name=name, expression=statement.expression.removesuffix(f"^{order}"))
+    return statement
 
 
 class Gathered:
@@ -27,13 +40,15 @@ class Gathered:
 
     def __init__(self, statements: Sequence[Statement], dialogue: Dialogue) -> None:
         self._dialogue = dialogue
+        self.rivals: dict[tuple[str, str], list[Statement]] = {}
+        orders = {s.order for s in statements if s.order[:1].isalpha()} or {"α"}
+        statements = [_unraised(s, orders) for s in statements]
         self.superscripted = {s.name for s in statements if "^" in s.name}
         statements = [replace(s, name=plain_name(s.name)) for s in statements]
         self._right_sides = " ".join(s.expression for s in statements if s.kind != "initial")
         self._words = {folded(word) for word in re.findall(NAME, self._right_sides)}
         self.settings = self._once(s for s in statements if s.kind == "setting")
         self.rates = [s for s in statements if s.kind == "flow"] + self._equations(statements)
-        self.rates.sort(key=lambda statement: statement.place)
         self.extras = [s for s in statements if s.kind in ("history", "infection")]
         assigned = [s for s in statements if s.kind == "assignment"]
         defined = {s.name for s in assigned if s.expression and not is_number(s)}
@@ -76,6 +91,11 @@ class Gathered:
         others = {s.name for s in self.rates} - {name}
         if equation is None or not names_in(formula.expression) & others:
             return equation is not None
+        if re.fullmatch(rf"{NAME}(\+{NAME})+", re.sub(r"\s|\(t\)", "", formula.expression)):
+            self._dialogue.note(
+                f"{name} is a sum of compartments, so its own equation is left out.", equation.place
+            )
+            return False
         question = (
             f"{name} has an equation, and also the formula {quoted(formula.expression)}. Which is used?"
         )
@@ -86,6 +106,10 @@ class Gathered:
     def _as_meant(self, statement: Statement, statements: Sequence[Statement]) -> Statement:
         """With its name as the equations spell it, and as an initial value if that is what it gives."""
         name = statement.name
+        if statement.kind == "initial":  # as in "conditionsS(0)"
+            name = next(
+                (c for c in self.compartments if name.endswith(c) and is_prose(name[: -len(c)])), name
+            )
         if compartment := matching(name, self.compartments):
             is_initial = statement.kind == "initial" or is_number(statement)
             is_meant = statement.spelling != "exact" or is_number(statement) or compartment == name
@@ -118,7 +142,7 @@ class Gathered:
         by_name: dict[str, dict[str, Statement]] = defaultdict(dict)
         for statement in statements:
             by_name[statement.name].setdefault("".join(statement.expression.split()), statement)
-        self.rivals = getattr(self, "rivals", {}) | {
+        self.rivals |= {
             (each[0].kind, name): each
             for name, found in by_name.items()
             if len(each := list(found.values())) > 1
@@ -132,6 +156,9 @@ class Gathered:
         if len(rivals) < 2:
             return rivals[0] if rivals else statement
         what = f"{statement.name}(0)" if statement.kind == "initial" else statement.name
-        choices = [" ".join(rival.expression.split())[:200] for rival in rivals]
-        question = f"{what} is given more than once. Which holds?"
+        if len(rivals) == len(_IN_A_RANGE) and all("min" in rival.cells for rival in rivals):
+            question = f"Some values are given as ranges, such as that of {what}. Where should they start?"
+            return rivals[self._dialogue.ask("ranges", question, _IN_A_RANGE, statement.place)]
+        choices = [" ".join(rival.expression.split()) for rival in rivals]
+        question = f"The text can be read as giving {what} more than one value. Which holds?"
         return rivals[self._dialogue.ask(f"twice {what}", question, choices, rivals[1].place)]

@@ -13,6 +13,8 @@ NAME = rf"{LETTER}\w*"
 LETTER_OF = {word: letter for letter, word in GREEK.items()}
 GREEK_WORD = "|".join(sorted(LETTER_OF, key=len, reverse=True))
 FUNCTION_NAMES = {name: name for name in FUNCTIONS} | SYNONYMS | {"arctan": "atan", "Heaviside": "step"}
+GAMMAS = ("gamma", "Gamma", "Γ")  # the function, or a rate
+TOTAL = re.compile(r"N_?[A-Za-z1-9]?")
 
 _GREEK_WORD_AHEAD = re.compile(rf"^(?:{GREEK_WORD})(?![a-z]{{3}})")
 _FIRST_FORMS = str.maketrans(SECOND_FORMS)

@@ -12,11 +12,12 @@ from fracdash.errors import InputError, joined, suggest
 from fracdash.importing import code, sbml
 from fracdash.importing.dialogue import Dialogue, Note, Question
 from fracdash.importing.paper.latex import is_latex, latex_rows
+from fracdash.importing.paper.markup import without_markup
 from fracdash.importing.paper.rows import printed_rows
 from fracdash.importing.paper.sentences import statements_of
 from fracdash.importing.resolver import ORDER_NAMES, Resolved
 from fracdash.importing.slips import unbalanced
-from fracdash.importing.statements import MAX_STATEMENTS, Place, Statement, refusal
+from fracdash.importing.statements import MAX_STATEMENTS, Place, Statement, refusal, too_many
 from fracdash.importing.values import Values
 from fracdash.lazy import lazy
 from fracdash.models.draft import MAX_TEXT, Draft, draft_of
@@ -111,7 +112,7 @@ def read(draft: Draft) -> Reading:
     dialogue = Dialogue(draft.answers)
     dialect, statements = _statements(text, dialogue)
     if len(statements) > MAX_STATEMENTS:
-        raise refusal(None, f"It has over {MAX_STATEMENTS} statements.", "Paste the model alone.")
+        raise too_many()
     rates = [s for s in statements if s.kind in ("equation", "flow")]
     if not rates:
         raise refusal(
@@ -164,7 +165,7 @@ def _statements(text: str, dialogue: Dialogue) -> tuple[str, list[Statement]]:
         raise refusal(None, "This is a model file.", "Save it, and open it with “Open a model file”.")
     if language := code.language_of(text):
         return language, code.statements(text, language, dialogue)
-    if is_latex(text):
+    if is_latex(text := without_markup(text)):
         return "LaTeX", statements_of(latex_rows(text, dialogue), dialogue)
     return "printed text", statements_of(printed_rows(text, dialogue), dialogue)
 

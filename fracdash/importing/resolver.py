@@ -6,16 +6,17 @@ from dataclasses import replace
 
 from fracdash.errors import InputError
 from fracdash.importing.dialogue import Dialogue, Note
-from fracdash.importing.formulas import TOTAL, Formulas
+from fracdash.importing.formulas.exact import Formulas
+from fracdash.importing.formulas.bars import Bars
 from fracdash.importing.gathering import Gathered, is_number
-from fracdash.importing.glue import Vocabulary
-from fracdash.importing.names import FUNCTION_NAMES, LETTER, NAME, folded, matching, subscripted
-from fracdash.importing.scripts import Scripts
+from fracdash.importing.formulas.glue import Vocabulary
+from fracdash.importing.names import FUNCTION_NAMES, LETTER, NAME, TOTAL, folded, matching, subscripted
+from fracdash.importing.formulas.scripts import Scripts
 from fracdash.importing.statements import Statement, refusal
-from fracdash.models.parser import TOKEN
+from fracdash.models.parser import MAX_LENGTH, TOKEN
 
 ORDER_NAMES = ("α", "alpha")
-_CALL = re.compile(rf"({NAME})(\()?")
+_INDICES = "ijkr"
 
 
 def names_used(expression: str) -> list[str]:
@@ -34,6 +35,24 @@ def renamed(expression: str, names: dict[str, str]) -> str:
     return TOKEN.sub(
         lambda t: t[0].replace(t["name"], names[t["name"]]) if t["name"] in names else t[0], expression
     )
+
+
+def _letters_in(statements: Sequence[Statement], vocabulary: Vocabulary) -> set[str]:
+    """Names with no value that are plain to see, since they are one letter or stand alone."""
+    found = set()
+    for statement in statements:
+        for word in re.finditer(
+            rf"(?<![\w^\\])({NAME})( ?\(| ?\^ ?\(?-)?", statement.expression[:MAX_LENGTH]
+        ):
+            pieces = vocabulary.splits(word[1], statement.spelling == "typeset")[0]
+            pieces = pieces[: -1 if word[2] else None]  # it may be a function, or Euler's number
+            found |= {piece.name for piece in pieces if len(folded(piece.name)) == 1}
+            found |= (
+                {word[1]}
+                if len(pieces) == 1 and pieces[0].name == word[1] and re.search(r"\d|_|^N", word[1])
+                else set()
+            )
+    return found
 
 
 class Resolved:
@@ -81,19 +100,13 @@ class Resolved:
         given = [*gathered.assignments, *gathered.functions, *self._typed, *self._order_names, "t"]
         vocabulary = Vocabulary([*self.compartments, *defined], given, self._order_names if is_lost else ())
         vocabulary.see(name for name in gathered.cells if name not in given)
-        alone = {
-            word
-            for s in loose
-            for word in re.findall(rf"(?<![\w^\\]){NAME}(?![\w^]| ?\(| ?\^ ?\(?-)", s.expression)
-            for split in vocabulary.splits(word, s.spelling == "typeset")[:1]
-            if len(split) == 1
-            and not split[0].is_raised
-            and word not in FUNCTION_NAMES.keys() - {"gamma", "Gamma", "Γ"}
-        }
-        vocabulary.see(word for word in alone if len(folded(word)) == 1 or re.search(r"\d|_|^N", word))
-        scripts = Scripts(gathered.superscripted, vocabulary, dialogue)
+        vocabulary.see(_letters_in(loose, vocabulary))
         orders = self._order_names or {name for name in ORDER_NAMES if name not in vocabulary.given}
-        return Formulas(vocabulary, scripts, self.compartments, orders, gathered.functions, dialogue)
+        scripts = Scripts(
+            " ".join(s.expression for s in loose), gathered.superscripted, orders, vocabulary, dialogue
+        )
+        bars = Bars(self.compartments, dialogue)
+        return Formulas(vocabulary, self.compartments, orders, gathered.functions, scripts, bars, dialogue)
 
     def _exact(self, statement: Statement) -> Statement:
         expression = self.formulas.exact(statement)
@@ -131,15 +144,52 @@ class Resolved:
 
     def _meaning(self, name: str, user: Statement) -> Statement | None:
         if name in self.gathered.assignments:
-            return self._exact(self.gathered.chosen(self.gathered.assignments[name]))
-        if not TOTAL.fullmatch(name) or name in self._typed or len(self.compartments) < 2:
+            return self._assigned(self.gathered.chosen(self.gathered.assignments[name]))
+        if name in self._typed:
             return None
+        return self._total(name, user) if TOTAL.fullmatch(name) else self._by_index(name)
+
+    def _total(self, name: str, user: Statement) -> Statement | None:
         suffix = name[1:].lstrip("_").lower()
         alike = [c for c in self.compartments if suffix and c[1:].lower().endswith(suffix)]
-        sums = [" + ".join(alike if len(alike) > 1 else self.compartments)]
-        question = f"{name} is not defined. What is it? For another sum, add a line such as “{name} = …”."
-        chosen = self._dialogue.ask(f"total {name}", question, [*sums, "A constant"], user.place)
-        return Statement("assignment", name, sums[chosen], user.place) if chosen < len(sums) else None
+        members = alike if suffix and len(alike) > 1 else [] if suffix.isdigit() else self.compartments
+        if len(members) < 2:
+            return None
+        total = Statement("assignment", name, " + ".join(members), user.place)
+        question = f"{name} is not defined. Is it the sum {total.expression}, or a constant? "
+        question += f"For another sum, add a line such as “{name} = …”."
+        choices = ("A sum, as are such totals", "A constant") if alike else ("That sum", "A constant")
+        return (
+            None
+            if self._dialogue.ask("totals" if alike else f"total {name}", question, choices, user.place)
+            else total
+        )
+
+    def _by_index(self, name: str) -> Statement | None:
+        """β_2, from a statement about β_i."""
+        for index in _INDICES:
+            general = self.gathered.assignments.get(name[:-1] + index) if name[1:] else None
+            if general and not any(general.name in s.expression for s in self.gathered.rates):
+                question = f"{general.name} is given, and {name} is not. Does {index} stand for any index?"
+                if self._dialogue.ask(f"index {index}", question, ("Yes", "No"), general.place):
+                    return None
+                general = self.gathered.chosen(general)
+                text = re.sub(
+                    rf"(?<=_)\w+", lambda script: script[0].replace(index, name[-1]), general.expression
+                )  # noqa: B023
+                return self._assigned(replace(general, name=name, expression=text))
+        return None
+
+    def _assigned(self, statement: Statement) -> Statement | None:
+        """A value that cannot be read is asked for, like one that is not there."""
+        try:
+            return self._exact(statement)
+        except InputError as error:
+            has_compartment = any(name in statement.expression for name in self.compartments)
+            if has_compartment or not statement.expression[0].isdigit():
+                raise
+            self._dialogue.note(f"The value of {statement.name} is not read. {error.cause}", statement.place)
+            return None
 
     def _add_idle_definitions(self) -> None:
         """One that no rate uses is kept if it can be read as it stands, and is something to observe."""

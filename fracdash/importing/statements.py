@@ -57,3 +57,7 @@ def refusal(place: Place | None, cause: str, mend: str) -> InputError:
 
 def too_deep(place: Place | None) -> InputError:
     return refusal(place, f"It is nested more than {MAX_NESTING} deep.", "Give its parts names of their own.")
+
+
+def too_many() -> InputError:
+    return refusal(None, f"It has over {MAX_STATEMENTS} statements.", "Paste the model alone.")

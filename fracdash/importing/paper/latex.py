@@ -10,11 +10,13 @@ from fracdash.importing.paper import latex_commands as known
 from fracdash.importing.paper.latex_source import Commands, Item, Stream, parsed, source_of
 from fracdash.importing.paper.piecewise import piecewise
 from fracdash.importing.paper.rows import DOT, Row, plain_row
+from fracdash.importing.reach import MATRIX
 from fracdash.importing.statements import MAX_NESTING, Place, too_deep
 
 _IS_LATEX = re.compile(r"\\[a-zA-Z\[(]|[_^]\{|\$[^$]+\$")
 _LENGTH = re.compile(r"\s*\[\s*-?[\d.]+\s*(pt|mm|cm|em|ex|in|baselineskip|jot)")
 _LENGTH_ITEMS = 16  # enough to see such a length
+_MARKS = {"*": "star", "**": "starstar", "°": "o", "∞": "inf", "+": "plus", "-": "minus"}
 _DOT_ABOVE = "\u0307"
 _OPEN, _CLOSE = "⟦", "⟧"  # around a letter of another alphabet, until it is known whether it stands apart
 
@@ -111,8 +113,11 @@ class _Writer:
     def _formula(self, item: Item, stream: Stream) -> None:
         is_end = item.kind == "end"
         if not is_end:
-            stream.push([*item.items, Item("end", item.kind, item.line)])
+            equals = tuple(inner for inner in item.items if inner.is_char("="))
+            stream.push([*item.items, Item("end", item.kind, item.line, equals)])
         self._formulas += -1 if is_end else 1
+        if item.text == "inline" and item.items and re.search(r"[^-+*/=,\s] *$", self._tail()):
+            self._put(", ")  # what follows is prose, in whatever language
         if "display" in (item.kind, item.text):
             self._end_row()
 
@@ -144,8 +149,8 @@ class _Writer:
         if other := stream.take("_^".replace(first, "")):
             scripts[other.text] = self._script(stream)
         lower, upper = scripts.get("_", ""), scripts.get("^", "")
-        if upper in ("*", "°"):
-            lower, upper = lower + {"*": "star", "°": "o"}[upper], ""
+        if upper in _MARKS:
+            lower, upper = lower + _MARKS[upper], ""
         subscript = "".join(re.findall(r"[^\W_]", re.sub(rf"{_OPEN}\w+:", "", lower.replace("*", "star"))))
         self._subscript(subscript)
         if upper:
@@ -265,7 +270,7 @@ class _Writer:
         if known.ONE_BLOCK.fullmatch(bare):
             self._blocks = max(self._blocks + (1 if begins else -1), 0)
         if bare.endswith("matrix") and not re.search(r"\{\s*$", self._tail()) and begins:
-            self._put(known.MATRIX)
+            self._put(MATRIX)
         self._end_row()
 
     def _wrote_piecewise(self, name: str, stream: Stream) -> bool:

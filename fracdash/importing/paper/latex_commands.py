@@ -4,8 +4,6 @@ import re
 
 from fracdash.importing.names import FUNCTION_NAMES, LETTER_OF
 
-MATRIX = "⊞"
-
 
 def _all(names: str, meaning: object) -> dict:
     return dict.fromkeys(names.split(), meaning)

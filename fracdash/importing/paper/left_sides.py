@@ -3,8 +3,11 @@
 import re
 from typing import NamedTuple
 
+from fracdash.errors import quoted
 from fracdash.importing.names import GREEK_LETTER, LETTER, NAME, subscripted
 from fracdash.importing.paper.rows import DOT
+from fracdash.importing.reach import check_within_reach
+from fracdash.importing.statements import Place, refusal
 
 REACH = 90  # characters, which hold the longest derivative
 
@@ -48,8 +51,8 @@ _DERIVATIVES = [
 _BARE_DERIVATIVE = re.compile(rf"{_MARKS}D(?: |(?=\(\w+(?: ?\(t\))?\))(?!\([t0]\))){_BRACKETED}\s*\Z")
 SYMBOL = rf"{NAME}(?: ?')?(?: ?\^ ?(?:\( ?\w+ ?\)|{LETTER}|\*))?"
 _NAMED = re.compile(
-    rf"(?:(?P<word>new|history) )?(?P<over>1 ?/ ?|\(\(1\)/\( ?)?(?P<name>{SYMBOL})(?(over) ?\){{0,2}})"
-    r"(?P<inverse> ?\^ ?\(?-1\)?)?(?: ?\((?P<arguments>[\w ,;]+)\))?\s*\Z"
+    rf"(?:(?P<word>new|history) )?(?P<over>1 ?/ ?|\(\(1\)/\( ?)?(?P<name>{LETTER} [a-z](?= ?\(0\))|{SYMBOL})(?(over) ?\){{0,2}})"
+    r"(?P<inverse> ?\^ ?\(?-1\)?)?(?: ?\((?P<arguments>(?:[\w ,;]|\(t\))+)\))?\s*\Z"
 )
 
 
@@ -92,7 +95,7 @@ def _stands_apart(found: re.Match[str], is_bare: bool) -> bool:
     marks = found.groupdict().get("marks") or ""
     if not (is_bare or "\n" in marks or marks.strip() in ("a", "c")):
         return not (marks and re.search(r"[-+*/^] ?$", found.string[: found.start()]))
-    return bool(re.search(r"(^|[\n\t,;:{]|\))[ *>-]*$", found.string[: found.start()]))
+    return bool(re.search(r"(^|[\n\t,;:{]|\([\d.]+\))[ *>-]*$", found.string[: found.start()]))
 
 
 def _derivative(found: re.Match[str]) -> Derivative:
@@ -114,7 +117,7 @@ def _derivative(found: re.Match[str]) -> Derivative:
 def named_in(text: str) -> Named | None:
     for start in _starts(text):
         if found := _NAMED.match(text, start):
-            arguments = tuple(re.findall(r"\w+", found["arguments"] or ""))
+            arguments = tuple(re.findall(r"\w+", (found["arguments"] or "").replace("(t)", "")))
             is_inverse = bool(found["over"] or found["inverse"])
             return Named(start, symbol_name(found["name"]), arguments, is_inverse, found["word"] or "")
     return None
@@ -126,3 +129,23 @@ def symbol_name(symbol: str) -> str:
     if name.endswith(("'", "^*")):
         return subscripted(name.rstrip("'^*"), "prime" if name.endswith("'") else "star")
     return name
+
+
+def check_left_side(left: Derivative, factor: str, place: Place) -> None:
+    check_within_reach(factor, place, whole=True)
+    choices = "fracdash has Caputo's, Caputo-Fabrizio's and Atangana-Baleanu's. Write D^α to use one of them."
+    if left.kind and left.kind not in OPERATORS:
+        what = OTHER_OPERATORS.get(left.kind, f"the operator {quoted(left.kind)}")
+        raise refusal(place, f"It has {what}, which is out of reach.", choices)
+    if re.fullmatch(r"[2-9]", left.order):
+        raise refusal(
+            place, "It has a derivative of second or higher order.", f"Make {left.name}' a compartment."
+        )
+    if not re.fullmatch(rf"|[\d.]+|{LETTER}\w*", left.order):
+        what = "an order that varies" if "(t" in left.order else f"the order {quoted(left.order)}"
+        raise refusal(place, f"It has {what}, which is out of reach.", choices)
+    if re.search(
+        r"[-+]", re.sub(r"\([^()]*\)", "", re.sub(r"\([^()]*\)", "", re.sub(r"\([^()]*\)", "", factor)))
+    ):
+        cause = f"The left side has more than the derivative of {left.name}: {quoted(factor)}."
+        raise refusal(place, cause, "Move the rest to the right side.")

@@ -2,108 +2,125 @@
 
 import re
 from collections.abc import Collection
-from copy import copy
 from typing import NamedTuple
 
-from fracdash.importing.dialogue import Dialogue
-from fracdash.importing.names import NAME, is_prose
-from fracdash.importing.statements import Place
+from fracdash.importing.names import GREEK_LETTER, NAME, is_prose
+from fracdash.importing.paper.left_sides import Named
+from fracdash.importing.statements import Place, Statement
 from fracdash.models.arithmetic import with_exponents
 
 CITATION = re.compile(r"\[ ?\d{1,3}(?: ?[-,;] ?\d{1,3})* ?\]")
-NUMBER = r"(?:\d+\.?\d*(?<!\.)|\.\d+)(?:[eE][-+]?\d+)?"
+NUMBER = r"(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][-+]?\d+)?"
+AT_THE_START = (("0",), ("t0",), ("t_0",))
 
-_GROUPED = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(?:(, ?| )\d{3})(?:\1\d{3})*(?!\d|,\d|\.\d+ \d)")
+_LONGEST_VALUE = 400  # characters, with its unit and its description
+_SCALED = rf"(?:(?:{NUMBER}\*)?10 ?\^ ?(?:\(-?\d+\)|-?\d+)|{NUMBER})"
+_GROUPED = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(, ?| )\d{3}(?:\1\d{3})*(?!\d|,\d|\.\d+ \d)")
 _DECIMAL_COMMA = re.compile(r"(?<![\d.,])(\d+),(\d+)(?![\d.]|,\d)")
 _RANGE = re.compile(
-    rf"[\[(]? ?({NUMBER})(?: ?- ?| to | ?~ ?|(?<=\d), ?(?=[\d.]+ ?[\])]))({NUMBER})(?![\d.*^/]) ?[\])]?"
+    rf"([\[(])? ?({_SCALED})(?(1) ?(?:[-,~]|to) ?| ?(?:[-~]|to) ?)({_SCALED})(?(1) ?[\])])(?! ?[-+*^\d.]| ?/ ?\d)"
 )
-_LIST = re.compile(rf"{NUMBER}(?:(?:,? (?:and|or) |[,;] ?| ){NUMBER}(?![\d.]* ?[-*/^(=A-Za-z]))+")
+_LIST = re.compile(rf"{_SCALED}(?:(?:,? (?:and|or) |[,;] ?| ){_SCALED}(?![\d.]* ?[-*/^=]|[\d.]*\w))+")
 _TOKEN = re.compile(rf" *({NUMBER}|[-+*/^()]|(?:ln|log|exp|sqrt)(?= ?\())")
-_MULTIPLES = {"%": "/100", "percent": "/100", "thousand": "*1e3", "million": "*1e6", "billion": "*1e9"}
-_UNIT_WORD = re.compile(r"\b(?:per|yrs?|hrs?|wks?|ml|mL|mm|mg|kg|[μu][lL])(?![a-z])|\b[dhy] ?\^?\(?-1")
-_UNIT_WORDS = re.compile(
-    r"(?:[ ,]*\(?(?:per\b|/|1/|\*)? ?(?:(?:day|year|week|month|hour|yr|hr|wk|person|people|individual|human|cell|"
-    r"virion|capita|time|ml|mL|mm)s?(?![a-z])|[dhy](?= ?\^?\(?-1))(?: ?\^?\(?-?\d\)?)?\)?)+",
+_RAISED = re.compile(rf" ?\^ ?\(? ?({GREEK_LETTER}|[a-z])(?!\w) ?\)?|(α)(?= ?[(,;]|$)")
+_MULTIPLES = {"%": "/100", "percent": "/100", "per cent": "/100", "thousand": "*1e3", "million": "*1e6"}
+_MULTIPLES |= {"billion": "*1e9", "lakh": "*1e5", "crore": "*1e7"}
+_MULTIPLE = re.compile(rf"[ ,]*({'|'.join(_MULTIPLES)})s?|(?:,? [a-z]+)?,? per (\d+)(?![\w.])")
+_MEASURES = "day|year|week|month|hour|yr|hr|wk|person|people|individual|human|cell|virion|capita|time|ml|mm"
+_UNIT = re.compile(
+    rf"(?:[ ,]*\(?(?:per\b|1?/|\*)? ?(?:(?:{_MEASURES})s?(?![a-z])|[dhy](?= ?\^?\(?-1))(?: ?\^?\(?-?\d\)?)?\)?)+",
     re.IGNORECASE,
 )
+_ASIDE = re.compile(rf"[(\[] ?(?:{NUMBER} ?(?:[-,%]|to)|\d{{1,4}}[a-z]?[)\]]|\d\.\d+\)|1/[a-z]{{3}})")
 
 
 class Quantity(NamedTuple):
-    """`value` is arithmetic on numbers. `rest` is what follows the unit, often a description."""
+    """`values` are its possible readings, as arithmetic on numbers. `rest` is often a description."""
 
-    value: str
-    unit: str
-    rest: str
+    values: tuple[str, ...]
+    unit: str = ""
+    rest: str = ""
+    is_range: bool = False
+
+
+NO_VALUE = Quantity(("",))
+
+
+def valued(symbol: Named, quantity: Quantity, label: str, place: Place) -> list[Statement]:
+    """A statement for each reading. If the model needs the name, the resolver asks which holds."""
+    values, unit = quantity.values, quantity.unit
+    if symbol.is_inverse and all(values):
+        values = tuple(f"1/({value})" for value in values[:: -1 if quantity.is_range else 1])
+        unit = unit.removeprefix("per ") if "per " in unit else unit and f"per {unit}"
+    cells = {key: text for key, text in (("label", label), ("unit", unit)) if text}
+    cells |= {"min": values[0], "max": values[-1]} if quantity.is_range else {}
+    is_start = symbol.arguments in AT_THE_START
+    return [
+        Statement("initial" if is_start else "assignment", symbol.name, v, place, cells=cells) for v in values
+    ]
 
 
 class Quantities:
     """Reads values in the light of the whole text, whose other numbers show how it writes them."""
 
-    def __init__(self, text: str, dialogue: Dialogue) -> None:
-        self._dialogue = dialogue
-        self._has_decimal_commas = bool(re.search(r"(?<![\d.,])0,\d", text))
-        self._has_decimal_points = bool(re.search(r"\d\.\d", text))
-        self._has_lost_superscripts = "^" not in text and bool(re.search(r"10-\d|[a-z]-1\b|Dα|[ﬁﬂ]", text))
+    def __init__(self, text: str) -> None:
+        self._may_have_decimal_commas = bool(
+            re.search(r"(?<![\d.,])0,\d", text) or not re.search(r"\d\.\d", text)
+        )
+        self._has_lost_superscripts = "^" not in text and bool(re.search(r"10-\d|[a-z]-1\b|Dα|\ndt", text))
 
-    def silenced(self) -> "Quantities":
-        """For trying a text that may not be the value, so that nothing is asked about it."""
-        trial = copy(self)
-        trial._dialogue = Dialogue({})
-        return trial
-
-    def read(self, name: str, printed: str, place: Place, names: Collection[str]) -> Quantity | None:
+    def read(self, printed: str, names: Collection[str] = ()) -> Quantity | None:
         """None for a formula, which goes on with an operator or with one of the `names`."""
-        text = CITATION.sub(" ", printed).strip().lstrip("≈~ ")
-        text = self._with_plain_numbers(name, re.sub(r"(?<=[\d(])\s*[x*]\s*(?=\d)", "*", text), place)
-        choice = self._choice(name, text, place)
-        value, rest = choice or _leading_arithmetic(text)
-        if not value:
+        text = CITATION.sub(" ", printed[:_LONGEST_VALUE]).strip().lstrip("≈~ ")
+        text = re.sub(r"(?<=[\d)]) ?[x*] ?(?=\d)", "*", text)
+        if re.match(rf"[\[(] ?{NUMBER},", text):
+            return self._read(text, names)
+        grouped = _GROUPED.sub(lambda number: re.sub(r"\D", "", number[0]), text)
+        quantity = self._read(_DECIMAL_COMMA.sub(r"\1.\2", grouped), names)
+        is_doubtful = self._may_have_decimal_commas and re.match(r"[1-9]\d{0,2},(?!000)\d{3}(?![\d,])", text)
+        other = self._read(text.replace(",", ".", 1), names) if is_doubtful else None
+        return quantity._replace(values=quantity.values + other.values) if quantity and other else quantity
+
+    def _read(self, text: str, names: Collection[str]) -> Quantity | None:
+        values, rest, is_range = _leading_values(with_exponents(text))
+        if not values[0]:
             return None
-        multiple = re.match(rf" ?({'|'.join(_MULTIPLES)})|(?: [a-z]+)? per (\d+)(?![\w.])", rest)
-        if multiple and not (multiple[2] and re.match(r" *(day|week|month|year)", rest[multiple.end() :])):
-            value, rest = f"({value}){_MULTIPLES.get(multiple[1], f'/{multiple[2]}')}", rest[multiple.end() :]
-        elif multiple:
-            value, rest = f"({value})/{multiple[2]}", " per" + rest[multiple.end() :]
+        if raised := _RAISED.match(rest):
+            return Quantity(
+                tuple(f"({v})^{raised[1] or raised[2]}" for v in values), "", rest[raised.end() :]
+            )
+        if re.fullmatch(r"10[3-9]", values[0]) and self._has_lost_superscripts and not is_range:
+            values = [f"10^{values[0][2]}", *values]
+        if multiple := _MULTIPLE.match(rest):
+            values = [f"({value}){_MULTIPLES.get(multiple[1], f'/{multiple[2]}')}" for value in values]
+            rest = rest[multiple.end() :]
+            rest = f" per{rest}" if multiple[2] and re.match(r" (day|week|month|year)", rest) else rest
         if not _ends_a_value(rest, names):
             return None
-        if re.fullmatch(r"10[3-9]", value) and self._has_lost_superscripts:
-            readings = (f"10^{value[2]}", value)
-            question = f"Superscripts are lost in this text. Is {name} = {value} a power of ten?"
-            value = readings[self._dialogue.ask(f"power {name}", question, readings, place)]
-        unit = _UNIT_WORDS.match(rest)
-        return Quantity(value, unit_in(unit[0]) if unit else "", rest[unit.end() if unit else 0 :])
+        unit = _UNIT.match(rest)
+        return Quantity(
+            tuple(values), unit_in(unit[0]) if unit else "", rest[unit.end() if unit else 0 :], is_range
+        )
 
-    def _with_plain_numbers(self, name: str, text: str, place: Place) -> str:
-        def ungrouped(found: re.Match[str]) -> str:
-            whole = re.sub(r"\D", "", found[0])
-            if found[1] != "," or found[0].count(",") > 1 or not self._may_be_decimal:
-                return whole
-            readings = (whole, found[0].replace(",", "."))
-            return readings[self._dialogue.ask(f"comma {name}", f"What is {found[0]}?", readings, place)]
 
-        if not re.match(rf"[\[(] ?{NUMBER},", text):
-            text = _DECIMAL_COMMA.sub(r"\1.\2", _GROUPED.sub(ungrouped, text))
-        return with_exponents(text)
+def _leading_values(text: str) -> tuple[list[str], str, bool]:
+    """With what follows them, and whether they are the ends and the middle of a range."""
+    if span := _RANGE.match(text):
+        low, high = (
+            float(re.sub(r"(?:\*|^)10\^\(?(-?\d+)\)?", _as_exponent, end.replace(" ", "")))
+            for end in span.groups()[1:]
+        )
+        if low < high:
+            return [f"{value:.12g}" for value in (low, (low + high) / 2, high)], text[span.end() :], True
+    if listed := _LIST.match(text):
+        fraction = [listed[0].replace(" ", "/")] if re.fullmatch(r"\d+ [\d.]+", listed[0]) else []
+        return [*fraction, *re.findall(_SCALED, listed[0])], text[listed.end() :], False
+    value, rest = _leading_arithmetic(text)
+    return [value], rest, False
 
-    @property
-    def _may_be_decimal(self) -> bool:
-        return self._has_decimal_commas or not self._has_decimal_points
 
-    def _choice(self, name: str, text: str, place: Place) -> tuple[str, str] | None:
-        """One value out of a range or a list."""
-        span, listed = _RANGE.match(text), _LIST.match(text)
-        if span and float(span[1]) < float(span[2]) and not re.match(r" ?[-+*/^\d]", text[span.end() :]):
-            middle = f"{(float(span[1]) + float(span[2])) / 2:.12g}"
-            found, values = span, [span[1], middle, span[2]]
-        elif listed:
-            found, values = listed, list(dict.fromkeys(re.findall(NUMBER, listed[0])))[:6]
-            values += [listed[0].replace(" ", "/")] * bool(re.fullmatch(r"\d+ [\d.]+", listed[0]))
-        else:
-            return None
-        question = f"{name} is given as {found[0].strip()}. Which value should it start at?"
-        chosen = self._dialogue.ask(f"value {name}", question, values, place) if len(values) > 1 else 0
-        return values[chosen], text[found.end() :]
+def _as_exponent(power: re.Match[str]) -> str:
+    return f"{'' if power.start() else 1}e{power[1]}" if "e" not in power.string.lower() else ""
 
 
 def _leading_arithmetic(text: str) -> tuple[str, str]:
@@ -111,11 +128,12 @@ def _leading_arithmetic(text: str) -> tuple[str, str]:
     end = position = depth = 0
     wants_operand = True
     while token := _TOKEN.match(text, position):
-        word, is_tight = token[1], not token[0].startswith(" ")
+        word = token[1]
         is_number = word[0] in "0123456789."
-        begins_operand = is_number or word == "(" or word.isalpha()
-        if begins_operand and not wants_operand and not (depth or (is_tight and text[position - 1] == ")")):
-            break
+        if (is_number or word == "(" or word.isalpha()) and not wants_operand:
+            is_product = word == "(" and (depth or text[position - 1 : position + 1] == ")(")
+            if not is_product:
+                break
         if (word == ")" and not depth) or (wants_operand and word in "*/^)"):
             break
         depth += (word == "(") - (word == ")")
@@ -128,18 +146,16 @@ def _ends_a_value(rest: str, names: Collection[str]) -> bool:
     rest = rest.strip()
     word = re.match(rf"(?:[(\[/] ?)?({NAME})", rest)
     if word and word[1] not in names:
-        is_unit = _UNIT_WORDS.match(rest) or _UNIT_WORD.match(rest.lstrip("(/ "))
-        return bool(is_unit or (rest[0] != "/" and (is_prose(word[1]) or word[1].isupper() and word[1][2:])))
-    is_span = re.match(
-        rf"[(\[] ?(?:{NUMBER} ?(?:[-,%]|to)|\d{{1,4}}[a-z]?[)\]]|\d\.\d+\)|1/[a-z]{{3}})", rest
-    )
-    return not rest or rest[0] in ",;.:±≥≤<>≈=∈|)}" or bool(is_span)
+        is_abbreviation = word[1].isupper() and len(word[1]) > 2
+        is_unit = _UNIT.match(rest) or word[1] in ("per", "mg", "kg", "μl", "μL")
+        return bool(is_unit or (rest[0] != "/" and (is_prose(word[1]) or is_abbreviation)))
+    return not rest or rest[0] in ",;.:±≥≤<>≈=∈|)}" or bool(_ASIDE.match(rest))
 
 
 def unit_in(text: str) -> str:
     """The unit that is all of `text`, written one way, or else nothing."""
     text = text.strip(" ,.")
-    if not _UNIT_WORDS.fullmatch(text):
+    if len(text) > _LONGEST_VALUE or not _UNIT.fullmatch(text):
         return ""
     text = re.sub(r"([A-Za-z]+) ?\^?\(?-1\)?", r" per \1", text)
-    return " ".join(re.sub(r"[()*]", " ", re.sub(r"1?/", " per ", text)).lower().split())
+    return " ".join(re.sub(r"[()*,]", " ", re.sub(r"1?/", " per ", text)).lower().split())

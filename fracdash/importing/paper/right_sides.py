@@ -4,23 +4,29 @@ import re
 from collections.abc import Collection
 from typing import NamedTuple
 
-from fracdash.importing.names import FUNCTION_NAMES, NAME, prose_in
+from fracdash.importing.names import FUNCTION_NAMES, LETTER, NAME, is_prose, prose_in
 from fracdash.importing.paper.quantities import CITATION, NUMBER
+from fracdash.importing.reach import CONDITION
 
 _NUMBERED = r"\( ?(?:[A-Z]\.?)?[1-9]\d{0,2}(?:\.\d{1,2}){0,2}[a-z]? ?\)"
 _EQUATION_NUMBER = re.compile(
-    rf"(?:…|\.{{3,}})? ?(?:{_NUMBERED}|\((?:i{{1,3}}|iv|vi{{0,3}})\)(?<=\s\(i\))?)[\s,;.]*\Z"
+    rf"(?:…+|\.{{3,}})? ?(?:{_NUMBERED}|(?<=\s)\((?:i{{1,3}}|iv|vi{{0,3}})\))[\s,;.]*\Z"
 )
 _END = re.compile(
     r"[(\[{]|[)\]}]|[,;:=≈≥≤<>∈∀]|\.(?!\d)|(?<![\w\\])(?:where|with|and|for|if|is|when|subject|on|in|such)\b"
 )
+_INSIDE_NUMBER = re.compile(r"\d,\d|\d\. ?[-+*/)]")
+_DOT_FOR_TIMES = re.compile(rf"(?<=[\w)])\.(?={LETTER}|\()|(?<=[\w)] )\.(?= [\w(])")
+_TWO_WORDS = re.compile(rf"(?<!\w)(?=({NAME}) ({NAME}))")
+_TABLE_ROW = re.compile(rf"{NAME}(?: ?\(0\))? +{NUMBER}(?:\S*$| +\S{{3}}|[/*]| \* 10)")
+_REMARK_LENGTH = 200  # characters that are looked at, to tell a remark in brackets from a factor
 _OPENING, _CLOSING = "([{", ")]}"
 _CONDITION = re.compile(r"[,;\s]*(?:(?:if|for|when)\b|\t)[^=\n]*?(?:[<>≤≥]|∈)")
 _ALWAYS = re.compile(r"\bt ?(?:[>≥]=? ?(?:0|t_?0)(?![\d.])|∈ ?[\[(] ?0 ?,)|0 ?[<≤]")
 
 
 class RightSide(NamedTuple):
-    """A line break stays in `expression` only between two factors. `length` is how much text it took."""
+    """A line break stays in `expression` where it may be a fraction's. `length` is how much text it took."""
 
     expression: str
     length: int
@@ -45,24 +51,27 @@ def right_side(text: str, names: Collection[str], is_equation: bool) -> RightSid
     expression, length, depth, is_closed = "", 0, 0, False
     dropped: list[str] = []
     for found in re.finditer(r"[^\n]+", text):
-        cited = CITATION.sub(lambda citation: " " * len(citation[0]), found[0])
-        line = without_equation_number(cited)
+        uncited = CITATION.sub(lambda citation: " " * len(citation[0]), found[0])
+        line = _DOT_FOR_TIMES.sub("*", without_equation_number(uncited))
         body = line.strip(" \t")
-        if not body.strip("{}"):
+        if not body.strip("{}") and not depth:
             continue
         wants_more = not expression or expression[-1] in "-+*/^([{"
-        is_joined = wants_more or body[0] in "-+*/^)]"
+        is_joined = wants_more or body[:1] in "-+*/^)]}"
         if expression and not _goes_on(line, names, is_joined, is_closed, depth):
             break
+        # A large bracket comes on a line of its own, and is no sign of a fraction.
+        is_by_bracket = body in ("(", "[") or (expression[-2:] in (" )", " ]") and body[:1] != "N")
         end, depth = _end_of(line, depth, names)
-        expression += (" " if is_joined else "\n") + " ".join(line[:end].split())
-        expression, length = expression.strip(), found.start() + end
-        dropped += CITATION.findall(found[0][:end]) + [cited[len(line) :].strip(" \t,;.")] * (
-            end == len(line)
-        )
+        expression += " " if is_by_bracket or (is_joined and not wants_more) else "\n"
+        expression, length = (expression + " ".join(line[:end].split())).strip(), found.start() + end
         is_closed = end < len(line)
+        dropped += [
+            *CITATION.findall(found[0][:end]),
+            "" if is_closed else uncited[len(line) :].strip(" \t,;."),
+        ]
         if is_equation and _CONDITION.match(line, end) and not _ALWAYS.search(line, end):
-            expression += " ⟨if⟩"
+            expression += f" {CONDITION}"
         if line[end:].strip(" \t,;."):
             break
     return RightSide(expression, length, [text for text in dropped if text])
@@ -72,37 +81,43 @@ def _goes_on(line: str, names: Collection[str], is_joined: bool, is_closed: bool
     body = line[: _end_of(line, depth, names)[0]].strip(" \t")
     prose = [word for word in prose_in(body) if word not in names]
     if is_joined:
-        is_bullet = len(prose) > 1 and not re.search(r"[-+*/]", body[1:]) or line.rstrip().endswith(":")
-        return not (is_bullet or (re.match(r"\s*[-*]", line) and line[len(body) :].strip().startswith(":")))
+        is_described = _prose_start(line, names) < len(line) or ":" in line
+        return not (line.lstrip()[:1] in "-*" and is_described and not re.search(r"[-+*/]", body[1:]))
     if depth:
         return not prose
-    is_table_row = "\t" in body or re.match(
-        rf"{NAME}(?: ?\(0\))? +{NUMBER}(?:\S*$| +\S{{3}}|[/*]| \* 10)", body
-    )
-    is_clause = re.search(r"[=:<>≤≥∈]", line) or re.match(r"[^\s,;]+[,;](?!\s|$)", line)
-    return not (
-        is_closed or prose or is_table_row or is_clause or not re.search(r"\w", body) or "|" in body[:1]
-    )
+    is_other = "\t" in body or _TABLE_ROW.match(body) or re.search(r"[=:<>≤≥∈]|^\||^[^\s,;]+[,;]\S", line)
+    return bool(re.search(r"[\w(\[]", body)) and not (is_closed or prose or is_other)
+
+
+def _prose_start(line: str, names: Collection[str]) -> int:
+    """Where a sentence begins that runs to the end of the line."""
+    signs = [found.end() for found in re.finditer(r"[+*/^]|-(?![a-z]{2})", line)]
+    for found in _TWO_WORDS.finditer(line, signs[-1] if signs else 0):
+        if all(is_prose(word) and word not in names for word in found.groups()):
+            return found.start()
+    return len(line)
 
 
 def _end_of(line: str, depth: int, names: Collection[str]) -> tuple[int, int]:
-    for found in _END.finditer(line):
+    limit = _prose_start(line, names)
+    for found in _END.finditer(line, 0, limit):
+        start, rest = found.start(), line[found.end() : found.end() + _REMARK_LENGTH]
         if found[0] in _OPENING:
-            if not depth and re.match(r"\( ?[a-z]{2,} [a-z]{2,}|\( ?[A-Z][a-z]{4,}", line[found.start() :]):
-                inside = prose_in(line[found.start() :].partition(")")[0])
-                if inside and not set(inside) & set(names) and not re.search(r"[-+*/]", line[found.end() :]):
-                    return found.start(), depth
+            if not depth and _is_remark(rest, names):
+                return start, depth
             depth += 1
         elif found[0] in _CLOSING and depth:
             depth -= 1
-        elif found[0] == "," and re.match(r"\d,\d", line[max(found.start() - 1, 0) :]):
-            continue  # a decimal comma, which is refused by name
-        elif found[0] == "." and re.match(r"\d\. ?[-+*/)]|.\.[*/^]", line[max(found.start() - 1, 0) :]):
-            continue
-        elif (
-            not depth
-            and found[0] not in names
-            and (found[0] not in _CLOSING or not re.search(r"[-+]", line[found.end() :]))
-        ):
-            return found.start(), depth
-    return len(line), depth
+        elif found[0] in _CLOSING and re.search(r"[-+\w]", rest) and not prose_in(rest):
+            continue  # refused by name, as is a decimal comma
+        elif not (depth or found[0] in names or _INSIDE_NUMBER.match(line, max(start - 1, 0))):
+            return start, depth
+    return limit, depth
+
+
+def _is_remark(after_bracket: str, names: Collection[str]) -> bool:
+    words = prose_in(after_bracket.partition(")")[0])
+    is_worded = re.match(r" ?(?:[a-z]{2,} [a-z]{2,}|[A-Z][a-z]{4,})", after_bracket)
+    return (
+        bool(is_worded and words) and not set(words) & set(names) and not re.search(r"[+*/]", after_bracket)
+    )

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from fracdash.importing.dialogue import Dialogue
 from fracdash.importing.names import GREEK_LETTER, LETTER
-from fracdash.importing.statements import Place, refusal
+from fracdash.importing.paper.glyphs import with_signs_restored
+from fracdash.importing.statements import Place, Spelling
 from fracdash.models.notation import plain_characters
 
 DOT = "•"  # before a name, for the dot above it
@@ -14,10 +15,6 @@ ACCENTS = {"\u0304": "bar", "\u0305": "bar", "\u0302": "hat", "\u0303": "tilde"}
 
 _LOOSE_ACCENTS = {"¯": "\u0304", "ˉ": "\u0304", "ˆ": "\u0302", "˜": "\u0303", "˙": "\u0307", "¨": "\u0308"}
 _LOOSE = "".join(_LOOSE_ACCENTS)
-# TeX's large brackets have no place in Unicode, and come out as their numbers in the font.
-_LARGE_BRACKETS = {"\x10": "(", "\x11": ")", "\x12": "(", "\x13": ")", "\x14": "[", "\x15": "]"}
-_BRACE_PIECES = re.compile("[⎧-⎭⎰⎱\uf8f1-\uf8f4\uf8fc-\uf8fe•▪◦\f]")
-_GARBLED_SIGNS = re.compile(r"ð\s?t\s?Þ|¼[^\n]*þ")
 _STAR = re.compile(rf"(?<={LETTER}|\d)[∗⋆]")
 
 
@@ -28,19 +25,19 @@ class Row(NamedTuple):
     place: Place
     is_typeset: bool = False
 
+    @property
+    def spelling(self) -> Spelling:
+        return "typeset" if self.is_typeset else "printed"
+
 
 def printed_rows(text: str, dialogue: Dialogue) -> list[Row]:
-    lines = enumerate(text.split("\n"), 1)
+    lines = enumerate(with_signs_restored(text, dialogue).split("\n"), 1)
     rows = [Row(line.partition("#")[0], Place(number, number)) for number, line in lines]
     return [row._replace(text=plain_row(row, dialogue)) for row in rows]
 
 
 def plain_row(row: Row, dialogue: Dialogue) -> str:
-    if _GARBLED_SIGNS.search(row.text):
-        cause = "This PDF's fonts do not survive copying: = comes out as ¼, and minus signs are lost."
-        raise refusal(row.place, cause, "Copy the equations from the journal's web page, or type them.")
-    text = re.sub(r"\(cid:(\d{1,2})\)", lambda code: chr(int(code[1])).strip() or "\ufffd", row.text)
-    text = _BRACE_PIECES.sub(" ", text).translate(str.maketrans(_LARGE_BRACKETS))
+    text = row.text
     if text.isascii():
         return text.replace(":=", "=")
     text = _with_stars(text, row.place, dialogue)
@@ -49,7 +46,9 @@ def plain_row(row: Row, dialogue: Dialogue) -> str:
     text = unicodedata.normalize("NFD", plain_characters(text))
     text = re.sub(rf"({LETTER})\u0307", rf"{DOT}\1", text)
     text = re.sub(rf"(?<!\w)({LETTER})\u0308(?![a-z]{{2}})", rf"{DOT}{DOT}\1", text)
-    text = re.sub(rf"({GREEK_LETTER}|(?<![a-z])[A-Za-z])([{''.join(ACCENTS)}])(?![a-z]{{2}})_?", _named, text)
+    text = re.sub(
+        rf"({GREEK_LETTER}|(?<!{LETTER})[A-Za-z]|[A-Z])([{''.join(ACCENTS)}])(?![a-z]{{2}})_?", _named, text
+    )
     return unicodedata.normalize("NFC", text).replace(":=", "=")
 
 

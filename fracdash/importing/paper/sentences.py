@@ -1,286 +1,179 @@
-"""From rows of text to statements. Each equals sign is found, and what it joins is followed over the lines."""
+"""From rows of text to statements: equations, definitions and values, then tables, then what is left over."""
 
 import re
-from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import accumulate
-from typing import NamedTuple
 
-from fracdash.errors import quoted
+from fracdash.errors import joined, quoted
 from fracdash.importing.dialogue import Dialogue
 from fracdash.importing.names import LETTER, NAME, is_prose, prose_in
-from fracdash.importing.paper import left_sides
-from fracdash.importing.paper.left_sides import REACH, SYMBOL, Derivative, Named, derivative_in, named_in
-from fracdash.importing.paper.quantities import CITATION, NUMBER, Quantities
-from fracdash.importing.paper.reach import check_left_side, check_within_reach
-from fracdash.importing.paper.right_sides import RightSide, right_side, without_equation_number
+from fracdash.importing.paper.clauses import Clause, Clauses
+from fracdash.importing.paper.left_sides import OPERATORS, REACH, Derivative, Named, check_left_side
+from fracdash.importing.paper.own_lines import own_lines
+from fracdash.importing.paper.quantities import AT_THE_START, NUMBER, Quantities, Quantity, valued
+from fracdash.importing.paper.right_sides import right_side, without_equation_number
 from fracdash.importing.paper.rows import Row
-from fracdash.importing.paper.tables import Tables, label_from, valued
-from fracdash.importing.statements import MAX_STATEMENTS, Place, Spelling, Statement, refusal
-from fracdash.models.notation import Line, flow_or_setting
+from fracdash.importing.paper.tables import Tables, label_from
+from fracdash.importing.reach import check_within_reach
+from fracdash.importing.statements import Place, Statement
 
-_EQUALS = re.compile(r"(?<![<>!=])=(?![=>])|≈")
-_TUPLES = re.compile(
-    r"[(\[{]((?:[^=()\n]|\([t_0 ]+\))+)[)\]}] ?(\( ?0 ?\))? ?= ?[(\[{]((?:[^=()\n]|\([^=\n,]*\))+)[)\]}]"
-)
+_VECTOR = re.compile(rf"\s*[(\[] ?{NUMBER}(?: ?[,;] ?{NUMBER})+ ?[)\]]")
+_UNDER_A_BAR = re.compile(rf" ?{NUMBER}(?: ?\* ?{NUMBER})*")
+_SUMMAND = rf"{NAME} ?(?:\(t\) ?)?"
+_TOTAL_LAST = re.compile(rf"(?<!\w)((?:{_SUMMAND}\+ ?)+{_SUMMAND})= ?({NAME})(?: ?\(t\))?(?! ?[-+*/\w(])")
+_LONGEST_STRAY = 400  # characters that are looked at
 
-
-class _Clause(NamedTuple):
-    """A left side, with its offsets in the whole text: where it starts, and where its equals sign is."""
-
-    left: Derivative | Named
-    start: int
-    equals: int
-    factor: str = ""
+Read = tuple[list[Statement], int]  # with how much of the text after the equals sign they took
 
 
 def statements_of(rows: Sequence[Row], dialogue: Dialogue) -> list[Statement]:
-    own, others = _own_lines(rows)
-    return [*own, *_Sentences(others, own, dialogue).statements()]
-
-
-def _own_lines(rows: Sequence[Row]) -> tuple[list[Statement], list[Row]]:
-    """Flows and settings, which only the editor's syntax has."""
-    found: list[Statement] = []
-    others: list[Row] = []
-    for row in rows:
-        text = " ".join(row.text.split()).rstrip(",;.")
-        goes_on = (
-            found
-            and found[-1].kind == "flow"
-            and not any(r.text.strip() for r in others[-1:] if r.place > found[-1].place)
-        )
-        if (line := flow_or_setting(row.place.first, text)) and (
-            line.kind != "default" or len(text.split()) < 4 or line.names[0] == "normalisation"
-        ):
-            found.append(_own_statement(line, row))
-        elif goes_on and re.match(r"\+|-(?!>)", text):
-            last = found[-1]
-            found[-1] = replace(
-                last, expression=f"{last.expression} {text}", place=Place(last.place.first, row.place.last)
-            )
-        else:
-            others.append(row)
-    return found, others
-
-
-def _own_statement(line: Line, row: Row) -> Statement:
-    name, text = line.names
-    if line.kind == "flow":
-        rate = without_equation_number(CITATION.sub(" ", line.expression))
-        return Statement(
-            "flow", name, rate, row.place, "typeset" if row.is_typeset else "printed", target=text
-        )
-    return Statement("setting", name if line.kind == "default" else f"{line.kind} {name}", text, row.place)
-
-
-def _lead(text: str) -> str:
-    """The mathematics that `text` ends with, after any punctuation, prose, bullet or equation number."""
-    text = re.split(r"[,;:\t{|]|\.(?!\d)|\( ?\d+(?:\.\d+)?[a-z]? ?\)(?![/)])(?<![/^]\(.\))", text)[-1]
-    prose = prose_in(text)
-    text = text.rpartition(prose[-1])[2] if prose else text
-    return "" if re.fullmatch(r"[\s*>(\[`-]*|\s*\d\)\s*", text) else text.strip()
-
-
-def _unpaired(row: Row) -> Row:
-    """(S(0), I(0)) = (990, 10) as S(0) = 990, I(0) = 10."""
-
-    def pairs(found: re.Match[str]) -> str:
-        names, values = (re.split(r"[,;]", found[k]) for k in (1, 3))
-        if len(names) != len(values) or len(names) < 2:
-            return found[0]
-        return ", ".join(f"{n.strip()}{found[2] or ''} = {v}" for n, v in zip(names, values, strict=True))
-
-    return (
-        row._replace(text=_TUPLES.sub(pairs, row.text)) if "=" in row.text and len(row.text) < 1000 else row
-    )
+    own, others = own_lines(rows)
+    return _Sentences(Clauses(others, dialogue), own, dialogue).statements()
 
 
 class _Sentences:
-    def __init__(self, rows: Sequence[Row], own: Sequence[Statement], dialogue: Dialogue) -> None:
-        self._rows = [_unpaired(row) for row in rows if row.text.strip()]
-        self._text = "\n".join(row.text for row in self._rows)
-        self._offsets = [0, *accumulate(len(row.text) + 1 for row in self._rows)]
-        self._dialogue, self._own = dialogue, own
-        self._quantities = Quantities(self._text, dialogue)
-        self._clauses: list[_Clause] = []
+    def __init__(self, clauses: Clauses, own: Sequence[Statement], dialogue: Dialogue) -> None:
+        self._clauses, self._text, self._own, self._dialogue = clauses, clauses.text, own, dialogue
+        self._quantities = Quantities(self._text)
+        self._derivatives = [clause for clause in clauses.found if isinstance(clause.left, Derivative)]
+        self._names = {clause.left.name for clause in clauses.found}
+        self._names |= {name for s in own if s.kind == "flow" for name in (s.name, s.target) if name}
         self._unread: list[Row] = []
-        for count, equals in enumerate(_EQUALS.finditer(self._text)):
-            if count > MAX_STATEMENTS:
-                raise refusal(None, f"It has over {MAX_STATEMENTS} statements.", "Paste the model alone.")
-            self._add_clause(equals.start())
-        self._primes_to_names()
-        self._names = {clause.left.name for clause in self._clauses}
-        self._names |= {name for flow in own if flow.kind == "flow" for name in (flow.name, flow.target)}
-
-    def _row_at(self, offset: int) -> Row:
-        return self._rows[min(bisect_right(self._offsets, offset), len(self._rows)) - 1]
-
-    def _place(self, start: int, end: int) -> Place:
-        return Place(self._row_at(start).place.first, self._row_at(max(end - 1, start)).place.last)
-
-    def _add_clause(self, equals: int) -> None:
-        after_last = self._clauses[-1].equals + 1 if self._clauses else 0
-        floor = max(after_last, equals - REACH)
-        window = self._text[floor:equals].replace("\t", " ")
-        left = derivative_in(window) or named_in(window.rpartition("\n")[2] or window)
-        if left is None:
-            return
-        start = floor + left.start
-        if isinstance(left, Named) and window.rpartition("\n")[2]:
-            start += window.rfind("\n") + 1
-        line_start = self._text.rfind("\n", 0, start) + 1
-        follows_on_line = after_last > line_start
-        lead = _lead(self._text[max(line_start, after_last, start - 4 * REACH) : start])
-        if isinstance(left, Derivative):
-            self._clauses.append(
-                _Clause(left, start, equals, "" if follows_on_line else self._factor(lead, start))
-            )
-        elif not lead or (follows_on_line and re.search(r"[\w)%] +$", self._text[start - 4 : start])):
-            self._clauses.append(_Clause(left, start, equals))
-
-    def _factor(self, lead: str, start: int) -> str:
-        """What multiplies a derivative, such as σ^(α − 1). In a PDF it may end the equation before."""
-        has_earlier = any(isinstance(clause.left, Derivative) for clause in self._clauses[-3:])
-        if not lead or (has_earlier and re.match(r"[-+*/)]", lead)):
-            return ""
-        row = self._row_at(start)
-        if has_earlier and not row.is_typeset:
-            question = f"Does {quoted(lead)} multiply the derivative, or end the equation before?"
-            if self._dialogue.ask(
-                "lead", question, ("It multiplies the derivative", "It ends the equation before"), row.place
-            ):
-                return ""
-        return lead
-
-    def _primes_to_names(self) -> None:
-        """c′ = 0.5 is a value, where c′ is used on a right side or the equations are written another way."""
-        for k, clause in enumerate(self._clauses):
-            written = self._text[clause.start : clause.equals].strip()
-            if isinstance(clause.left, Derivative) and written.endswith("'") and clause.left.order == "1":
-                spelled = re.escape(written[:-1].strip())
-                if re.search(rf"{spelled} ?'(?! ?(\(t\))?\s*=|_)", self._text):
-                    named = named_in(written)
-                    self._clauses[k] = clause._replace(left=named or clause.left)
+        self._tails: set[Place] = set()  # where an equation's line goes on after its right side has ended
 
     def statements(self) -> list[Statement]:
-        found = list(self._from_clauses())
+        found = [*self._own, *self._from_clauses()]
         if self._is_flattened(found):
             found = [replace(s, spelling="flattened") if s.spelling == "printed" else s for s in found]
-        formulas = " ".join(s.expression for s in (*self._own, *found) if s.spelling != "exact")
-        tables = Tables(formulas, self._names, self._quantities, self._dialogue)
-        found += [*tables.statements(self._unread), *tables.formulas]
-        for row in self._unread:
-            if row.place not in tables.read_places:
-                found += self._stray(row)
-        if not any(statement.kind in ("equation", "flow") for statement in (*self._own, *found)):
+        formulas = " ".join(s.expression for s in found if s.spelling != "exact")
+        listed, strays = Tables(formulas, self._names, self._quantities, self._dialogue).read(self._unread)
+        if not any(statement.kind in ("equation", "flow") for statement in found):
             check_within_reach(self._text, None, whole=True)
-        return found
+        return [*found, *listed, *(statement for row in strays for statement in self._stray(row))]
 
     def _is_flattened(self, found: Sequence[Statement]) -> bool:
         """Whether the text is from a PDF, and shows no fraction as a line break."""
-        lefts = [self._text[c.start : c.equals] for c in self._clauses if isinstance(c.left, Derivative)]
-        sides = "".join(statement.expression for statement in found if statement.spelling == "printed")
-        if "\n" in sides or any(re.search(r"\nd ?t", left) for left in lefts):
+        lefts = " ".join(self._text[clause.start : clause.equals] for clause in self._derivatives)
+        sides = " ".join(statement.expression for statement in found if statement.spelling == "printed")
+        if re.search(r"[\w)]\n", sides) or re.search(r"\nd ?t", lefts):
             return False
-        lost_bar = any(re.search(r"[^/ ] ?dt", left) for left in lefts)
-        return lost_bar or ("/" not in sides and any(re.search(r"D ?t?[α-ω]", left) for left in lefts))
+        return bool(re.search(r"[^/ ] ?dt", lefts) or ("/" not in sides and re.search(r"D ?t?[α-ω]", lefts)))
 
     def _from_clauses(self) -> Iterator[Statement]:
-        starts = [self._text.rfind(c.factor, 0, c.start) if c.factor else c.start for c in self._clauses]
-        self._leave(0, starts[0] if starts else len(self._text))
-        chain: list[_Clause] = []
-        for clause, end in zip(self._clauses, [*starts[1:], len(self._text)], strict=False):
+        starts = [*(clause.start for clause in self._clauses.found), len(self._text)]
+        self._leave(0, starts[0], False)
+        chain: list[Clause] = []
+        for clause, end in zip(self._clauses.found, starts[1:], strict=True):
             chain.append(clause)
             text = self._text[clause.equals + 1 : end]
-            if not text.strip() and end < len(self._text) and "\n" not in text:
+            if not text.strip(" \t") and end < len(self._text):
                 continue  # as in E(0) = R(0) = 0
             derivatives = [link for link in chain if isinstance(link.left, Derivative)]
-            read = [self._statement(link, clause.equals + 1, text) for link in derivatives[:1] or chain]
+            read = [self._read(link, clause.equals + 1, text) for link in derivatives[:1] or chain]
             yield from (statement for statements, _ in read for statement in statements)
-            self._leave(clause.equals + 1 + read[0][1], end)
+            self._leave(clause.equals + 1 + read[0][1], end, bool(derivatives))
             chain = []
 
-    def _statement(self, clause: _Clause, offset: int, text: str) -> tuple[list[Statement], int]:
-        """With how much of `text` it has used."""
-        left, row = clause.left, self._row_at(clause.equals)
-        spelling: Spelling = "typeset" if row.is_typeset else "printed"
-        if isinstance(left, Named) and not left.word and (value := self._value(left, clause, text)):
-            return value
+    def _read(self, clause: Clause, offset: int, text: str) -> Read:
+        left, spelling = clause.left, self._clauses.row_at(clause.equals).spelling
+        if isinstance(left, Named) and not left.word:
+            if value := self._start(left, clause, text) or self._value(left, clause, text):
+                return value
         side = right_side(text, self._names, isinstance(left, Derivative))
-        place = self._place(clause.start, offset + side.length)
+        place = self._clauses.place(clause.start, offset + side.length)
         for dropped in side.dropped:
             self._dialogue.note(
-                f"{quoted(dropped)} is taken for a number or a citation, and left out.", place
+                f"{quoted(dropped)} is left out, as an equation's number or a citation.", place
             )
-        if isinstance(left, Derivative):
-            return self._equation(left, clause.factor, side, place, spelling), side.length
-        statement = valued(left, side.expression, "", "", place)
-        if left.word:
-            statement = replace(statement, kind="infection" if left.word == "new" else "history")
-        elif statement.kind == "assignment" and set(left.arguments) - {"t"}:
-            statement = replace(statement, kind="function", arguments=left.arguments)
-        return [replace(statement, spelling=spelling)], side.length
+        if isinstance(left, Named):
+            (statement,) = valued(left, Quantity((side.expression,)), "", place)
+            if left.word:
+                statement = replace(statement, kind="infection" if left.word == "new" else "history")
+            elif statement.kind == "assignment" and set(left.arguments) - {"t"}:
+                statement = replace(statement, kind="function", arguments=left.arguments)
+            return [replace(statement, spelling=spelling)], side.length
+        check_left_side(left, clause.factor, place)
+        expression = f"({side.expression})/({clause.factor})" if clause.factor else side.expression
+        operator = [Statement("setting", "operator", OPERATORS[left.kind], place)] if left.kind else []
+        return [
+            Statement("equation", left.name, expression, place, spelling, left.order),
+            *operator,
+        ], side.length
 
-    def _value(self, left: Named, clause: _Clause, text: str) -> tuple[list[Statement], int] | None:
+    def _start(self, left: Named, clause: Clause, text: str) -> Read | None:
+        """The whole initial state at once, as in X(0) = (990, 10, 0)."""
+        vector = _VECTOR.match(text) if left.arguments in AT_THE_START or left.name.endswith("0") else None
+        if not vector or len(numbers := re.findall(NUMBER, vector[0])) != len(self._derivatives):
+            return None
+        names, place = [c.left.name for c in self._derivatives], self._clauses.row_at(clause.equals).place
+        question = f"Are {vector[0].strip()} the initial values of {joined(names)}, in that order?"
+        is_refused = self._dialogue.ask("vector", question, ("Yes", "No"), place)
+        starts = [
+            Statement("initial", name, number, place) for name, number in zip(names, numbers, strict=True)
+        ]
+        return [] if is_refused else starts, vector.end()
+
+    def _value(self, left: Named, clause: Clause, text: str) -> Read | None:
         skipped = len(text) - len(text.lstrip())
         line, _, below = text[skipped:].partition("\n")
-        place, following = self._place(clause.start, clause.equals + skipped + 2), below.partition("\n")[0]
-        if re.match(r"\s*[-+*/]\s*\S", following) and not (
-            prose_in(following) or "=" in following or re.search(r"[,;.]\s*$", line)
+        following, length = below.partition("\n")[0], skipped + len(line)
+        goes_on = re.match(r"\s*[-+*/]\s*\S", following) and not (prose_in(following) or "=" in following)
+        if (goes_on and not re.search(r"[,;.]\s*$", line)) or left.arguments not in (
+            (),
+            ("t",),
+            *AT_THE_START,
         ):
             return None
-        if re.fullmatch(r" ?\d+ ?", line) and (
-            under := re.match(rf" ?\(?{NUMBER}(?: ?\* ?{NUMBER})*(?!\d*\))", following)
-        ):
-            readings = (f"{line.strip()}/({under[0].strip()})", line.strip())
-            question = f"Is {left.name} a fraction that is broken over two lines?"
-            if not self._dialogue.ask(f"broken {left.name}", question, readings, place):
-                line = readings[0] + following[under.end() :]
-                skipped += len(following) + 1 + len(readings[1]) - len(line)
-        quantity = self._quantities.read(left.name, line.replace("\t", ", "), place, self._names)
-        if quantity is None or set(left.arguments) - {"t", "0", "t0", "t_0"}:
+        quantity = self._quantities.read(line.replace("\t", ", "), self._names)
+        if quantity is None:
             return None
+        if re.fullmatch(r" ?[\d.]+ ?", line) and (under := _UNDER_A_BAR.match(following)):
+            quantity = quantity._replace(values=(f"{line.strip()}/({under[0].strip()})", *quantity.values))
+            length += 1 + len(following)
         before = re.split(r"[\n=,;.]", self._text[max(clause.start - REACH, 0) : clause.start])[-1]
-        labels = [
-            label_from(re.split(r"[,;.]| and\b", quantity.rest.strip(" ,:(").rstrip(") "))[0]),
-            label_from(before),
-        ]
-        label = next((label for label in labels if len(prose_in(label)) > 1 or "\t" in line + before), "")
-        return [valued(left, quantity.value, label, quantity.unit, place)], skipped + len(line)
+        labels = (label_from(words) for words in (_description(quantity.rest), before))
+        is_cell = "\t" in line + before
+        label = next((label for label in labels if is_cell or _describes(label)), "")
+        return valued(
+            left, quantity, label, self._clauses.place(clause.start, clause.equals + length)
+        ), length
 
-    def _equation(
-        self, left: Derivative, factor: str, side: RightSide, place: Place, spelling: Spelling
-    ) -> list[Statement]:
-        check_left_side(left, factor, place)
-        expression = f"({side.expression})/({factor})" if factor else side.expression
-        found = [Statement("equation", left.name, expression, place, spelling, left.order)]
-        if left.kind:
-            found.append(Statement("setting", "operator", left_sides.OPERATORS[left.kind], place))
-        return found
-
-    def _leave(self, start: int, end: int) -> None:
+    def _leave(self, start: int, end: int, follows_equation: bool) -> None:
         for line in re.finditer(r"[^\n]+", self._text[start:end]):
-            if re.search(r"\w", without_equation_number(line[0])):
-                text = line[0].strip(" ").lstrip(",;.") if "\t" in line[0] else line[0].strip(" ,;")
-                self._unread.append(self._row_at(start + line.start())._replace(text=text))
+            row = self._clauses.row_at(start + line.start())
+            if follows_equation and line[0].lstrip(" \t")[:1] in ("=", "≈"):
+                self._dialogue.note("Of the right side's forms, the first is taken.", row.place)
+            elif re.search(r"\w", without_equation_number(line[0])):
+                self._unread.append(row._replace(text=line[0].strip(" ").lstrip(",;").rstrip(" ,;")))
+                self._tails |= {row.place} if follows_equation and not line.start() else set()
 
     def _stray(self, row: Row) -> list[Statement]:
         """A line that is no statement and no row of a table. If it may be part of the model, that is asked."""
-        text = without_equation_number(row.text).strip(" \t,;.{}")
-        if total := re.search(
-            rf"((?:{NAME} ?(?:\(t\))? ?\+ ?)+{NAME} ?(?:\(t\))?) ?= ?({SYMBOL})(?: ?\(t\))?(?! ?[-+*/\w(])",
-            text[:400],
-        ):
-            return [Statement("assignment", total[2].strip(), total[1], row.place, "printed")]
-        words = re.findall(NAME, text)
-        is_mathematics = not any(map(is_prose, set(words) - self._names)) and not re.search(r"[<>≤≥∈]", text)
+        text = without_equation_number(row.text[:_LONGEST_STRAY]).strip(" \t,;.{}")
+        if total := _TOTAL_LAST.search(text):
+            return [Statement("assignment", total[2], total[1], row.place, row.spelling)]
+        words = set(re.findall(NAME, text))
+        is_mathematics = not any(map(is_prose, words - self._names)) and not re.search(r"[<>≤≥∈]", text)
         has_derivative = re.search(rf"(?<!{LETTER})d ?t(?!{LETTER})|\bD ?[_^α]|\\\w+.*=", text)
-        has_terms = re.search(r"[-+*/]", text) and not re.search(r"= ?[\d.]+$", text)
-        if is_mathematics and (has_derivative or (has_terms and any(n and n in text for n in self._names))):
+        has_terms = row.place in self._tails or (
+            re.search(r"[-+*/]", text) and not re.search(r"= ?[\d.]+$", text)
+        )
+        if is_mathematics and (has_derivative or (has_terms and any(name in text for name in self._names))):
             check_within_reach(text, row.place, whole=True)
             question = f"{quoted(text)} looks like part of the model, but fits nowhere. Mend the text, or:"
             self._dialogue.ask(f"stray {text[:40]}", question, ("Leave it out",), row.place)
         self._dialogue.pass_over(row.place)
         return []
+
+
+def _description(rest: str) -> str:
+    """What follows a value, up to the next clause."""
+    rest = rest.strip(" ,:")
+    return rest[1:].rpartition(")")[0] if rest.startswith("(") else re.split(r"[,;.]| and\b", rest)[0]
+
+
+def _describes(label: str) -> bool:
+    """Words beside a value in a sentence may be about the whole list."""
+    return len(prose_in(label)) > 1 and not re.search(
+        r"(?i)\b(conditions?|values?|parameters|we|with|case)\b", label
+    )

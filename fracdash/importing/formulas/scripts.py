@@ -1,15 +1,16 @@
 """Subscripts and superscripts that printing or copying has left in doubt, settled in a formula's text."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from fracdash.errors import quoted
 from fracdash.importing.dialogue import Dialogue
-from fracdash.importing.glue import Vocabulary
-from fracdash.importing.names import LETTER, NAME, subscripted
+from fracdash.importing.formulas.glue import Vocabulary
+from fracdash.importing.names import FUNCTION_NAMES, LETTER, NAME, subscripted
 from fracdash.importing.statements import Statement, refusal
 from fracdash.models.arithmetic import with_exponents
 
+_SUPERSCRIPT = re.compile(rf"({NAME}) ?\^\((\(\w\)|{LETTER}\w{{0,7}}|\d)\)")
 _LOST_EXPONENTIAL = re.compile(r"e-(\w+|\([^()]*\)\w*)")
 
 
@@ -20,10 +21,18 @@ def plain_name(name: str) -> str:
 
 
 class Scripts:
-    """`superscripted` are names such as S^h, which stand on a left side and so are no powers."""
+    """`text` has all the formulas. `superscripted` are names such as S^h, which stand on a left side."""
 
-    def __init__(self, superscripted: Iterable[str], vocabulary: Vocabulary, dialogue: Dialogue) -> None:
-        self._superscripted, self._vocabulary, self._dialogue = set(superscripted), vocabulary, dialogue
+    def __init__(
+        self,
+        text: str,
+        superscripted: Iterable[str],
+        orders: Collection[str],
+        vocabulary: Vocabulary,
+        dialogue: Dialogue,
+    ) -> None:
+        self._text, self._superscripted, self._orders = text, set(superscripted), orders
+        self._vocabulary, self._dialogue = vocabulary, dialogue
 
     def settled(self, statement: Statement) -> str:
         text = statement.expression
@@ -31,6 +40,8 @@ class Scripts:
             base, superscript = map(re.escape, name.split("^", 1))
             raised = rf"{base} ?\^ ?(?:\( ?{superscript} ?\)|{superscript}(?!\w))"
             text = re.sub(raised, f" {plain_name(name)} ", text)
+        if statement.spelling == "typeset":
+            text = _SUPERSCRIPT.sub(lambda found: self._labelled(found, statement), text)
         text = re.sub(rf"({NAME}) ?\^ ?\*", lambda star: f"{subscripted(star[1], 'star')} ", text)
         text = re.sub(rf"({NAME}) ?'(_\w+)?", lambda prime: self._primed(prime, statement), text)
         if "E" in self._vocabulary.given or "E1" in self._vocabulary.given:
@@ -39,6 +50,23 @@ class Scripts:
         if statement.spelling != "typeset":
             text = self._with_lost_scripts(text, statement)
         return re.sub(r"(\w*)e ?(?=\^)", self._euler_apart, text)
+
+    def _labelled(self, found: re.Match[str], statement: Statement) -> str:
+        """β^h may be a name. A compartment's superscript is a power, and so is the same one elsewhere."""
+        base, script = found[1], found[2].strip("() ")
+        last = self._vocabulary.splits(base, True)[0][-1].name
+        varying = "|".join(map(re.escape, self._vocabulary.varying))
+        is_power = script in (*self._orders, "t") or last in (*self._vocabulary.varying, "e", *FUNCTION_NAMES)
+        is_bracketed, has_first = found[2].startswith("("), f"{base}^(1)" in self._text
+        if is_power or (script.isdigit() and not (is_bracketed or has_first)):
+            return found[0]
+        if re.search(rf"(?:{varying}) ?(?:\(t\))? ?\^\({re.escape(script)}\)", self._text):
+            return found[0]
+        question = f"Is the superscript in {base}^{script} a power, or part of the name?"
+        key = "superscript" if script.isdigit() else f"superscript {script}"
+        if self._dialogue.ask(key, question, ("Part of the name", "A power"), statement.place):
+            return found[0]
+        return f"{subscripted(base, script.replace(' ', ''))} "
 
     def _primed(self, found: re.Match[str], statement: Statement) -> str:
         name = subscripted(found[1] + (found[2] or ""), "prime")

@@ -4,9 +4,9 @@ import re
 
 from fracdash.errors import quoted
 from fracdash.importing.names import LETTER
-from fracdash.importing.paper.latex_commands import MATRIX
-from fracdash.importing.paper.left_sides import OPERATORS, OTHER_OPERATORS, Derivative
 from fracdash.importing.statements import Place, refusal
+
+MATRIX, CONDITION = "⊞", "⟨if⟩"  # what a front end leaves in the place of one
 
 _ORDINARY = "fracdash solves ordinary, fractional and delay equations."
 _ANYWHERE = {
@@ -28,10 +28,14 @@ _ANYWHERE = {
 }
 _IN_A_RIGHT_SIDE = {
     r"/ ?d ?t\b|•|\bD ?_t|∂": ("a derivative on a right side", "Solve the equations for their derivatives."),
-    "⟨if⟩": ("a condition", "Write a switch as step(t - 10), which is 1 from t = 10 on."),
+    CONDITION: ("a condition", "Write a switch as step(t - 10), which is 1 from t = 10 on."),
     "[\x00-\x08\x0b-\x1f\ufffd\ue000-\uf8ff]": ("a sign that was lost in copying", "Type it in its place."),
 }
 _IN_A_WHOLE_TEXT = {
+    r"^= ?[-+]? ?[-+] ?(\([\d.]+\))?$": (
+        "its signs apart from its letters, as some PDFs give them",
+        "Copy from the journal's web page, or type the equations.",
+    ),
     rf"{LETTER} ?(?:_[nkt]1|\^?\( ?[nkt] ?\+ ?1 ?\)|[nkt]\+1) ?=": (
         "steps in discrete time",
         f"{_ORDINARY} Paste those.",
@@ -47,23 +51,3 @@ def check_within_reach(text: str, place: Place | None, whole: bool = False) -> N
     if not whole and (command := re.search(r"\\\w*", text)):
         mend = "Paste its \\newcommand too, or write it out."
         raise refusal(place, f"The command {quoted(command[0])} is not known.", mend)
-
-
-def check_left_side(left: Derivative, factor: str, place: Place) -> None:
-    check_within_reach(factor, place, whole=True)
-    choices = "fracdash has Caputo's, Caputo-Fabrizio's and Atangana-Baleanu's. Write D^α to use one of them."
-    if left.kind and left.kind not in OPERATORS:
-        what = OTHER_OPERATORS.get(left.kind, f"the operator {quoted(left.kind)}")
-        raise refusal(place, f"It has {what}, which is out of reach.", choices)
-    if re.fullmatch(r"[2-9]", left.order):
-        raise refusal(
-            place, "It has a derivative of second or higher order.", f"Make {left.name}' a compartment."
-        )
-    if not re.fullmatch(rf"|[\d.]+|{LETTER}\w*", left.order):
-        what = "an order that varies" if "(t" in left.order else f"the order {quoted(left.order)}"
-        raise refusal(place, f"It has {what}, which is out of reach.", choices)
-    if re.search(
-        r"[-+]", re.sub(r"\([^()]*\)", "", re.sub(r"\([^()]*\)", "", re.sub(r"\([^()]*\)", "", factor)))
-    ):
-        cause = f"The left side has more than the derivative of {left.name}: {quoted(factor)}."
-        raise refusal(place, cause, "Move the rest to the right side.")

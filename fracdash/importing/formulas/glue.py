@@ -25,15 +25,30 @@ _SHORT_NAME = re.compile(rf"{_FIRST}_?[a-z]?\d*(?<!_)")
 
 
 class Piece(NamedTuple):
-    """`is_raised` to the order, whose superscript was lost."""
+    """`power` is the order, where that stood as a superscript."""
 
     name: str
     spelled: str
     is_known: bool = True
-    is_raised: bool = False
+    power: str = ""
 
 
 Split = tuple[Piece, ...]
+
+
+class Cost(NamedTuple):
+    """How unlikely a split is, with what weighs most first."""
+
+    orders_as_factors: int
+    has_unknown: bool
+    not_of_compartments: int
+    unknown: int
+    without_value: int
+    pieces: int
+
+    def ties_with(self, best: "Cost") -> bool:
+        """Of two splits into known names, the shorter is no likelier."""
+        return self == best if best.has_unknown else self[:-1] == best[:-1]
 
 
 class Vocabulary:
@@ -51,8 +66,9 @@ class Vocabulary:
         self._splits: dict[tuple[str, bool], list[Split]] = {}
 
     def see(self, names: Iterable[str]) -> None:
-        self.seen |= set(names) - self.given
-        self._spellings, self._splits = {}, {}
+        if fresh := set(names) - self.given - self.seen:
+            self.seen |= fresh
+            self._spellings, self._splits = {}, {}
 
     def _names(self, is_typeset: bool) -> dict[str, str]:
         """By every spelling. Only a PDF loses the mark of a subscript."""
@@ -114,17 +130,16 @@ class Vocabulary:
             is_known = base in names and (text.endswith(order) or text[1:].startswith(order))
             is_name = (text.endswith(order) or text[1:].startswith(order)) and _PRINTED_NAME.fullmatch(base)
             if base != text and (is_known or is_name) and names.get(base) not in self.varying:
-                yield Piece(names.get(base, base), text, is_known, True)
+                yield Piece(names.get(base, base), text, is_known, order)
 
-    def cost(self, split: Split) -> tuple[int, ...]:
-        """Compartments are taken out first; then come few unknown names, few without a value, and few pieces."""
-        unknown = [piece for piece in split if not piece.is_known]
-        return (
+    def cost(self, split: Split) -> Cost:
+        unknown = sum(not piece.is_known for piece in split)
+        return Cost(
             sum(piece.name in self.lost_orders for piece in split),
             bool(unknown),
-            -sum(len(piece.spelled) for piece in split if piece.name in self.varying) * bool(unknown),
-            len(unknown),
-            sum(piece.name not in self.given for piece in split) * (not unknown),
+            sum(len(piece.spelled) for piece in split if piece.name not in self.varying) if unknown else 0,
+            unknown,
+            0 if unknown else sum(piece.name not in self.given for piece in split),
             len(split),
         )
 
@@ -148,5 +163,5 @@ def _may_follow(split: Split, piece: Piece, is_typeset: bool) -> bool:
     last, is_small = split[-1], piece.spelled[0].isascii() and piece.spelled[0].islower()
     if not piece.is_known:
         is_greek = re.match(GREEK_LETTER, with_greek_letter(piece.spelled))
-        return bool(is_greek or last.is_raised or (last.is_known and not is_small))
+        return bool(is_greek or last.power or (last.is_known and not is_small))
     return last.is_known or not is_small or bool(_SHORT_NAME.fullmatch(last.name))

@@ -1,0 +1,128 @@
+"""The equals signs of a text, each with the left side that stands before it, over however many lines."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+from fracdash.errors import quoted
+from fracdash.importing.dialogue import Dialogue
+from fracdash.importing.names import prose_in
+from fracdash.importing.paper.left_sides import REACH, Derivative, Named, derivative_in, named_in
+from fracdash.importing.paper.rows import Row
+from fracdash.importing.statements import MAX_STATEMENTS, Place, too_many
+
+_EQUALS = re.compile(r"(?<![<>!=])=(?![=>])|≈")
+_TUPLES = re.compile(
+    r"[(\[{]((?:[^=()\n]|\([t_0 ]+\))+)[)\]}] ?(\( ?0 ?\))? ?= ?[(\[{]((?:[^=()\n]|\([^=\n,]*\))+)[)\]}]"
+)
+_LONGEST_TUPLES = 1000  # characters in their row
+_BEFORE_A_STATEMENT = re.compile(r"[,;:\t{|]|\.(?!\d)|(?<![/^(])\( ?\d+(?:\.\d+)?[a-z]? ?\)(?![/)])")
+
+
+class Clause(NamedTuple):
+    """`start` and `equals` are offsets in the whole text. `factor` multiplies a derivative."""
+
+    left: Derivative | Named
+    start: int
+    equals: int
+    factor: str = ""
+
+
+class Clauses:
+    """`text` is the rows joined."""
+
+    def __init__(self, rows: Sequence[Row], dialogue: Dialogue) -> None:
+        self._rows, self._dialogue = [_unpaired(row) for row in rows], dialogue
+        self.text = "\n".join(row.text for row in self._rows)
+        self._offsets = [0, *accumulate(len(row.text) + 1 for row in self._rows)]
+        self.found: list[Clause] = []
+        self._states: set[str] = set()
+        for count, equals in enumerate(_EQUALS.finditer(self.text)):
+            if count > MAX_STATEMENTS:
+                raise too_many()
+            self._add(equals.start())
+
+    def row_at(self, offset: int) -> Row:
+        return self._rows[min(bisect_right(self._offsets, offset), len(self._rows)) - 1]
+
+    def place(self, start: int, end: int) -> Place:
+        return Place(self.row_at(start).place.first, self.row_at(max(end - 1, start)).place.last)
+
+    def _add(self, equals: int) -> None:
+        after_last = self.found[-1].equals + 1 if self.found else 0
+        floor = max(after_last, equals - REACH)
+        window = self.text[floor:equals].replace("\t", " ")
+        left: Derivative | Named | None = derivative_in(window)
+        if left is None or self._is_primed_name(window[left.start :].strip()):
+            floor += window.rstrip().rfind("\n") + 1
+            left = named_in(self.text[floor:equals].replace("\t", " "))
+        if left is None:
+            return
+        start = floor + left.start
+        line_start = self.text.rfind("\n", max(start - 4 * REACH, 0), start) + 1 or max(start - 4 * REACH, 0)
+        follows_on_line = after_last > line_start
+        lead = _lead(self.text[max(line_start, after_last) : start])
+        if isinstance(left, Derivative):
+            factor = "" if follows_on_line else self._factor(lead, start)
+            self.found.append(
+                Clause(left, self.text.rfind(factor, 0, start) if factor else start, equals, factor)
+            )
+            self._states.add(left.name)
+        elif not lead or lead.endswith("(") or (follows_on_line and self._runs_on(left, start)):
+            self.found.append(Clause(left, start, equals))
+
+    def _is_primed_name(self, written: str) -> bool:
+        """c′ = 0.5 is a value where c′ is used on a right side."""
+        used = rf"{re.escape(written[:-1].strip())} ?'(?! ?(\(t\))?\s*=|[_'])"
+        return written.endswith("'") and not written.endswith("''") and bool(re.search(used, self.text))
+
+    def _runs_on(self, left: Named, start: int) -> bool:
+        """Whether a statement begins here with no punctuation before it, or the one before goes on with =."""
+        last = self.found[-1]
+        if not re.search(r"[\w)%] +$", self.text[max(start - 4, 0) : start]):
+            return False
+        after_value = isinstance(last.left, Named) and re.fullmatch(
+            r"= ?[-(]*[\d.][^=+]*", self.text[last.equals : start]
+        )
+        if left.arguments == ("0",) or after_value:
+            return True
+        question = f"Does a new statement begin at “{left.name} =”?"
+        choices = ("Yes", f"No: {left.name} ends the formula before")
+        place = self.row_at(start).place
+        return left.name not in self._states and not self._dialogue.ask(
+            f"begins {left.name}", question, choices, place
+        )
+
+    def _factor(self, lead: str, start: int) -> str:
+        """What multiplies a derivative, such as σ^(α − 1). In a PDF it may end the equation before."""
+        row = self.row_at(start)
+        if not (lead and self._states):
+            return lead
+        if re.match(r"[-+*/)]", lead):
+            return ""
+        question = f"Does {quoted(lead)} multiply the derivative, or end the equation before?"
+        choices = ("It multiplies the derivative", "It ends the equation before")
+        return lead if row.is_typeset or not self._dialogue.ask("lead", question, choices, row.place) else ""
+
+
+def _lead(text: str) -> str:
+    """The mathematics that `text` ends with, after any punctuation, prose, bullet or equation number."""
+    text = _BEFORE_A_STATEMENT.split(text)[-1]
+    prose = prose_in(text)
+    text = text.rpartition(prose[-1])[2] if prose else text
+    return "" if re.fullmatch(r"[\s*>(\[`-]*|\s*\d\)\s*", text) else text.strip()
+
+
+def _unpaired(row: Row) -> Row:
+    """(S(0), I(0)) = (990, 10) as S(0) = 990, I(0) = 10."""
+
+    def pairs(found: re.Match[str]) -> str:
+        names, values = (re.split(r"[,;]", found[k]) for k in (1, 3))
+        if len(names) != len(values) or len(names) < 2:
+            return found[0]
+        return ", ".join(f"{n.strip()}{found[2] or ''} = {v}" for n, v in zip(names, values, strict=True))
+
+    has_tuples = "=" in row.text and len(row.text) < _LONGEST_TUPLES
+    return row._replace(text=_TUPLES.sub(pairs, row.text)) if has_tuples else row

@@ -1,0 +1,77 @@
+"""Signs that a PDF's fonts give wrongly when they are copied."""
+
+import re
+
+from fracdash.importing.dialogue import Dialogue
+from fracdash.importing.statements import Place, refusal
+
+# TeX's large brackets have no place in Unicode, and come out as their numbers in the font.
+_LARGE_BRACKETS = str.maketrans("\x10\x11\x12\x13\x14\x15", "()()[]")
+_BRACE_PIECES = re.compile("[⎧-⎭⎰⎱\uf8f1-\uf8f4\uf8fc-\uf8fe•▪◦\f]")
+# The mathematics fonts of several publishers put their signs in the places of these characters.
+_DISPLACED = str.maketrans("¼þðÞ=;½", "=+()/,[")
+_HAS_DISPLACED = re.compile(r"¼[^\n]*[þð]|ð ?t ?Þ")
+_UNNAMED = "[\x01-\x08\x0e-\x1b\ufffd\ue000-\uf8ff]"
+_SIGNS = {"A minus": " − ", "A times": " × ", "Something else": "\ufffd"}
+# MathTime's Greek capitals come out as digits.
+_CAPITALS = {"3": "Λ", "5": "Π", "8": "Φ", "9": "Ψ"}
+_MAY_BE_CAPITAL = re.compile(r"(?:\bdt\s*|\(t\) ?|[Ṡ˙\u0307].{0,3})=\s*([3589])[a-z]? ?−")
+_ITALIC = re.compile("[\U0001d434-\U0001d467]")
+
+
+def with_signs_restored(text: str, dialogue: Dialogue) -> str:
+    """Every line keeps its number."""
+    text = re.sub(r"\(cid:(\d{1,2})\)", lambda code: chr(int(code[1])).strip() or "\ufffd", text)
+    text = _BRACE_PIECES.sub(" ", text).translate(_LARGE_BRACKETS)
+    if displaced := _HAS_DISPLACED.search(text):
+        if not re.search(f"{_UNNAMED}|[-−–]", "".join(line for line in text.split("\n") if "¼" in line)):
+            cause = "This PDF's fonts do not survive copying: = comes out as ¼, and minus signs are lost."
+            raise refusal(_place(displaced), cause, "Copy from the journal's web page, or type them in.")
+        text = re.sub(r"[^\n]*[¼þð][^\n]*", _in_place, text)
+        dialogue.note("¼, þ, ð and Þ are this PDF's =, + and brackets.", _place(displaced))
+    for code in sorted(set(re.findall(_UNNAMED, "".join(re.findall(r"=.*", text)))) - {"\ufffd"})[:3]:
+        text = _with_sign(text, code, dialogue)
+    if _ITALIC.search(text):
+        text = "\n".join(_with_nu(line, number, dialogue) for number, line in enumerate(text.split("\n"), 1))
+    return _with_capital(text, dialogue)
+
+
+def _place(found: re.Match[str]) -> Place:
+    line = found.string.count("\n", 0, found.end()) + 1
+    return Place(line, line)
+
+
+def _in_place(line: re.Match[str]) -> str:
+    return re.sub(r"(?<=\d):(?=\d)", ".", line[0].translate(_DISPLACED))
+
+
+def _with_sign(text: str, code: str, dialogue: Dialogue) -> str:
+    (found, *_) = re.finditer(f"=[^\n{code}]*?([^\n{code}=]{{0,10}}){code}([^\n{code}]{{0,10}})|{code}", text)
+    question = f"A sign was lost in copying, as in “{found[1] or ''}□{found[2] or ''}”. What is it?"
+    return text.replace(
+        code, list(_SIGNS.values())[dialogue.ask(f"sign {ord(code)}", question, _SIGNS, _place(found))]
+    )
+
+
+def _with_nu(line: str, number: int, dialogue: Dialogue) -> str:
+    """Where letters come as italics of Unicode's, one publisher's ν comes as a square bracket."""
+    if "]" not in line or "[" in line.partition("]")[0]:
+        return line
+    dialogue.note("A ] that closes nothing is this PDF's ν.", Place(number, number))
+    head, opening, tail = line.partition("[")
+    return head.replace("]", "ν") + opening + tail
+
+
+def _with_capital(text: str, dialogue: Dialogue) -> str:
+    found = _MAY_BE_CAPITAL.search(text)
+    if not found or "/dt" in text or "^" in text:
+        return text
+    digit, letter = found[1], _CAPITALS[found[1]]
+    question = f"Some PDFs give {letter} as {digit}. What begins this right side?"
+    if dialogue.ask("capital", question, (f"The letter {letter}", f"The number {digit}"), _place(found)):
+        return text
+    as_term, as_name = (
+        rf"(?<==)(\s*){digit}(?=[a-z]? ?[−+])",
+        rf"(^|, ){digit}(?=[a-z]?(?: ?=| [A-Za-z]{{3}}))",
+    )
+    return re.sub(as_name, rf"\1{letter}", re.sub(as_term, rf"\1{letter}", text), flags=re.MULTILINE)
