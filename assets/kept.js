@@ -12,10 +12,11 @@ fracdash.kept = (() => {
 
   const isObject = (value) => typeof value === "object" && value !== null && !Array.isArray(value);
   const isRow = (row) => Array.isArray(row) && isObject(row[1]);
-  const isDraft = (draft) => typeof draft?.text === "string" && Array.isArray(draft.rows) && draft.rows.every(isRow);
+  const isText = (value) => typeof value === "string";
+  const isDraft = (draft) => isText(draft?.text) && isText(draft.name) && Array.isArray(draft.rows) && draft.rows.every(isRow);
 
   function isReadable(entry) {
-    if (entry?.version !== VERSION || typeof entry.name !== "string" || !Number.isFinite(entry.changed)) return false;
+    if (entry?.version !== VERSION || !isText(entry.name) || !Number.isFinite(entry.changed)) return false;
     if ((entry.draft && !isDraft(entry.draft)) || (entry.setting && !isObject(entry.setting.scenario))) return false;
     return Boolean(entry.kind === "model" ? entry.draft || entry.setting : entry.kind === "scenario" && entry.setting);
   }

@@ -31,7 +31,7 @@ fracdash.openEntry = (() => {
     readName = name;
     const draft = kept.get(id)?.draft;
     if (!draft || isBehind()) return;
-    kept.save(id, { name: draft.name?.trim() ? undefined : name, drafted: fracdash.ownModels.fingerprint(source) });
+    kept.save(id, { name: draft.name.trim() ? undefined : name, drafted: fracdash.ownModels.fingerprint(source) });
   }
 
   function discard() {

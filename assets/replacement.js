@@ -20,8 +20,9 @@ fracdash.replacement = (() => {
   // `state` has the draft from before this input. The answer has the state of the former model, if the text
   // has `replaced` it, or has been `emptied` and may do so next.
   function judge(state, text, inputType = "") {
-    const [isTypedOver, former] = [wasSelected, beforeDeleting ?? state];
+    const isTypedOver = wasSelected;
     const wasEmptied = Boolean(beforeDeleting) && !state.draft.text.trim();
+    const former = beforeDeleting && (wasEmptied || !isTypedOver) ? beforeDeleting : state;
     const isDeletion = inputType.startsWith("delete") || !text.trim();
     wasSelected = false;
     beforeDeleting = isDeletion && saysSomething(former.draft.text) ? former : null;

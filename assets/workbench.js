@@ -21,7 +21,8 @@ fracdash.workbench = (() => {
     lanes.want("preview", request, JSON.stringify(request), TYPING_PAUSE);
   }
 
-  function changed() {
+  function changed(isOfText = false) {
+    if (!isOfText && !isEmptied) replacement.forget(); // going back to before the deletions would lose this
     if (!isEmptied) openEntry.keep(draft);
     preview();
   }
@@ -149,7 +150,7 @@ fracdash.workbench = (() => {
     else if (target.name === "text") editText(event);
     else draft[target.name] = target.value;
     textBoxes.number();
-    changed();
+    changed(target.name === "text");
   });
 
   // Ahead of the link's own handling, and from the draft as it is now: the address may be a keystroke behind.

@@ -87,6 +87,7 @@ def test_sliders_survive_an_edit_and_a_change_of_model(visit):
     assert [app.box(name).input_value() for name in ("alpha", "h", "K", "u")] == ["0.7", "0.5", "12", "0.05"]
 
 
+@pytest.mark.slow
 def test_a_full_storage_is_said_and_keeps_what_it_had(visit):
     app = visit("model", script=storing(KEPT))
     app.page.evaluate("""() => {
@@ -141,10 +142,12 @@ def test_another_model_in_the_box_begins_anew_and_the_former_stays(visit):
     app.paste("D S = −β S I\nD I = β S I − γ I")
     expect(app.field("Value of β")).to_have_value("")
     assert listed(app) == ["SI model"]
+    box, text = app.field(EQUATIONS), app.field(EQUATIONS).input_value()
+    box.press("Space")
+    box.press("Backspace")
     app.write("Name", "First")
     app.write("Value of β", "0.3")
 
-    box, text = app.field(EQUATIONS), app.field(EQUATIONS).input_value()
     box.press("Control+End")
     for _ in text:
         box.press("Backspace")

@@ -66,6 +66,16 @@ def test_bad_input_is_refused_by_every_lane(client, change, field):
     assert len(outputs["curves"]["figure"]["data"]) == 5
 
 
+def test_a_damaged_draft_or_kept_setting_does_not_bar_the_other(client):
+    good = {"text": "D Y = -k Y\nk = 1, Y(0) = 1"}
+    damaged = {"text": ["D"], "rows": [1, ["k", 2]], "answers": 3, "ticked": "x"}
+    assert ask(client, "load", draft=damaged)[0]["unfinished"]
+    reply, _ = ask(client, "load", draft=damaged, setting=Setting.of(Scenario("sir")).to_dict())
+    assert (reply["loaded"]["scenario"]["model"], list(reply["errors"])) == ("sir", ["notice"])
+    reply, _ = ask(client, "load", draft=damaged | good, setting={"scenario": {"model": 3}})
+    assert ("source" in reply["loaded"]["scenario"]["model"], reply["errors"]) == (True, {})
+
+
 def test_several_bad_boxes_are_all_reported(client):
     reply, _ = ask(
         client, "setting", form={"scenario": {"model": "tb", "alpha": "", "values": {"d": "x", "S": -1}}}

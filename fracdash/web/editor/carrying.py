@@ -82,7 +82,8 @@ def _carried_view(last: Setting, scenario: Scenario) -> View:
         View.from_dict({**chosen, **change}, scenario)
         return {**chosen, **change}
 
-    return View.from_dict(_with_what_applies({}, changes, checked), scenario)
+    nothing: Change = {}
+    return View.from_dict(_with_what_applies(nothing, changes, checked), scenario)
 
 
 def _with_what_applies(start: T, changes: list[Change], apply: Callable[[T, Change], T]) -> T:
