@@ -42,7 +42,7 @@ class Cells(BaseModel):
     signed: bool | None = None
 
 
-class Annotation(BaseModel):
+class Annotation(BaseModel, extra="forbid"):
     """`names` and `cells` go by SBML's ids. `order` is the id of the parameter that stands for α."""
 
     names: dict[str, _Name] = {}

@@ -15,6 +15,7 @@ from fracdash.models.loading import MAX_FILE_BYTES
 # libSBML recurses once for each level of a formula, and for each term of a sum. This fits a thread's stack.
 _MAX_HEIGHT = 400
 _MAX_ATTRIBUTES = 40  # twice what any element has; libSBML's time grows with their square
+_EDITIONS = ("1.1", "1.2", "2.1", "2.2", "2.3", "2.4", "2.5", "3.1", "3.2")
 _MATHML = "http://www.w3.org/1998/Math/MathML"
 _PACKAGE = re.compile(r"http://www\.sbml\.org/sbml/level3/version\d/(\w+)/version\d+")
 _DESCRIPTIVE_PACKAGES = ("layout", "render", "groups", "fbc")  # none changes what the core means
@@ -49,6 +50,13 @@ def place_of(element: Any) -> Place:
     return Place(element.getLine() or 1, element.getLine() or 1)
 
 
+def acts(element: Any) -> bool:
+    """From Level 3 Version 2 on, what has no formula does nothing. Before, it is at fault."""
+    return element is not None and (
+        element.isSetMath() or (element.getLevel(), element.getVersion()) < (3, 2)
+    )
+
+
 def title_of(element: Any) -> str:
     """Such as: rate rule for “S”."""
     kind = re.sub("(?=[A-Z])", " ", element.getElementName()).lower()
@@ -74,6 +82,7 @@ class _Core:
         self._heights: list[list[int]] = [[]]  # for each open element, those of its children
         self._skipped = 0  # how many of the open elements are left out
         self._line = 1
+        self._number_start = 0  # among the pieces
         body = text.lstrip("\ufeff \t\r\n")
         self._lines_before = text.count("\n", 0, len(text) - len(body))
         self._parser = parser = expat.ParserCreate(namespace_separator=" ")
@@ -97,10 +106,7 @@ class _Core:
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         namespace, _, name = tag.rpartition(" ")
         if not self._path:
-            self._namespace = namespace
-            if name != "sbml":
-                cause = f"It is XML of the kind {quoted(name)}, and not SBML."
-                raise refusal(self._place, cause, "Give the model as SBML, or paste its equations.")
+            self._check_root(namespace, name, attributes)
         if self._path[-2:] == ["functionDefinition", "annotation"] and name == "distribution":
             raise refusal(self._place, "A function draws random numbers from a distribution.", LEAVE_OUT)
         self._path.append(tag if namespace == NAMESPACE else name)
@@ -122,6 +128,34 @@ class _Core:
         self.pieces.append("\n" * (self._place.first - self._line))
         self.pieces.append(f"<{name}{''.join(f' {key}={quoteattr(value)}' for key, value in kept.items())}>")
         self._line = self._place.first
+        if name == "cn":
+            self._number_start = len(self.pieces) - 1
+
+    def _check_root(self, namespace: str, name: str, attributes: dict[str, str]) -> None:
+        if name != "sbml":
+            cause = f"It is XML of the kind {quoted(name)}, and not SBML."
+            raise refusal(self._place, cause, "Give the model as SBML, or paste its equations.")
+        edition = f"{attributes.get('level')}.{attributes.get('version')}"
+        # Given one that it does not know, libSBML may end the process.
+        if edition not in _EDITIONS or namespace != libsbml.SBMLNamespaces.getSBMLNamespaceURI(
+            *map(int, edition.split("."))
+        ):
+            cause = "Its level, version and namespace are not those of any edition of SBML."
+            raise refusal(self._place, cause, _EXPORT_AGAIN)
+        self._namespace = namespace
+
+    def _check_number(self) -> None:
+        """libSBML reads as far as it can and drops the rest, so 1,5 would be 1."""
+        start = self._number_start
+        tag, text = self.pieces[start], "".join(self.pieces[start + 1 :]).replace("<sep></sep>", " ")
+        is_whole = re.search('type="(integer|rational)"', tag)
+        part = r"[-+]?\d+" if is_whole else r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?"
+        parts = text.split()
+        is_plain = len(parts) == 1 + ("<sep>" in self.pieces[start:]) and not re.search('base="(?!10")', tag)
+        if not is_plain or not all(re.fullmatch(part, each, re.ASCII) for each in parts):
+            raise refusal(
+                self._place, f"{quoted(text.strip())} is not a decimal number of its type.", _EXPORT_AGAIN
+            )
 
     def _check_height(self, height: int) -> int:
         if height > _MAX_HEIGHT:
@@ -147,6 +181,8 @@ class _Core:
             if name in ("p", "div", "br", "h1", "h2", "li", "td"):
                 self.notes.append(" ")
         else:
+            if name == "cn":
+                self._check_number()
             children = self._heights.pop()
             levels = 1 if name.startswith("listOf") else max(len(children) - 2, 1)
             self._heights[-1].append(self._check_height(levels + max(children, default=0)))

@@ -8,7 +8,7 @@ import numpy as np
 
 from fracdash.errors import quoted
 from fracdash.importing.dialogue import Dialogue
-from fracdash.importing.sbml.document import place_of, refuse, title_of
+from fracdash.importing.sbml.document import acts, place_of, refuse, title_of
 from fracdash.importing.sbml.mathml import Translator, at_least, negation
 from fracdash.models import expression as ex
 from fracdash.models.derivative import gradients
@@ -50,9 +50,11 @@ class Timeline:
     def courses(self, events: Any, equations: Collection[Expr]) -> dict[str, Expr]:
         """By the name of its stand-in, each quantity as a function of the time."""
         settings = [
-            (event, {a.getVariable(): self._tree(a, event) for a in assignments if a.isSetMath()})
+            (
+                event,
+                {a.getVariable(): self._tree(a, event) for a in event.getListOfEventAssignments() if acts(a)},
+            )
             for event in events
-            if (assignments := event.getListOfEventAssignments())
         ]
         needed = self._needed(equations, [values for _, values in settings])
         changes: list[Change] = []
@@ -97,16 +99,14 @@ class Timeline:
     def _firings(self, event: Any) -> Iterator[tuple[Moment, Moment]]:
         """When the event acts, and when it reads its values."""
         trigger = event.getTrigger()
-        if trigger is None or not trigger.isSetMath():
+        if not acts(trigger):
             return
-        delay = (
-            self._tree(event.getDelay(), event)
-            if event.isSetDelay() and event.getDelay().isSetMath()
-            else ZERO
-        )
+        delay = self._tree(event.getDelay(), event) if acts(event.getDelay()) else ZERO
         if delay.varies or self._moment(delay, event).value < 0:
             raise refuse(event, "has a delay that is not fixed", _FIXED_TIMES)
-        phases = self._phases(self._maths.truth(self._tree(trigger, event)), event)
+        condition = self._maths.truth(self._tree(trigger, event))
+        phases = self._phases(condition, event)
+        parameters = set(ex.leaves([condition], "parameter"))
         held = trigger.getInitialValue()
         for index, (moment, holds) in enumerate(phases):
             if holds and not held:
@@ -114,6 +114,9 @@ class Timeline:
                 lapses = any(not later and when.value <= at.value for when, later in phases[index:])
                 if lapses and delay is not ZERO and not trigger.getPersistent():
                     raise refuse(event, "may be cancelled while it waits", "Make its trigger persistent.")
+                if not parameters.issubset(self._maths.walk(moment.formula)):
+                    note = f"The {title_of(event)} fires at the file's values, and no slider switches it off."
+                    self._dialogue.note(note, place_of(event))
                 yield at, moment if event.getUseValuesFromTriggerTime() else at
             held = holds
 

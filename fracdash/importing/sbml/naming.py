@@ -12,8 +12,8 @@ _OPAQUE_ID = re.compile(
 )
 # A parameter may be called gamma, since we write the function as Gamma.
 OURS_RESERVED = {"t", *CALLABLE} - {"gamma"}
-# libSBML reads these as constants, in any case of letters.
-_SBML_RESERVED = re.compile(r"(?i)time|pi|true|false|inf|infinity|nan|notanumber|avogadro|exponentiale")
+# libSBML reads these as constants or numbers, in any case of letters.
+_SBML_RESERVED = re.compile(r"(?i)time|pi|true|false|inf|infinity|nan|notanumber|avogadro|exponentiale|\d.*")
 
 
 class Namer:
@@ -38,11 +38,11 @@ def as_name(text: str) -> str:
 
 def readable(identifier: str, title: str) -> str:
     """The id, unless it is a serial number or the element's title is a shorter symbol."""
-    name = as_name(title)
+    name, plain = as_name(title), as_name(identifier) if identifier.startswith("_") else identifier
     if not title or len(name) > _LONGEST_NAME:
-        return identifier
+        return plain
     is_symbol = name == title and len(name) < len(identifier)
-    return name if is_symbol or _OPAQUE_ID.fullmatch(identifier) else identifier
+    return name if is_symbol or _OPAQUE_ID.fullmatch(identifier) else plain
 
 
 def names_for(titles: Mapping[str, str], namer: Namer) -> dict[str, str]:
@@ -61,4 +61,4 @@ def as_id(name: str) -> str:
 
     bare = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
     plain = re.sub(r"[^A-Za-z0-9_]", spelled, bare)
-    return f"{plain}_" if _SBML_RESERVED.fullmatch(plain) else plain
+    return f"_{plain}" if _SBML_RESERVED.fullmatch(plain) else plain

@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from dataclasses import replace
 from itertools import accumulate
 from typing import Any
 
@@ -77,15 +78,14 @@ class _Statements:
     def all(self) -> list[Statement]:
         system, place = self._system, place_of(self._system.model)
         found = [self._said("initial", name, system.initial.get(name)) for name in system.equations]
-        found += self._flows() or [
-            self._said("equation", name, side) for name, side in system.equations.items()
-        ]
+        rates = self._flows() or [self._said("equation", n, side) for n, side in system.equations.items()]
+        order = system.names.get(self._annotation.order, "")
+        found += [replace(rate, order=order) for rate in rates]
         for kind, formulas in self._annotation.formulas.items():
             found += [Statement(kind, name, text, place) for name, text in formulas.items()]
         # Only what the equations reach: files also compute totals and rates for their plots.
         reached: dict[str, Statement] = {}
-        pending, known = list(found), system.sources.keys() - system.equations.keys()
-        known -= {system.names.get(self._annotation.order)}
+        pending, known = list(found), system.sources.keys() - system.equations.keys() - {order}
         while pending:
             statement = pending.pop()
             for name in (names_in(statement.expression) | {statement.name, statement.target}) & known:

@@ -11,10 +11,11 @@ import libsbml
 from fracdash.errors import quoted
 from fracdash.importing.dialogue import Dialogue
 from fracdash.importing.sbml.annotation import Annotation
-from fracdash.importing.sbml.document import place_of, refuse, title_of
+from fracdash.importing.sbml.document import acts, place_of, refuse, title_of
 from fracdash.importing.sbml.events import Timeline, stand_in
 from fracdash.importing.sbml.mathml import Translator, ids_in
 from fracdash.importing.sbml.naming import OURS_RESERVED, Namer, names_for, readable
+from fracdash.importing.statements import MAX_STATEMENTS
 from fracdash.models import expression as ex
 from fracdash.models.expression import ONE, TIME, ZERO, Expr
 from fracdash.models.parser import BUILTIN_VALUES
@@ -61,13 +62,15 @@ class System:
         lists = (model.getListOfCompartments(), model.getListOfSpecies(), model.getListOfParameters())
         self.elements = _by_id(*lists, self.reactions, named_ends)
         _by_id(model.getListOfFunctionDefinitions())
+        if len(self.elements) > MAX_STATEMENTS:
+            raise refuse(model, f"has over {MAX_STATEMENTS} parts", "Simplify it.")
         for rule in filter(libsbml.Rule.isAlgebraic, model.getListOfRules()):
             cause = f"on {quoted(libsbml.formulaToL3String(rule.getMath()))} is a constraint to be solved"
             raise refuse(rule, cause, "Solve it for one quantity, and give that an assignment rule.")
-        rules = _by_id(rule for rule in model.getListOfRules() if rule.isSetMath())
+        rules = _by_id(filter(acts, model.getListOfRules()))
         self.rate_rules = {key: rule for key, rule in rules.items() if rule.isRate()}
         self._rules = {key: rule for key, rule in rules.items() if not rule.isRate()}
-        self._assignments = _by_id(a for a in model.getListOfInitialAssignments() if a.isSetMath())
+        self._assignments = _by_id(filter(acts, model.getListOfInitialAssignments()))
         for key, rule in (rules | self._assignments).items():
             if key not in self.elements or key in self.ends:
                 raise refuse(rule, "sets nothing that the file declares")
@@ -241,13 +244,17 @@ class System:
     def _equations(self) -> dict[str, Expr]:
         sides = {key: ZERO for key in self.elements if key in self.states}
         for reaction in self.reactions:
-            rate, losses = self.values[reaction.getId()], reaction.getNumReactants()
+            net: dict[str, Expr] = {}  # so that a catalyst has no loss and gain that cancel
             for index, end in enumerate(self.ends[reaction.getId()]):
                 if (key := end.getSpecies()) in self._reacting:
-                    volume = self._volume(key)
-                    size = self.values[volume] if volume and not self.values[volume].varies else ONE
-                    term = self._stoichiometry(end, reaction) * self._conversion(key) * _divided(rate, size)
-                    sides[key] = sides[key] - term if index < losses else sides[key] + term
+                    count = self._stoichiometry(end, reaction)
+                    net[key] = net.get(key, ZERO) + (-count if index < reaction.getNumReactants() else count)
+            for key, count in net.items():
+                volume = self._volume(key)
+                size = self.values[volume] if volume and not self.values[volume].varies else ONE
+                term = self._conversion(key) * _divided(self.values[reaction.getId()], size)
+                is_loss = count.op == "neg" or (count.constant or 0) < 0
+                sides[key] = sides[key] - -count * term if is_loss else sides[key] + count * term
         sides |= {key: self._tree(rule, self.values) for key, rule in self.rate_rules.items()}
         return {self.states[key]: side for key, side in sides.items()}
 

@@ -16,7 +16,7 @@ from fracdash.models.expression import Expr
 from fracdash.models.flows import Flow
 from fracdash.models.problem import Problem
 from fracdash.models.schema import read_tables
-from fracdash.models.spelling import TooLongError
+from fracdash.models.spelling import TooLongError, as_text
 
 _BEYOND_SBML = {"erf": "error function erf", "gamma": "gamma function"}
 _OTHER_FORMAT = "Save the model file, or export a Python script."
@@ -213,7 +213,10 @@ class _Writer:
             names={key: name for name, key in self._ids.items()} | {order: self._order_name},
             cells={self._ids[name]: Cells.model_validate(row) for name, row in rows.items()},
             settings=settings,
-            formulas={"history": file.history, "infection": file.new_infections},
+            formulas={
+                "history": {name: as_text(tree, model) for name, tree in model.history.items()},
+                "infection": {name: as_text(tree, model) for name, tree in model.new_infections.items()},
+            },
             order=order if self._uses_order else "",
             has_flows=bool(model.flows),
         )
