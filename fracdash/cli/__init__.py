@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from fracdash.cli import fit, papers, runs, serve, stability
+from fracdash.cli import fit, importing, papers, runs, serve, stability
 from fracdash.errors import InputError
 
 BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
@@ -19,7 +19,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         description="Explore fractional-order epidemic models. With no command, serve the dashboard.",
     )
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for module in (serve, runs, stability, papers, fit):
+    for module in (serve, runs, stability, papers, fit, importing):
         module.add_commands(commands)
     given = list(sys.argv[1:] if arguments is None else arguments)
     if not given or given[0].startswith(("--host", "--port", "--workers")):

@@ -1,6 +1,7 @@
 """What a reader has to ask and to tell, while it reads."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from fracdash.importing.statements import Place
@@ -50,6 +51,12 @@ class Dialogue:
         """Tell of lines that are no part of the model, such as prose or a call to plot."""
         self.passed_over[place] = None
 
-    @property
-    def open_questions(self) -> list[Question]:
-        return [question for question in self.questions.values() if question.answer is None]
+    @contextmanager
+    def trial(self) -> Iterator[dict[str, Question]]:
+        """Nothing that is asked or told inside is kept. It gives what would have been asked."""
+        kept = self.questions, self.notes
+        self.questions, self.notes = {}, {}
+        try:
+            yield self.questions
+        finally:
+            self.questions, self.notes = kept

@@ -1,6 +1,7 @@
 """`import_model`: from pasted text or a file to a model."""
 
 import os
+import re
 import warnings
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
@@ -9,14 +10,15 @@ from typing import Any
 from fracdash.errors import InputError, quoted, suggest
 from fracdash.importing.dialogue import Question
 from fracdash.importing.names import LETTER_OF, matching, with_greek_letter
-from fracdash.importing.reading import Reading, draft_from, read
+from fracdash.importing.reading import Reading, is_model_file, read
 from fracdash.importing.values import ANY_VALUE
 from fracdash.models.arithmetic import typed_number
-from fracdash.models.draft import Draft
+from fracdash.models.draft import Draft, draft_of
 from fracdash.models.loading import read_text
 from fracdash.models.model import Model
 
 _LONGEST_PATH = 1000
+_FILE_NAME = re.compile(r"[^=>\n]{1,300}\.[A-Za-z]{1,4}")
 
 
 class SlipWarning(UserWarning):
@@ -40,10 +42,10 @@ def import_model(
     for each such question in turn: the choice's number from 1, or its text. What looks like a slip in the
     text is told by a SlipWarning.
 
-    >>> import_model("dS/dt = −βSI, dI/dt = βSI − γI", values={"beta": 0.5, "gamma": "1/7", "S": 1, "I": 0.01})
+    >>> import_model("S' = −βSI, I' = βSI − γI", values={"beta": 0.5, "gamma": "1/7", "S": 1, "I": 0.01})
     <Model 'Untitled model': S, I>
     """
-    reading = imported(text, values, infected, answers, name)
+    reading = imported(_text_of(text), values, infected, answers, name)
     model = reading.model()
     for slip in reading.slips:
         warnings.warn(f"{f'Line {slip.place.first}: ' if slip.place else ''}{slip.text}", SlipWarning, 2)
@@ -51,7 +53,7 @@ def import_model(
 
 
 def imported(
-    text: str | os.PathLike[str],
+    text: str,
     values: Mapping[str, Any] | None,
     infected: Collection[str] | None,
     answers: Sequence[int | str],
@@ -59,7 +61,7 @@ def imported(
 ) -> Reading:
     if not isinstance(values, Mapping | None):
         raise InputError("values", "It does not map names to numbers.", 'Write it like {"beta": 0.5}.')
-    draft = draft_from(_text_of(text))
+    draft = draft_of(text) if is_model_file(text) else Draft(text=text)
     typed = {
         str(key).removesuffix("(0)"): repr(typed_number(str(key), v)) for key, v in (values or {}).items()
     }
@@ -87,12 +89,8 @@ def _text_of(given: Any) -> str:
         raise InputError(
             "text", f"{quoted(given)} is neither text nor a path.", "Give the model as a string."
         )
-    may_be_path = (
-        given.strip()
-        and len(given) < _LONGEST_PATH
-        and not any(sign in given for sign in "\n<:\0" if sign != ":" or "->" in given)
-    )
-    return read_text(given, "text") if may_be_path and ("=" not in given or os.path.exists(given)) else given
+    is_path = os.path.isfile(given) if len(given) < _LONGEST_PATH and "\0" not in given else False
+    return read_text(given, "text") if is_path or _FILE_NAME.fullmatch(given) else given
 
 
 def _with_values(draft: Draft, typed: Mapping[str, str]) -> Draft:

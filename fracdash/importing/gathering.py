@@ -8,11 +8,12 @@ from typing import Any
 
 from fracdash.errors import quoted
 from fracdash.importing.dialogue import Dialogue
-from fracdash.importing.names import NAME, folded, is_prose, matching
 from fracdash.importing.formulas.scripts import plain_name
+from fracdash.importing.names import NAME, folded, is_prose, matching
 from fracdash.importing.statements import Statement, refusal
 from fracdash.models.notation import SECOND_FORMS
 from fracdash.models.parser import FUNCTIONS, names_in
+from fracdash.models.schema import MAX_COMPARTMENTS
 
 _OTHER_FORM = SECOND_FORMS | {first: second for second, first in SECOND_FORMS.items()}
 _MOST_CHOICES = 6
@@ -40,25 +41,34 @@ class Gathered:
 
     def __init__(self, statements: Sequence[Statement], dialogue: Dialogue) -> None:
         self._dialogue = dialogue
-        self.rivals: dict[tuple[str, str], list[Statement]] = {}
+        self.started_by: dict[str, str] = {}  # S for S0
+        self._rivals: dict[tuple[str, str], list[Statement]] = {}
         orders = {s.order for s in statements if s.order[:1].isalpha()} or {"α"}
         statements = [_unraised(s, orders) for s in statements]
         self.superscripted = {s.name for s in statements if "^" in s.name}
         statements = [replace(s, name=plain_name(s.name)) for s in statements]
         self._right_sides = " ".join(s.expression for s in statements if s.kind != "initial")
-        self._words = {folded(word) for word in re.findall(NAME, self._right_sides)}
+        self._spelled = set(re.findall(NAME, self._right_sides))
+        self._words = set(map(folded, self._spelled))
+        self._started = {folded(s.name) for s in statements if s.kind == "initial"}
         self.settings = self._once(s for s in statements if s.kind == "setting")
         self.rates = [s for s in statements if s.kind == "flow"] + self._equations(statements)
+        if not self.rates:
+            mend = "Type one, such as D I = r I (1 − I/K), or paste a model."
+            raise refusal(None, "There is no equation or flow yet.", mend)
+        self.is_exact = all(rate.spelling == "exact" for rate in self.rates)
         self.extras = [s for s in statements if s.kind in ("history", "infection")]
         assigned = [s for s in statements if s.kind == "assignment"]
         defined = {s.name for s in assigned if s.expression and not is_number(s)}
         ends = [name for s in self.rates for name in (s.name, s.target) if name]
+        if len(set(ends) - defined) > MAX_COMPARTMENTS:
+            raise refusal(None, f"It has {len(set(ends))} compartments.", f"The limit is {MAX_COMPARTMENTS}.")
         self.compartments = [
             n for n in dict.fromkeys(ends) if n not in defined or self._has_equation(n, assigned)
         ]
         self.rates = [s for s in self.rates if s.kind == "flow" or s.name in self.compartments]
         self.cells: dict[str, dict[str, Any]] = defaultdict(dict)
-        given = [self._as_meant(s, statements) for s in statements if s.kind in ("assignment", "initial")]
+        given = [self._as_meant(s) for s in statements if s.kind in ("assignment", "initial")]
         for statement in (*self.rates, *given):
             self.cells[statement.name] = {**statement.cells, **self.cells[statement.name]}
         self.initials = self._once(s for s in given if s.kind == "initial" and s.expression)
@@ -66,6 +76,8 @@ class Gathered:
             s for s in given if s.kind == "assignment" and s.expression and s.name not in self.compartments
         )
         self.functions = self._once(s for s in statements if s.kind == "function" and s.name not in ends)
+        self.orders = {s.name: matching(s.order, self.assignments) or s.order for s in self.rates if s.order}
+        self.order_names = {order for order in self.orders.values() if order[0].isalpha()}
 
     def _equations(self, statements: Sequence[Statement]) -> list[Statement]:
         """A name that comes again begins another system, as where a paper gives the classical one first."""
@@ -103,31 +115,35 @@ class Gathered:
             self._dialogue.ask(f"formula {name}", question, ("The formula", "The equation"), formula.place)
         )
 
-    def _as_meant(self, statement: Statement, statements: Sequence[Statement]) -> Statement:
+    def _as_meant(self, statement: Statement) -> Statement:
         """With its name as the equations spell it, and as an initial value if that is what it gives."""
         name = statement.name
-        if statement.kind == "initial":  # as in "conditionsS(0)"
+        if (
+            statement.kind == "initial" and not self.is_exact and name not in self.compartments
+        ):  # as in "conditionsS(0)"
             name = next(
                 (c for c in self.compartments if name.endswith(c) and is_prose(name[: -len(c)])), name
             )
-        if compartment := matching(name, self.compartments):
+        compartment = matching(name, self.compartments)
+        if compartment and (compartment == name or not (self.is_exact or name in self._spelled)):
             is_initial = statement.kind == "initial" or is_number(statement)
-            is_meant = statement.spelling != "exact" or is_number(statement) or compartment == name
-            if is_meant and (compartment == name or name not in re.findall(NAME, self._right_sides)):
-                return replace(statement, name=compartment, kind="initial" if is_initial else "assignment")
-        if statement.kind == "assignment" and (compartment := self._started_by(statement, statements)):
+            return replace(statement, name=compartment, kind="initial" if is_initial else "assignment")
+        if statement.kind == "assignment" and (compartment := self._compartment_started(statement)):
+            self.started_by[name] = compartment
             return replace(statement, name=compartment, kind="initial")
         other = _OTHER_FORM.get(name[0], "")
-        is_other_form = other and name[0] not in self._right_sides and other in self._right_sides
+        is_other_form = (
+            other and not self.is_exact and name[0] not in self._right_sides and other in self._right_sides
+        )
         return replace(statement, name=other + name[1:]) if is_other_form else statement
 
-    def _started_by(self, statement: Statement, statements: Sequence[Statement]) -> str | None:
+    def _compartment_started(self, statement: Statement) -> str | None:
         """S for S0, unless that is a parameter, or R0 a reproduction number."""
         stem = re.fullmatch(r"(.+?)_?(?:0|init|ini)", statement.name)
         compartment = matching(stem[1], self.compartments) if stem else None
         if not compartment or folded(statement.name) in self._words or not statement.expression:
             return None
-        if any(s.kind == "initial" and folded(s.name) == folded(compartment) for s in statements):
+        if folded(compartment) in self._started:
             return None
         if compartment != "R" or statement.expression == "0":
             return compartment
@@ -138,19 +154,22 @@ class Gathered:
         return None if self._dialogue.ask("R0", question, choices, statement.place) else compartment
 
     def _once(self, statements: Iterable[Statement]) -> dict[str, Statement]:
-        """`rivals` keeps the others, which are asked about only if the model needs the name."""
+        """The first for each name. Its rivals are asked about only if the model needs the name."""
         by_name: dict[str, dict[str, Statement]] = defaultdict(dict)
         for statement in statements:
             by_name[statement.name].setdefault("".join(statement.expression.split()), statement)
-        self.rivals |= {
+        self._rivals |= {
             (each[0].kind, name): each
             for name, found in by_name.items()
             if len(each := list(found.values())) > 1
         }
         return {name: next(iter(found.values())) for name, found in by_name.items()}
 
+    def has_rivals(self, statement: Statement) -> bool:
+        return (statement.kind, statement.name) in self._rivals
+
     def chosen(self, statement: Statement) -> Statement:
-        rivals = self.rivals.get((statement.kind, statement.name), [])[:_MOST_CHOICES]
+        rivals = self._rivals.get((statement.kind, statement.name), [])[:_MOST_CHOICES]
         if statement.kind == "initial":  # S(0) = S_0 says nothing beside a number
             rivals = [rival for rival in rivals if is_number(rival)] or rivals
         if len(rivals) < 2:

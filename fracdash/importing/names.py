@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
+from itertools import pairwise
 
 from fracdash.models.notation import SECOND_FORMS
-from fracdash.models.parser import FUNCTIONS, SYNONYMS
+from fracdash.models.parser import FUNCTIONS, SYNONYMS, TOKEN
 from fracdash.models.spelling import GREEK
 
 LETTER = r"[^\W\d_]"
@@ -13,6 +15,7 @@ NAME = rf"{LETTER}\w*"
 LETTER_OF = {word: letter for letter, word in GREEK.items()}
 GREEK_WORD = "|".join(sorted(LETTER_OF, key=len, reverse=True))
 FUNCTION_NAMES = {name: name for name in FUNCTIONS} | SYNONYMS | {"arctan": "atan", "Heaviside": "step"}
+ORDER_NAMES = ("α", "alpha")
 GAMMAS = ("gamma", "Gamma", "Γ")  # the function, or a rate
 TOTAL = re.compile(r"N_?[A-Za-z1-9]?")
 
@@ -25,6 +28,7 @@ def with_greek_letter(name: str) -> str:
     return _GREEK_WORD_AHEAD.sub(lambda word: LETTER_OF[word[0]], name)
 
 
+@lru_cache(maxsize=4096)
 def folded(name: str) -> str:
     """What β_1, β1 and beta1 have in common."""
     return with_greek_letter(name).translate(_FIRST_FORMS).replace("_", "")
@@ -35,6 +39,15 @@ def matching(name: str, names: Iterable[str]) -> str | None:
     alike = [other for other in names if folded(other) == folded(name)]
     closest = [other for other in alike if with_greek_letter(other) == with_greek_letter(name)]
     return name if name in alike else next((found[0] for found in (closest, alike) if len(found) == 1), None)
+
+
+def names_used(expression: str) -> list[str]:
+    """In an exact expression, in order, without the time and the functions that it calls."""
+    tokens = [token["name"] or token["sign"] or "" for token in TOKEN.finditer(expression.rstrip())]
+    names = (
+        name for name, following in pairwise([*tokens, ""]) if following != "(" or name not in FUNCTION_NAMES
+    )
+    return list(dict.fromkeys(name for name in names if re.match(r"[^\W\d]", name) and name != "t"))
 
 
 def subscripted(name: str, subscript: str) -> str:

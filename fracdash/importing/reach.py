@@ -11,7 +11,7 @@ MATRIX, CONDITION = "⊞", "⟨if⟩"  # what a front end leaves in the place of
 _ORDINARY = "fracdash solves ordinary, fractional and delay equations."
 _ANYWHERE = {
     r"∫|\bint_": ("an integral", f"{_ORDINARY} A fixed delay or a chain of stages may stand in for it."),
-    r"∇|∂ ?(?:\^ ?\(?2|2|_[xy])|∂ ?[xy]\b|_xx\b": (
+    r"∇|∂ ?(?:\^ ?\(?2|2|_[xy])|∂ ?[xy]\b": (
         "diffusion or transport in space",
         f"{_ORDINARY} Try patches.",
     ),
@@ -19,7 +19,7 @@ _ANYWHERE = {
         "a derivative in age or space",
         f"{_ORDINARY} Try age groups.",
     ),
-    r"\bd ?t\b.*\bd ?[WB](?:_\w+|\d)?\b|•[WB].*[-+]|\bd ?[WB]\w* ?\( ?t ?\) ?/ ?d ?t(?! ?=)": (
+    r"\bd ?t\b.*\bd ?[WB](?:_\w+|\d)?\b|•W(?!.*=)|\bd ?[WB]\w* ?\( ?t ?\) ?/ ?d ?t(?! ?=)": (
         "noise",
         f"{_ORDINARY} Leave out the noise to explore the mean.",
     ),
@@ -32,6 +32,7 @@ _IN_A_RIGHT_SIDE = {
     "[\x00-\x08\x0b-\x1f\ufffd\ue000-\uf8ff]": ("a sign that was lost in copying", "Type it in its place."),
 }
 _IN_A_WHOLE_TEXT = {
+    r"_t ?=.*_xx": ("diffusion", f"{_ORDINARY} Try patches."),
     r"^= ?[-+]? ?[-+] ?(\([\d.]+\))?$": (
         "its signs apart from its letters, as some PDFs give them",
         "Copy from the journal's web page, or type the equations.",

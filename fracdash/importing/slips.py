@@ -1,18 +1,44 @@
-"""Terms that do not balance, where that looks like a slip of the pen and not like a death or a birth."""
+"""What looks like a slip of the pen: an unused value, a misspelt name, terms that do not balance."""
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
+from fracdash.errors import suggest
+from fracdash.importing.dialogue import Note
+from fracdash.importing.gathering import is_number
 from fracdash.importing.names import with_greek_letter
+from fracdash.importing.resolver import Resolved
+from fracdash.models.draft import Row
 from fracdash.models.model import Model
 from fracdash.models.posing import pose
 from fracdash.models.spelling import TooLongError, as_text
 from fracdash.models.structure.structure import Structure
 from fracdash.models.structure.terms import Term, written
 
+_SHORTEST_MISSPELT = 4  # shorter names differ by a letter on purpose
+_MOST_MISSPELT = 40  # each is compared with every name
 _DEATH = re.compile(r"^[dδμm]|death|mortal|decay|clear|remov|die|cull|emigr", re.IGNORECASE)
+
+
+def unused_values(resolved: Resolved, used: Collection[str]) -> list[Note]:
+    idle = (
+        s
+        for name, s in resolved.gathered.assignments.items()
+        if name not in used and name not in resolved.definitions
+    )
+    return [Note(f"{s.name} has a value, but no equation uses it.", s.place) for s in idle if is_number(s)]
+
+
+def near_misses(resolved: Resolved, rows: Mapping[str, Row]) -> Iterator[Note]:
+    known = [*resolved.compartments, *resolved.gathered.assignments, *resolved.typed]
+    missing = [
+        name for name in resolved.parameters if not rows[name]["value"] and len(name) >= _SHORTEST_MISSPELT
+    ]
+    for name in missing[:_MOST_MISSPELT]:
+        if (near := suggest(name, known)).startswith("Did"):
+            yield Note(f"{name} has no value. {near}", resolved.parameters[name].place)
 
 
 def unbalanced(model: Model) -> list[tuple[str, str]]:
@@ -50,7 +76,7 @@ class _Balance:
             if not any(other.row == term.row and other.size > 0 for other in self._links.alike[term.shape]):
                 yield (
                     term.row,
-                    f"{term.row} loses {self._text(term)} even when it is empty. Is the sign or a letter wrong?",
+                    f"{term.row} loses {self._text(term)} even when it is empty. Is a sign wrong?",
                 )
         for loss in filter(self._is_unlike_a_death, self._lost):
             remark = f"{loss.row} loses {self._text(loss)}, and no equation gains it."

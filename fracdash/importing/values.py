@@ -10,13 +10,15 @@ from typing import Any
 from fracdash.errors import InputError, joined
 from fracdash.importing.dialogue import Dialogue
 from fracdash.importing.gathering import is_number
-from fracdash.importing.resolver import Resolved, names_used
-from fracdash.importing.statements import MAX_NESTING, Statement
+from fracdash.importing.names import NAME, names_used
+from fracdash.importing.resolver import Resolved
+from fracdash.importing.statements import MAX_NESTING, Place, Statement
 from fracdash.models.arithmetic import evaluated, typed_number
 from fracdash.models.draft import Row
 from fracdash.models.notation import on_line
 
 ANY_VALUE = "*"  # as a row's "over", its typed value outranks whatever the text gives
+_AT_START = "ǀstart"  # ends a name that stands for S(0). Its bar is a letter that no model uses.
 _DAYS = {"hour": 1 / 24, "day": 1.0, "week": 7.0, "month": 365 / 12, "year": 365.0}
 _TIME_UNITS = {unit: unit for unit in _DAYS} | {"d": "day", "h": "hour", "hr": "hour", "wk": "week"}
 _TIME_UNITS |= {"y": "year", "yr": "year"}
@@ -24,14 +26,14 @@ _TIME_UNIT = re.compile(rf"(per )?\b({'|'.join(_TIME_UNITS)})s?\b")
 _SHORT_FRACTION = re.compile(r"[\d.e+-]+(?:/(?:[\d.]+|\([\d.*]+\)))?")
 
 
-def tidied(expression: str) -> str:
+def _tidied(expression: str) -> str:
     """Without the brackets that LaTeX's fractions leave."""
     text = re.sub(r"(?<![a-z])\(([\d.]+)\)", r"\1", expression.replace(" ", ""))
     return text[1:-1] if re.fullmatch(r"\([\d.]+/(?:[\d.]+|\([\d.*]+\))\)", text) else text
 
 
 class Values:
-    """`given` is what the text says, by name, and `rows` what holds once the typed cells have had their say."""
+    """`given` is what the text says, by name, and `rows` what holds with the typed cells."""
 
     def __init__(self, resolved: Resolved, typed: Mapping[str, Row], dialogue: Dialogue) -> None:
         self._resolved, self._typed, self._dialogue = resolved, typed, dialogue
@@ -39,16 +41,19 @@ class Values:
         self._numbers: dict[tuple[str, str], float | None] = {}
         self.time_unit, self._converts = self._time_unit()
         self.given: dict[str, str] = {}
-        self.places: dict[str, Statement] = dict(resolved.values)
+        self.lines: list[tuple[str, Place]] = []
+        self.consulted: set[str] = set()  # by the initial values
         self.rows: dict[str, Row] = {}
         for name, statement in resolved.values.items():
             self.given[name] = self._written(self._converted(statement))
+            self.lines.append((f"{name} = {self.given[name]}", statement.place))
         for name in resolved.parameters:
             self.rows[name] = self._row(name)
         for name in resolved.compartments:
             if (number := self._number("initial", name, 0)) is not None:
-                statement = self.places[name] = resolved.gathered.chosen(resolved.gathered.initials[name])
+                statement = resolved.gathered.chosen(resolved.gathered.initials[name])
                 self.given[name] = self._written(statement) if is_number(statement) else f"{number:.15g}"
+                self.lines.append((f"{name}(0) = {self.given[name]}", statement.place))
         self.rows = {name: self._row(name) for name in resolved.compartments} | self.rows
 
     def _row(self, name: str) -> Row:
@@ -63,7 +68,7 @@ class Values:
         return "" if is_outranked else str(typed.get("value") or "").strip()
 
     def _written(self, statement: Statement) -> str:
-        text = tidied(statement.expression)
+        text = _tidied(statement.expression)
         try:
             number = evaluated(statement.expression, {}, "text")
         except InputError as error:
@@ -84,7 +89,9 @@ class Values:
 
     def _computed(self, kind: str, name: str, depth: int) -> float | None:
         gathered = self._resolved.gathered
-        if kind == "assignment" and (name in self.rows or name not in gathered.assignments):
+        if kind == "assignment" and (
+            name in self.rows or name not in gathered.assignments or self._is_forced(name)
+        ):
             with suppress(InputError):
                 return typed_number(name, self.rows.get(name, self._typed.get(name, {})).get("value"))
             return None
@@ -96,22 +103,24 @@ class Values:
             return typed_number(name, self._written(statement))
         with suppress(InputError):
             text = self._resolved.formulas.exact(statement)
-            text = re.sub(
-                r"(\w+)\(0\)",
-                lambda start: f"{start[1]}__0" if start[1] in gathered.initials else start[0],
-                text,
-            )
-            known = {
-                used: self._used(used, depth + 1) for used in names_used(text) if used not in ("pi", "π")
-            }
+            text = re.sub(rf"({NAME})\(0\)", lambda start: start[1] + _AT_START, text)
+            known = {used: self._used(used, depth + 1) for used in names_used(text)}
             return evaluated(
                 text, {used: value for used, value in known.items() if value is not None}, "text"
             )
         return None
 
+    def _is_forced(self, name: str) -> bool:
+        return self._typed.get(name, {}).get("over") == ANY_VALUE
+
     def _used(self, name: str, depth: int) -> float | None:
-        is_start = name.endswith("__0") or name in self._resolved.compartments
-        return self._number("initial" if is_start else "assignment", name.removesuffix("__0"), depth)
+        started = self._resolved.gathered.started_by.get(name, name.removesuffix(_AT_START))
+        if started == name and name not in self._resolved.compartments:
+            self.consulted.add(name)
+            return self._number("assignment", name, depth)
+        with suppress(InputError):
+            return typed_number(name, self._typed_value(started) if self._is_forced(started) else None)
+        return self._number("initial", started, depth)
 
     def _time_unit(self) -> tuple[str, bool]:
         """With whether the values are converted to it."""

@@ -11,19 +11,22 @@ from fracdash.models.notation import plain_characters
 from fracdash.models.parser import parse
 from fracdash.models.tape import Tape
 
-# Copying from a PDF brings an exponent down to the line: 5 × 10−4, or 10−4 alone.
-_LOST_EXPONENT = re.compile(
-    r"(?<=\d) ?[*x] ?10(?: ?(-) ?|(?=[1-9](?!\d)))(\d\d?)(?![\d.]|,\d)|(?<![\w.])10(-)(\d\d?)(?![\d.]|,\d)"
-)
+# Copying from a PDF brings an exponent down to the line: 5 × 10−4, 10−4 alone, and 5 × 104.
+_NEGATIVE_EXPONENT = re.compile(r"(?:(?<=\d) ?([*x]) ?10 ?- ?|(?<![\w.])10-)(\d\d?)(?![\d.]|,\d)")
+_POSITIVE_EXPONENT = re.compile(r"(?<=\d)( ?[×·⋅x] ?10)(1[0-5]|[1-9])(?![\d.]|,\d)")
 _TIMES_TEN = re.compile(r"(?<=\d) ?x ?(?=10 ?\^)")
 _RANGE = re.compile(r"[\d.]+-[\d.]+")
 
 
-def with_exponents(text: str) -> str:
-    def raised(found: re.Match[str]) -> str:
-        return f"*10^({found[1] or ''}{found[2]})" if found[2] else f"10^(-{found[4]})"
+def with_positive_exponents(printed: str) -> str:
+    """It goes by the printed sign for times, since a typed 2*105 is what it says."""
+    return _POSITIVE_EXPONENT.sub(r"\1^(\2)", printed)
 
-    return _LOST_EXPONENT.sub(raised, _TIMES_TEN.sub("*", text))
+
+def with_exponents(plain: str) -> str:
+    return _NEGATIVE_EXPONENT.sub(
+        lambda found: f"{'*' * bool(found[1])}10^(-{found[2]})", _TIMES_TEN.sub("*", plain)
+    )
 
 
 def evaluated(text: str, known: Mapping[str, float], field: str) -> float:
@@ -41,7 +44,11 @@ def typed_number(field: str, given: Any) -> float:
     try:
         return finite_number(field, given)
     except InputError:
-        text = with_exponents(plain_characters(given).strip()) if isinstance(given, str) else ""
+        text = (
+            with_exponents(plain_characters(with_positive_exponents(given)).strip())
+            if isinstance(given, str)
+            else ""
+        )
         if not re.search(r"[-+*/^(]|^(pi|π)$", text) or "," in text or _RANGE.fullmatch(text):
             raise
     return evaluated(text, {}, field)

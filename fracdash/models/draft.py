@@ -33,6 +33,7 @@ class Draft:
     schemes: str = ""
     rows: Mapping[str, Row] = field(default_factory=dict)
     base: str = ""
+    description: str = ""
     answers: Mapping[str, str] = field(default_factory=dict)
 
     @lazy
@@ -67,7 +68,9 @@ class Draft:
 def draft_of(source: str) -> Draft:
     """The draft of a model file. Its expressions need not be right yet: the editor is where to mend them."""
     file = read_tables(source)
-    lines = [*(file.flows or ()), *(f"D {name} = {text}" for name, text in (file.equations or {}).items())]
+    equations = file.equations or {}
+    in_order = dict.fromkeys(name for name in (*file.initial, *equations) if name in equations)
+    lines = [*(file.flows or ()), *(f"D {name} = {equations[name]}" for name in in_order)]
     lines += [f"{name} = {entry.expression}" for name, entry in file.remainders.items()]
     lines += [f"{name} = {text}" for name, text in file.definitions.items()]
     lines += [f"new {name} = {text}" for name, text in file.new_infections.items()]

@@ -65,6 +65,7 @@ class _Writer:
             if defaults["t_end"] <= 0:
                 raise InputError("t_end", "The horizon must be positive.", "Use a value above 0.")
         tables: dict[str, Any] = {
+            "description": self.draft.description,
             **{key: base[key] for key in ("description", "unit", "power") if key in base},
             "name": self.draft.name.strip(),
             "time_unit": self.draft.time_unit.strip(),
@@ -116,7 +117,7 @@ class _Writer:
     def _entry(self, name: str, cells: tuple[str, ...], carried: Row) -> dict[str, Any]:
         row = self.draft.rows.get(name, {})
         described = {**carried, **row} if name in self.draft.parameters else {}
-        entry = {key: described[key] for key in ("symbol", "unit") if key in described}
+        entry: dict[str, Any] = {key: described[key] for key in ("symbol", "unit") if key in described}
         entry |= {"value": row.get("value", "0"), **{key: row[key] for key in cells if row.get(key)}}
         try:
             return entry | {

@@ -17,6 +17,8 @@ _SIGNS |= {ast.USub: "-", ast.UAdd: "+", ast.Not: "!", ast.And: "and", ast.Or: "
 _SIGNS |= {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
 _SIGNS |= {ast.MatMult: "*", ast.Is: "==", ast.IsNot: "!="}
 
+_ENCLOSING = 4  # levels that a function's block and its return add to an expression's own
+
 
 def parsed(text: str) -> Program:
     lines = textwrap.dedent(re.sub(r"(?m)^(?:[%!]|```).*|^(?:>>>|\.\.\.) ", "", text)).split("\n")
@@ -53,7 +55,7 @@ def _block(statements: list[ast.stmt], place: Place, depth: int) -> Node:
 
 def _node(source: ast.AST, outer: Place, depth: int) -> Node:
     place = Place(getattr(source, "lineno", outer.first), getattr(source, "end_lineno", outer.last))
-    if depth > 2 * MAX_NESTING:  # a statement and its block count as one level each
+    if depth > MAX_NESTING + _ENCLOSING:
         raise too_deep(place)
 
     def made(kind: str, *parts: ast.AST | Node | list[ast.stmt], text: str = "") -> Node:

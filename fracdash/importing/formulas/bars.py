@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
+from fracdash.budget import afford
 from fracdash.errors import quoted
 from fracdash.importing.dialogue import Dialogue
 from fracdash.importing.formulas.tokens import Token, group, shown, sign, terms_in, words_in
@@ -90,6 +91,7 @@ class Bars:
         return token.is_spaced and is_constant and (self._ends_a_product(last) or last.text == "1")
 
     def _reading(self, gap: _Gap, statement: Statement) -> _Reading:
+        afford()
         ends = [] if statement.spelling == "typeset" else _ends_of_denominators(gap.after)
         if ends and self._is_numerator(gap.after):
             return gap.joined("*")

@@ -59,10 +59,11 @@ class Calls:
         inside = self._words.names_in(bracket.inner)
         if inside & set(self._vocabulary.varying) or inside == {"t"}:
             return False
-        if inside and inside <= self._orders and not bracket.is_spaced:
-            return True
+        is_of_the_order = bool(inside) and inside <= self._orders
         if name in self._vocabulary.given or name in self._vocabulary.seen:
-            return False
+            return is_of_the_order and not bracket.is_spaced
+        if is_of_the_order:
+            return True
         choices = "The gamma function", f"A parameter {name}, times the bracket"
         return not self._ask(f"function {name}", f"What is {name} before a bracket?", *choices)
 

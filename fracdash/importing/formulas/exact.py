@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
+from fracdash.budget import afford
 from fracdash.errors import InputError, quoted
 from fracdash.importing.dialogue import Dialogue
 from fracdash.importing.formulas.bars import Bars
@@ -75,6 +76,7 @@ class _Formula:
             self._shared.depth, self._is_argument = self._shared.depth - 1, outer
 
     def sum(self, tokens: Sequence[Token], factors: Counter[str], is_argument: bool = False) -> str:
+        afford()
         with self._deeper(is_argument):
             split = [
                 t for term in terms_in(tokens) for t in self._words.split(term, factors, self._is_argument)
@@ -171,7 +173,7 @@ class _Formula:
         is_function = name in FUNCTION_NAMES and name not in GAMMAS and name not in self._vocabulary.given
         if is_function and pending and pending[-1].is_operand:
             return self._unbracketed_call(name, pending)
-        return "pi" if name == "π" and self._is_argument and name in self._vocabulary.given else name
+        return name
 
     def _before_bracket(self, name: str, pending: list[Token]) -> str:
         meaning = self._calls.meaning(name, pending[-1], self._is_argument)
@@ -205,7 +207,6 @@ class _Formula:
         if len(given) != len(function.arguments):
             cause = f"{function.name} is defined with {len(function.arguments)} arguments, not {len(given)}."
             raise refusal(self._statement.place, cause, "For a product, write * before the bracket.")
-        self._vocabulary.see(function.arguments)
         self._shared.written_out += len(function.expression)
         arguments = dict(zip(function.arguments, given, strict=True))
         return _bracketed(self._shared.exact(replace(function, place=self._statement.place), arguments))

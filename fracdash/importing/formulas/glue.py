@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
+from fracdash.budget import afford
 from fracdash.importing.names import (
     FUNCTION_NAMES,
     GREEK_LETTER,
@@ -21,6 +22,7 @@ _KEPT_SPLITS = 12  # at each position, the best so far
 _FIRST = rf"(?:{GREEK_WORD}|{LETTER})"
 _TYPESET_NAME = re.compile(rf"{_FIRST}\d*(?:_\w+)?")
 _PRINTED_NAME = re.compile(rf"{_FIRST}(?:(?!{GREEK_LETTER})\w)*(?<!_)|{_FIRST}_{GREEK_LETTER}")
+_UNBROKEN = re.compile(rf"{GREEK_WORD}|m(?:ax|in)$")
 _SHORT_NAME = re.compile(rf"{_FIRST}_?[a-z]?\d*(?<!_)")
 
 
@@ -94,10 +96,14 @@ class Vocabulary:
         is_word = len(word) > 3 and is_prose(re.sub(r"_.*|\d+$", "", word)) and word not in names
         if whole.name in self.given or word in FUNCTION_NAMES or len(word) > _LONGEST_GLUED:
             return [(whole,)]
+        afford()
         partial: dict[int, list[Split]] = {0: [()]}
+        unbroken = [found.span() for found in _UNBROKEN.finditer(word)]
         for start in range(len(word)):
             best = sorted(partial.get(start, ()), key=self.cost)[:_KEPT_SPLITS]
             for end in range(start + 1, len(word) + 1) if best else ():
+                if any(start <= first < end < last for first, last in unbroken):
+                    continue
                 for piece in self._pieces(word, start, end, is_typeset):
                     grown = ((*split, piece) for split in best if _may_follow(split, piece, is_typeset))
                     partial.setdefault(end, []).extend(grown)
@@ -111,12 +117,6 @@ class Vocabulary:
         text, names = word[start:end], self._names(is_typeset)
         if re.match(r"[\d_]", word[end:]) or (
             is_typeset and "_" in text and end < len(word) and text not in names
-        ):
-            return
-        if any(
-            found.start() < end < found.end()
-            for found in re.finditer(rf"{GREEK_WORD}|m(?:ax|in)$", word)
-            if found.start() >= start
         ):
             return
         if text in FUNCTION_NAMES and text not in LETTER_OF and end == len(word):

@@ -11,7 +11,7 @@ from fracdash.importing.statements import Statement, refusal
 from fracdash.models.arithmetic import with_exponents
 
 _SUPERSCRIPT = re.compile(rf"({NAME}) ?\^\((\(\w\)|{LETTER}\w{{0,7}}|\d)\)")
-_LOST_EXPONENTIAL = re.compile(r"e-(\w+|\([^()]*\)\w*)")
+_LOST_EXPONENTIAL = re.compile(r"(?!(?<=[\d.])e-\d)e-(\w+|\([^()]*\)\w*)")
 
 
 def plain_name(name: str) -> str:
@@ -95,7 +95,7 @@ class Scripts:
         )
 
     def _with_lost_scripts(self, text: str, statement: Statement) -> str:
-        restored = with_exponents(text) if statement.spelling != "printed" or "^" not in text else text
+        restored = with_exponents(text) if "^" not in text else text
         if restored != text:
             self._dialogue.note("A number after 10 is read as its exponent.", statement.place)
         text = re.sub(rf"({NAME})[ \n]([a-z]{{1,2}}\d?|\d[a-z]?)(?![a-z\d.])", self._joined, restored)
@@ -112,12 +112,8 @@ class Scripts:
     def _exponential(self, found: re.Match[str], statement: Statement) -> str:
         word = re.search(r"\w*$", found.string[max(found.start() - 30, 0) : found.start()])
         last = self._vocabulary.splits(f"{word[0] if word else ''}e", False)[0][-1]
-        if (
-            last.name in self._vocabulary.given
-            or len(last.spelled) > 2
-            or " - " not in found.string
-            and "*" in found.string
-        ):
+        is_typed = "*" in found.string and " - " not in found.string
+        if last.name in self._vocabulary.given or len(last.spelled) > 2 or is_typed:
             return found[0]
         bracket, _, run = found[1].rpartition(")")
         pieces = list(self._vocabulary.splits(run, False)[0]) if run else []

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
+from fracdash.budget import afford
 from fracdash.errors import quoted
 from fracdash.importing.dialogue import Dialogue
 from fracdash.importing.names import prose_in
@@ -17,6 +18,8 @@ _EQUALS = re.compile(r"(?<![<>!=])=(?![=>])|≈")
 _TUPLES = re.compile(
     r"[(\[{]((?:[^=()\n]|\([t_0 ]+\))+)[)\]}] ?(\( ?0 ?\))? ?= ?[(\[{]((?:[^=()\n]|\([^=\n,]*\))+)[)\]}]"
 )
+_PRIMED_FACTOR = re.compile(r"\b(\w+) ?'(?! ?(?:\(t\))?\s*=|[_'])")
+_NUMBER_AHEAD = re.compile(r"=[ (]*\.?\d")
 _LONGEST_TUPLES = 1000  # characters in their row
 _BEFORE_A_STATEMENT = re.compile(r"[,;:\t{|]|\.(?!\d)|(?<![/^(])\( ?\d+(?:\.\d+)?[a-z]? ?\)(?![/)])")
 
@@ -38,10 +41,12 @@ class Clauses:
         self.text = "\n".join(row.text for row in self._rows)
         self._offsets = [0, *accumulate(len(row.text) + 1 for row in self._rows)]
         self.found: list[Clause] = []
+        self._primed = set(_PRIMED_FACTOR.findall(self.text))
         self._states: set[str] = set()
         for count, equals in enumerate(_EQUALS.finditer(self.text)):
             if count > MAX_STATEMENTS:
                 raise too_many()
+            afford()
             self._add(equals.start())
 
     def row_at(self, offset: int) -> Row:
@@ -52,10 +57,10 @@ class Clauses:
 
     def _add(self, equals: int) -> None:
         after_last = self.found[-1].equals + 1 if self.found else 0
-        floor = max(after_last, equals - REACH)
+        floor = max(after_last - 1, equals - REACH, 0)
         window = self.text[floor:equals].replace("\t", " ")
         left: Derivative | Named | None = derivative_in(window)
-        if left is None or self._is_primed_name(window[left.start :].strip()):
+        if left is None or self._is_primed_name(window[left.start :].strip(), equals):
             floor += window.rstrip().rfind("\n") + 1
             left = named_in(self.text[floor:equals].replace("\t", " "))
         if left is None:
@@ -63,7 +68,7 @@ class Clauses:
         start = floor + left.start
         line_start = self.text.rfind("\n", max(start - 4 * REACH, 0), start) + 1 or max(start - 4 * REACH, 0)
         follows_on_line = after_last > line_start
-        lead = _lead(self.text[max(line_start, after_last) : start])
+        lead = _lead(self.text[max(line_start, after_last) : start], not follows_on_line)
         if isinstance(left, Derivative):
             factor = "" if follows_on_line else self._factor(lead, start)
             self.found.append(
@@ -73,10 +78,10 @@ class Clauses:
         elif not lead or lead.endswith("(") or (follows_on_line and self._runs_on(left, start)):
             self.found.append(Clause(left, start, equals))
 
-    def _is_primed_name(self, written: str) -> bool:
+    def _is_primed_name(self, written: str, equals: int) -> bool:
         """c′ = 0.5 is a value where c′ is used on a right side."""
-        used = rf"{re.escape(written[:-1].strip())} ?'(?! ?(\(t\))?\s*=|[_'])"
-        return written.endswith("'") and not written.endswith("''") and bool(re.search(used, self.text))
+        is_value = written.endswith("'") and _NUMBER_AHEAD.match(self.text, equals)
+        return bool(is_value) and any(word.endswith(written[:-1].strip()) for word in self._primed)
 
     def _runs_on(self, left: Named, start: int) -> bool:
         """Whether a statement begins here with no punctuation before it, or the one before goes on with =."""
@@ -107,12 +112,13 @@ class Clauses:
         return lead if row.is_typeset or not self._dialogue.ask("lead", question, choices, row.place) else ""
 
 
-def _lead(text: str) -> str:
+def _lead(text: str, begins_line: bool) -> str:
     """The mathematics that `text` ends with, after any punctuation, prose, bullet or equation number."""
-    text = _BEFORE_A_STATEMENT.split(text)[-1]
+    *earlier, text = _BEFORE_A_STATEMENT.split(text)
     prose = prose_in(text)
     text = text.rpartition(prose[-1])[2] if prose else text
-    return "" if re.fullmatch(r"[\s*>(\[`-]*|\s*\d\)\s*", text) else text.strip()
+    is_bullet = (begins_line or earlier or prose) and re.fullmatch(r"[\s*>(\[`-]*|\s*\d\)\s*", text)
+    return "" if is_bullet else text.strip()
 
 
 def _unpaired(row: Row) -> Row:

@@ -13,7 +13,7 @@ from fracdash.importing.paper.rows import DOT, Row, plain_row
 from fracdash.importing.reach import MATRIX
 from fracdash.importing.statements import MAX_NESTING, Place, too_deep
 
-_IS_LATEX = re.compile(r"\\[a-zA-Z\[(]|[_^]\{|\$[^$]+\$")
+_IS_LATEX = re.compile(r"\\[a-zA-Z\[(]|[_^]\{|\{,\}|\$[^$]+\$")
 _LENGTH = re.compile(r"\s*\[\s*-?[\d.]+\s*(pt|mm|cm|em|ex|in|baselineskip|jot)")
 _LENGTH_ITEMS = 16  # enough to see such a length
 _MARKS = {"*": "star", "**": "starstar", "°": "o", "∞": "inf", "+": "plus", "-": "minus"}
@@ -22,7 +22,7 @@ _OPEN, _CLOSE = "⟦", "⟧"  # around a letter of another alphabet, until it is
 
 
 def is_latex(text: str) -> bool:
-    return bool(_IS_LATEX.search(re.sub(r"(?m)^\s*#.*|\s#\s.*", "", text)))
+    return bool(_IS_LATEX.search(re.sub(r"(?m)(^|\s)#\D.*", "", text)))
 
 
 def latex_rows(text: str, dialogue: Dialogue) -> list[Row]:

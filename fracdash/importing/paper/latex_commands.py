@@ -14,7 +14,7 @@ LETTERS |= {f"up{word}": letter for word, letter in LETTERS.items()} | {"ell": "
 LETTERS |= {f"var{word}": letter for word, letter in LETTER_OF.items() if letter.isupper()}
 
 SIGNS: dict[str, str] = {
-    **{name: f" {name}" for name in FUNCTION_NAMES if name not in LETTERS},
+    **{name: f" {name}" for name in FUNCTION_NAMES if name not in (*LETTERS, "sqrt")},
     **_all(", ; : > quad qquad enspace thinspace hfill space nobreakspace", " "),
     **{" ": " ", "\n": " ", "!": "", "-": "", "/": "", "&": "and", "_": "_", "#": "", "$": "", "%": "%"},
     **_all("cdot times ast star bullet centerdot", "*"),

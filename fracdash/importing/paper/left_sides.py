@@ -51,7 +51,8 @@ _DERIVATIVES = [
 _BARE_DERIVATIVE = re.compile(rf"{_MARKS}D(?: |(?=\(\w+(?: ?\(t\))?\))(?!\([t0]\))){_BRACKETED}\s*\Z")
 SYMBOL = rf"{NAME}(?: ?')?(?: ?\^ ?(?:\( ?\w+ ?\)|{LETTER}|\*))?"
 _NAMED = re.compile(
-    rf"(?:(?P<word>new|history) )?(?P<over>1 ?/ ?|\(\(1\)/\( ?)?(?P<name>{LETTER} [a-z](?= ?\(0\))|{SYMBOL})(?(over) ?\){{0,2}})"
+    rf"(?:(?P<word>new|history) )?(?P<over>1 ?/ ?|\(\(1\)/\( ?)?(?P<name>{LETTER} [a-z](?= ?\(0\))|"
+    rf"{SYMBOL})(?(over) ?\){{0,2}})"
     r"(?P<inverse> ?\^ ?\(?-1\)?)?(?: ?\((?P<arguments>(?:[\w ,;]|\(t\))+)\))?\s*\Z"
 )
 
@@ -63,7 +64,7 @@ class Derivative(NamedTuple):
     name: str
     order: str
     kind: str
-    is_bare: bool = False
+    is_partial: bool = False
 
 
 class Named(NamedTuple):
@@ -94,7 +95,7 @@ def _stands_apart(found: re.Match[str], is_bare: bool) -> bool:
     """The C or the D may be the last factor of the equation before."""
     marks = found.groupdict().get("marks") or ""
     if not (is_bare or "\n" in marks or marks.strip() in ("a", "c")):
-        return not (marks and re.search(r"[-+*/^] ?$", found.string[: found.start()]))
+        return not (marks and re.search(r"[-+*/^=] ?$", found.string[: found.start()]))
     return bool(re.search(r"(^|[\n\t,;:{]|\([\d.]+\))[ *>-]*$", found.string[: found.start()]))
 
 
@@ -111,7 +112,7 @@ def _derivative(found: re.Match[str]) -> Derivative:
         r"[A-Za-z-]*[A-Z]|\b[a-z]*c[a-z]*|Cap\w*", re.sub(r"_\w+? ", " ", parts.get("marks", ""))
     )
     name = symbol_name(parts["name"]) + parts.get("subscript", "")
-    return Derivative(found.start(), name, order, kind[0] if kind else "", found.re is _BARE_DERIVATIVE)
+    return Derivative(found.start(), name, order, kind[0] if kind else "", "∂" in found[0])
 
 
 def named_in(text: str) -> Named | None:
@@ -131,7 +132,8 @@ def symbol_name(symbol: str) -> str:
     return name
 
 
-def check_left_side(left: Derivative, factor: str, place: Place) -> None:
+def check_left_side(left: Derivative, factor: str, right: str, place: Place) -> None:
+    check_within_reach(right.replace("Δ", "∇") if left.is_partial else "", place)
     check_within_reach(factor, place, whole=True)
     choices = "fracdash has Caputo's, Caputo-Fabrizio's and Atangana-Baleanu's. Write D^α to use one of them."
     if left.kind and left.kind not in OPERATORS:

@@ -18,7 +18,8 @@ _SCALED = rf"(?:(?:{NUMBER}\*)?10 ?\^ ?(?:\(-?\d+\)|-?\d+)|{NUMBER})"
 _GROUPED = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(, ?| )\d{3}(?:\1\d{3})*(?!\d|,\d|\.\d+ \d)")
 _DECIMAL_COMMA = re.compile(r"(?<![\d.,])(\d+),(\d+)(?![\d.]|,\d)")
 _RANGE = re.compile(
-    rf"([\[(])? ?({_SCALED})(?(1) ?(?:[-,~]|to) ?| ?(?:[-~]|to) ?)({_SCALED})(?(1) ?[\])])(?! ?[-+*^\d.]| ?/ ?\d)"
+    rf"([\[(])? ?({_SCALED})(?(1) ?(?:[-,~]|to) ?| ?(?:[-~]|to) ?)({_SCALED})(?(1) ?[\])])(?! "
+    rf"?[-+*^\d.]| ?/ ?\d)"
 )
 _LIST = re.compile(rf"{_SCALED}(?:(?:,? (?:and|or) |[,;] ?| ){_SCALED}(?![\d.]* ?[-*/^=]|[\d.]*\w))+")
 _TOKEN = re.compile(rf" *({NUMBER}|[-+*/^()]|(?:ln|log|exp|sqrt)(?= ?\())")
@@ -28,7 +29,8 @@ _MULTIPLES |= {"billion": "*1e9", "lakh": "*1e5", "crore": "*1e7"}
 _MULTIPLE = re.compile(rf"[ ,]*({'|'.join(_MULTIPLES)})s?|(?:,? [a-z]+)?,? per (\d+)(?![\w.])")
 _MEASURES = "day|year|week|month|hour|yr|hr|wk|person|people|individual|human|cell|virion|capita|time|ml|mm"
 _UNIT = re.compile(
-    rf"(?:[ ,]*\(?(?:per\b|1?/|\*)? ?(?:(?:{_MEASURES})s?(?![a-z])|[dhy](?= ?\^?\(?-1))(?: ?\^?\(?-?\d\)?)?\)?)+",
+    rf"(?:[ ,]*\(?(?:per\b|1?/|\*)? ?(?:(?:{_MEASURES})s?(?![a-z])|[dhy](?= ?\^?\(?-1))(?: "
+    rf"?\^?\(?-?\d\)?)?\)?)+",
     re.IGNORECASE,
 )
 _ASIDE = re.compile(rf"[(\[] ?(?:{NUMBER} ?(?:[-,%]|to)|\d{{1,4}}[a-z]?[)\]]|\d\.\d+\)|1/[a-z]{{3}})")

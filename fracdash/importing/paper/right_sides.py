@@ -18,7 +18,10 @@ _END = re.compile(
 _INSIDE_NUMBER = re.compile(r"\d,\d|\d\. ?[-+*/)]")
 _DOT_FOR_TIMES = re.compile(rf"(?<=[\w)])\.(?={LETTER}|\()|(?<=[\w)] )\.(?= [\w(])")
 _TWO_WORDS = re.compile(rf"(?<!\w)(?=({NAME}) ({NAME}))")
-_TABLE_ROW = re.compile(rf"{NAME}(?: ?\(0\))? +{NUMBER}(?:\S*$| +\S{{3}}|[/*]| \* 10)")
+_TABLE_ROW = re.compile(
+    rf"{NAME}(?: ?\(0\))? +(?:\d*\.\d|{NUMBER} {NAME} \d)|{NAME}(?: ?\(0\))? +{NUMBER}(?:\S*$| "
+    rf"+\S{{3}}|[/*]| \* 10)"
+)
 _REMARK_LENGTH = 200  # characters that are looked at, to tell a remark in brackets from a factor
 _OPENING, _CLOSING = "([{", ")]}"
 _CONDITION = re.compile(r"[,;\s]*(?:(?:if|for|when)\b|\t)[^=\n]*?(?:[<>≤≥]|∈)")
@@ -85,7 +88,9 @@ def _goes_on(line: str, names: Collection[str], is_joined: bool, is_closed: bool
         return not (line.lstrip()[:1] in "-*" and is_described and not re.search(r"[-+*/]", body[1:]))
     if depth:
         return not prose
-    is_other = "\t" in body or _TABLE_ROW.match(body) or re.search(r"[=:<>≤≥∈]|^\||^[^\s,;]+[,;]\S", line)
+    is_other = (
+        "\t" in line.strip() or _TABLE_ROW.match(body) or re.search(r"[=:<>≤≥∈]|^\||^[^\s,;]+[,;]\S", line)
+    )
     return bool(re.search(r"[\w(\[]", body)) and not (is_closed or prose or is_other)
 
 

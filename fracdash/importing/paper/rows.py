@@ -8,6 +8,7 @@ from fracdash.importing.dialogue import Dialogue
 from fracdash.importing.names import GREEK_LETTER, LETTER
 from fracdash.importing.paper.glyphs import with_signs_restored
 from fracdash.importing.statements import Place, Spelling
+from fracdash.models.arithmetic import with_positive_exponents
 from fracdash.models.notation import plain_characters
 
 DOT = "•"  # before a name, for the dot above it
@@ -37,7 +38,7 @@ def printed_rows(text: str, dialogue: Dialogue) -> list[Row]:
 
 
 def plain_row(row: Row, dialogue: Dialogue) -> str:
-    text = row.text
+    text = row.text if row.is_typeset else with_positive_exponents(row.text)
     if text.isascii():
         return text.replace(":=", "=")
     text = _with_stars(text, row.place, dialogue)

@@ -76,9 +76,9 @@ class _Sentences:
 
     def _read(self, clause: Clause, offset: int, text: str) -> Read:
         left, spelling = clause.left, self._clauses.row_at(clause.equals).spelling
-        if isinstance(left, Named) and not left.word:
-            if value := self._start(left, clause, text) or self._value(left, clause, text):
-                return value
+        named = left if isinstance(left, Named) and not left.word else None
+        if value := named and (self._start(named, clause, text) or self._value(named, clause, text)):
+            return value
         side = right_side(text, self._names, isinstance(left, Derivative))
         place = self._clauses.place(clause.start, offset + side.length)
         for dropped in side.dropped:
@@ -92,7 +92,7 @@ class _Sentences:
             elif statement.kind == "assignment" and set(left.arguments) - {"t"}:
                 statement = replace(statement, kind="function", arguments=left.arguments)
             return [replace(statement, spelling=spelling)], side.length
-        check_left_side(left, clause.factor, place)
+        check_left_side(left, clause.factor, side.expression, place)
         expression = f"({side.expression})/({clause.factor})" if clause.factor else side.expression
         operator = [Statement("setting", "operator", OPERATORS[left.kind], place)] if left.kind else []
         return [
@@ -148,7 +148,7 @@ class _Sentences:
                 self._tails |= {row.place} if follows_equation and not line.start() else set()
 
     def _stray(self, row: Row) -> list[Statement]:
-        """A line that is no statement and no row of a table. If it may be part of the model, that is asked."""
+        """A line that is no statement and in no table. If it may be part of the model, that is asked."""
         text = without_equation_number(row.text[:_LONGEST_STRAY]).strip(" \t,;.{}")
         if total := _TOTAL_LAST.search(text):
             return [Statement("assignment", total[2], total[1], row.place, row.spelling)]

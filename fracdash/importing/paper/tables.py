@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
+from fracdash.budget import afford
 from fracdash.importing.dialogue import Dialogue
 from fracdash.importing.names import GREEK_LETTER, folded, is_prose, prose_in
 from fracdash.importing.paper.left_sides import REACH, Named, named_in
@@ -53,6 +54,7 @@ class Tables:
         """With the rows that belong to no table."""
         statements, others, done = [], [], 0
         for k, row in enumerate(rows):
+            afford()
             if k < done:
                 continue
             cells, below = _cells(row.text)[:_MOST_WORDS], rows[k + 1 : k + _WRAPPED_LINES]

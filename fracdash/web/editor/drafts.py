@@ -12,7 +12,7 @@ from fracdash.models.revision import with_new_infections
 from fracdash.service.setting import Setting
 from fracdash.web.lanes import Request, mapping
 
-_TEXTS = ("name", "time_unit", "t_end", "text", "schemes", "base")
+_TEXTS = ("name", "description", "time_unit", "t_end", "text", "schemes", "base")
 
 
 def draft_in(request: Request) -> Draft:
