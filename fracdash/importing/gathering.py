@@ -9,13 +9,14 @@ from typing import Any
 from fracdash.errors import quoted
 from fracdash.importing.dialogue import Dialogue
 from fracdash.importing.formulas.scripts import plain_name
-from fracdash.importing.names import NAME, folded, is_prose, matching
+from fracdash.importing.names import GREEK_LETTER, NAME, folded, is_prose, matching, with_greek_letter
 from fracdash.importing.statements import Statement, refusal
 from fracdash.models.notation import SECOND_FORMS
 from fracdash.models.parser import FUNCTIONS, names_in
 from fracdash.models.schema import MAX_COMPARTMENTS
 
 _OTHER_FORM = SECOND_FORMS | {first: second for second, first in SECOND_FORMS.items()}
+_START = re.compile(r"(.+?)_?(?:0|init|ini)")
 _MOST_CHOICES = 6
 _IN_A_RANGE = ("At the lower end", "In the middle", "At the upper end")
 
@@ -49,10 +50,19 @@ class Gathered:
         statements = [replace(s, name=plain_name(s.name)) for s in statements]
         self._right_sides = " ".join(s.expression for s in statements if s.kind != "initial")
         self._spelled = set(re.findall(NAME, self._right_sides))
-        self._words = set(map(folded, self._spelled))
+        formulas = (s.expression for s in statements if s.kind != "initial" and not _START.fullmatch(s.name))
+        self._words = set(
+            map(
+                folded,
+                re.findall(
+                    NAME, " ".join([*formulas, *(s.expression for s in statements if s.kind == "equation")])
+                ),
+            )
+        )
         self._started = {folded(s.name) for s in statements if s.kind == "initial"}
         self.settings = self._once(s for s in statements if s.kind == "setting")
-        self.rates = [s for s in statements if s.kind == "flow"] + self._equations(statements)
+        chosen = set(map(id, self._equations(statements)))
+        self.rates = [s for s in statements if s.kind == "flow" or id(s) in chosen]
         if not self.rates:
             mend = "Type one, such as D I = r I (1 − I/K), or paste a model."
             raise refusal(None, "There is no equation or flow yet.", mend)
@@ -124,6 +134,9 @@ class Gathered:
             name = next(
                 (c for c in self.compartments if name.endswith(c) and is_prose(name[: -len(c)])), name
             )
+        if glued := re.fullmatch(rf"[A-Z]?[a-z]{{3,}}({GREEK_LETTER}\w*)", name):  # as in "Rateβ"
+            name = name if name in self._spelled or self.is_exact else glued[1]
+            statement = replace(statement, name=name)
         compartment = matching(name, self.compartments)
         if compartment and (compartment == name or not (self.is_exact or name in self._spelled)):
             is_initial = statement.kind == "initial" or is_number(statement)
@@ -131,15 +144,18 @@ class Gathered:
         if statement.kind == "assignment" and (compartment := self._compartment_started(statement)):
             self.started_by[name] = compartment
             return replace(statement, name=compartment, kind="initial")
-        other = _OTHER_FORM.get(name[0], "")
-        is_other_form = (
-            other and not self.is_exact and name[0] not in self._right_sides and other in self._right_sides
-        )
-        return replace(statement, name=other + name[1:]) if is_other_form else statement
+        return statement if self.is_exact else replace(statement, name=self._in_the_form_used(name))
+
+    def _in_the_form_used(self, name: str) -> str:
+        """A table may have ε, or epsilon, for the ϵ of the equations."""
+        letter, *rest = with_greek_letter(name)
+        other = _OTHER_FORM.get(letter)
+        is_used = letter in self._right_sides or name in self._spelled
+        return other + "".join(rest) if other and other in self._right_sides and not is_used else name
 
     def _compartment_started(self, statement: Statement) -> str | None:
         """S for S0, unless that is a parameter, or R0 a reproduction number."""
-        stem = re.fullmatch(r"(.+?)_?(?:0|init|ini)", statement.name)
+        stem = _START.fullmatch(statement.name)
         compartment = matching(stem[1], self.compartments) if stem else None
         if not compartment or folded(statement.name) in self._words or not statement.expression:
             return None

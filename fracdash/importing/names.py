@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from functools import lru_cache
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from fracdash.models.notation import SECOND_FORMS
 from fracdash.models.parser import FUNCTIONS, SYNONYMS, TOKEN
@@ -48,6 +48,11 @@ def names_used(expression: str) -> list[str]:
         name for name, following in pairwise([*tokens, ""]) if following != "(" or name not in FUNCTION_NAMES
     )
     return list(dict.fromkeys(name for name in names if re.match(r"[^\W\d]", name) and name != "t"))
+
+
+def outside_brackets(text: str) -> str:
+    depths = accumulate((character == "(") - (character == ")") for character in text)
+    return "".join(character for character, depth in zip(text, depths, strict=True) if depth <= 0)
 
 
 def subscripted(name: str, subscript: str) -> str:

@@ -33,6 +33,8 @@ def order_lines(
     gathered, first = resolved.gathered, resolved.rates[0]
 
     def number(order: str) -> float | None:
+        if order in gathered.assignments and "min" in gathered.assignments[order].cells:
+            return None  # α ∈ (0, 1] gives no value
         return (
             float(order)
             if re.fullmatch(r"\d*\.?\d+", order)

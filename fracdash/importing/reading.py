@@ -33,6 +33,7 @@ from fracdash.models.parser import names_in
 from fracdash.models.schema import read_tables
 
 _PRINTED = "printed text"
+_MOST_NAMED = 30  # in a message
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,7 @@ class Reading:
         try:
             if missing := self.missing:
                 names = [f"{name}(0)" if name in self.plain.compartments else name for name in missing]
+                names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} more"] * (len(names) > _MOST_NAMED)
                 raise InputError("rows", f"There is no value for {joined(names)}.", "Give each one.")
             return model_of(self.plain)
         except InputError as error:

@@ -11,6 +11,7 @@ from fracdash.importing.formulas.context import formulas_for
 from fracdash.importing.gathering import Gathered, is_number
 from fracdash.importing.names import FUNCTION_NAMES, NAME, TOTAL, names_used, subscripted
 from fracdash.importing.statements import Statement
+from fracdash.models.parser import names_in
 
 _INDICES = "ijkr"
 
@@ -81,12 +82,21 @@ class Resolved:
             if self._is_settled(name):
                 continue
             statement = self._meaning(name, user)
-            if statement is None or (is_number(statement) and name not in self.kept):
+            if statement is None or (self._is_value(statement) and name not in self.kept):
                 self.parameters[name] = user
                 self.values |= {name: statement} if statement else {}
             else:
                 self.definitions[name] = replace(statement, name=name)
                 pending += [(needed, statement) for needed in reversed(names_used(statement.expression))]
+
+    def _is_value(self, statement: Statement) -> bool:
+        """Such as 1/7, or 2π/365 where π is no parameter."""
+        names = set(names_used(statement.expression))
+        is_pi_free = not (names & self.typed or names & self.gathered.assignments.keys())
+        has_time = "t" in names_in(statement.expression)
+        return is_number(statement) or (
+            names <= {"π", "pi"} and is_pi_free and not has_time and statement.expression != "π"
+        )
 
     def _meaning(self, name: str, user: Statement) -> Statement | None:
         if name in self.gathered.assignments:

@@ -86,6 +86,7 @@ class _Balance:
             yield loss.row, f"{remark} That is right only if it leaves the model."
 
     def _is_unlike_a_death(self, loss: Term) -> bool:
+        has_twin = any(gain.shape == loss.shape for gain in self._gained)
         if not loss.is_linear:
             is_contact = (
                 len(loss.needs) > 1 and loss.row not in self._infected and loss.needs & self._infected
@@ -93,7 +94,7 @@ class _Balance:
             is_passed_on = any(
                 t.size > 0 and t.constants == loss.constants for t in self._links.alike[loss.shape]
             )
-            return bool(is_contact) and not is_passed_on
+            return (bool(is_contact) or has_twin) and not is_passed_on
         names = [factor.node.name for factor, _ in loss.constants if factor.node.op == "parameter"]
         labels = [
             f"{with_greek_letter(name)} {self._model.parameters[name].label}"
@@ -102,7 +103,6 @@ class _Balance:
         ]
         if not names or self._shared[loss.constants] > 1 or any(map(_DEATH.search, labels)):
             return False
-        has_twin = any(gain.shape == loss.shape for gain in self._gained)
         is_unfed = any(
             all(t.size < 0 for t in self._links.in_row[n]) and not self._model.default_values[n]
             for n in self._links.in_row

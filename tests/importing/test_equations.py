@@ -75,6 +75,9 @@ def test_a_derivative_in_any_usual_spelling(left):
         "S → I: 2 β S I/2\nI ->: γ I²/I",
         "(1) dS/dt = -βSI dI/dt = βSI - γI, t > 0",
         "⎧ dS/dt = -β.S.I,\n⎩ dI/dt = β.S.I - γ.I\nwhere β is the contact rate.",
+        "S0\n(t) = −βSI\nI 0(t) = βSI − γI",
+        "D\nq\nC S(t) = −βSI,\n˙\nI(t) = βSI − γI",
+        r"\begin{align} S' &= -\beta SI \\ \big(I' &= \beta SI - \gamma I\big) \end{align}",
         "The model is\ndS/dt = -βSI = f(S, I)\nand\ndI/dt = βSI - γI = (βS - γ)I with positive "
         "initial values",
         r"\begin{eqnarray} S' &=& -\beta SI \label{a}\\[2mm] I' &=& \beta SI-\gamma I. \end{eqnarray}",
@@ -112,6 +115,11 @@ def test_the_ways_a_system_is_laid_out(text):
         ("5.5e-05*S - 2E-3*I + 2*105", (), "0.000055*S - 0.002*I + 210"),
         ("5 × 10−4SI − 2 × 1011", (), "0.0005*S*I - 2e11"),
         (r"\pi - a\cos(2\pi t) S", (), "π - a*cos(2*pi*t)*S"),
+        (r"b\cos(\omega(t - c)) S, \omega = k/2", (), "b*cos(k/2*(t - c))*S"),
+        (r"\Lambda(T, W) - \mu(T) S", ("Hold",), "Λ - μ*S"),
+        ("μN − μS", ("That sum",), "μ*(S + I) - μ*S"),
+        ("ā − d̄0S − K̄ I", (), "a_bar - d_bar0*S - K_bar*I"),
+        ("(μ + ψI)S − σSS\nσS = 1", ("The one name",), "(μ + ψI)*S - σS*S"),
         ("λS, λ = b(I + ηS)", (), "b*(I + η*S)*S"),
         ("f(I)S - f(S(t - 1))\nf(x) = kx/(1 + x)", (), "k*I/(1 + I)*S - k*S(t - 1)/(1 + S(t - 1))"),
         ("g(S, I)\ng(S(t), I(t)) = bS(t)I(t)", (), "b*S*I"),
@@ -189,7 +197,8 @@ def test_the_operator_and_the_orders_come_with_the_derivative():
 
 
 def test_a_rate_that_is_given_case_by_case():
-    text = r"\dot y = b(t), \quad b(t) = \begin{cases} 1 & t < 2 \\ 3 + t, & 2 \le t \le 4 \\ 5 & \text{otherwise} \end{cases}"
+    text = r"\dot y = b(t), \quad b(t) ="
+    text += r"\begin{cases} 1 & t < 2 \\ 3 + t, & 2 \le t \le 4 \\ 5 & \text{otherwise} \end{cases}"
     assert says(
         reading_of(text), "1*(1 - step(t - 2)) + (3 + t)*step(t - 2)*step(4 - t) + 5*(1 - step(4 - t))"
     )
@@ -202,6 +211,11 @@ def test_a_rate_that_is_given_case_by_case():
 def test_superscripts_that_name_compartments_and_typefaces_that_tell_them_apart():
     assert says(reading_of(r"\dot{S}^h = -a S^h I^{v}\\ \dot{I}^v = (S^h)^2"), "-a*S_h*I_v", "S_h^2")
     assert says(reading_of(r"R' = -\mathcal{R} R", "Different"), "-R_cal*R")
+
+
+def test_a_long_subscript_without_braces_is_one_name_if_a_left_side_has_it():
+    text = r"\frac{dI_h}{dt} = -k_12 I_hA \\ \frac{dI_hA}{dt} = aI_hB"
+    assert says(reading_of(text), "-k_12*I_hA", "a*I_h*B")
 
 
 def test_of_two_systems_one_is_chosen():

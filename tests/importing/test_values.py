@@ -64,6 +64,8 @@ def test_a_value_as_it_is_printed(printed, value):
         ("β = 0.2, 0.5, 0.8\nγ = 0.25\nS(0) = 99, I(0) = 1", ("0.5",)),
         ("β = 0.5, γ = 0.3\nγ = 0.25\nS(0) = 99, I(0) = 1", ("0.25",)),
         ("β = 0.5 per day, γ = 91.25 per year, S(0) = 99, I(0) = 1", ("Convert them to days",)),
+        ("p = {'beta': 0.5, 'gamma': 0.25}\nN = 1_000/10\nI0 = 1\nS0 = N - I0", ()),
+        ("Contact Rateβ = 0.500 000\nγ: 0.25\nS(0): 99\nI(0): 1", ()),
         ("β\t0.5\nγ\t0,25\nS(0)\t99\nI(0)\t1", ()),
         ("name,value\nbeta,0.5\ngamma,0.25\nS0,99\nI0,1", ()),
         ("name;value\nbeta;0,5\ngamma;0,25\nS0;99\nI0;1", ()),

@@ -4,11 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fracdash import InputError, Model, analyze, judge, load_model, parse_model, solve
+from fracdash.importing.reading import read
 from fracdash.models.draft import Draft, draft_of
-from fracdash.models.draft_writer import model_of
 from fracdash.models.loading import BUILTIN_NAMES, templates
-from fracdash.models.notation import as_product
-from fracdash.models.tape import agree
 from tests.servers import ROOT
 from tests.support import equations_model, relative_gap
 
@@ -19,26 +17,8 @@ ROWS = {
 SI = "D S = -β*S*I/N\nD I = β*S*I/N - γ*I"
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        "dS/dt = −β·S·I/N,\ndI/dt = β×S×I÷N − γ I.",
-        "S' = -β S I/N\r\nI′ = [β S/N – γ] I  # a comment",
-        "D^α S(t) = −β S(t) I(t)/N\nD^α I(t) = β S(t) I(t)/N\n   − γ I(t)",
-        "d^α S/dt^α = −𝛽 𝑆 𝐼/𝑁\n\nDα I = (β/N) S I − γ(I)",
-        "S → I: 2 β S I/(2N)\nI ->: γ I²/I",
-    ],
-)
-def test_text_pasted_from_a_paper(text):
-    assert agree(
-        model_of(Draft(text=text, rows=ROWS)).equations, model_of(Draft(text=SI, rows=ROWS)).equations
-    )
-
-
-def test_unknown_names_are_offered_and_a_glued_one_is_taken_apart():
-    draft = Draft(text="D S = Λ − βSI − gamma (S + 1) + exp(-t)\nD I = lambda I")
-    assert draft.unknown == ["Λ", "βSI", "gamma", "lambda"]
-    assert as_product("βSI", draft.compartments) == "β*S*I"
+def model_of(draft):
+    return read(draft).model()
 
 
 @pytest.mark.parametrize(
@@ -46,11 +26,11 @@ def test_unknown_names_are_offered_and_a_glued_one_is_taken_apart():
     [
         ({"text": "D S = 0\n\nD I = β (S"}, "text", "Line 3: .*brackets"),
         ({"text": "D S = 0\nD I = S/N I"}, "text", "Line 2: .*division"),
-        ({"text": "D S = 0\nI is infected"}, "text", "Line 2: .*not understood"),
+        ({"text": "D S = 0\nI is infected\n+ S"}, "text", "Line 3: .*fits nowhere"),
         ({"text": "D S = 0\nI -> S: 1"}, "text", "Line 2: .*mixed"),
         ({"text": "D S = 0\nD S = 1"}, "text", "Line 2: S is given twice"),
-        ({"text": "D S = β(t)"}, "text", "Line 1: .*not a function"),
-        ({"text": "S -> I: 1\nI -> S: Ii"}, "text", "Line 2: .*Did you mean I"),
+        ({"text": "D S = u(t)"}, "text", "Line 1: .*function of the time"),
+        ({"text": "S -> I: 1\nI -> S: Ii"}, "rows", "no value for Ii"),
         ({"text": ""}, "text", "no equation"),
         ({"rows": ROWS | {"γ": {"value": "0,4"}}}, "rows", "γ, value: .*comma"),
         ({"rows": ROWS | {"γ": {"value": "1", "min": "3", "max": "2"}}}, "rows", "γ: .*min"),
@@ -146,7 +126,7 @@ def test_sixty_compartments():
         Draft(
             text=text,
             rows={"S": {"value": "990"}, "I": {"value": "10", "infected": True}}
-            | {s: {"infected": True} for s in stages},
+            | {s: {"value": "0", "infected": s != "R"} for s in (*stages, "R")},
         )
     )
     report = analyze(model, 0.9)
@@ -165,7 +145,7 @@ def test_sixty_compartments():
         (
             lambda: model_of(
                 Draft(
-                    text="D y = d30\nd0 = y\n"
+                    text="D y = d30\ny(0) = 1\nd0 = y\n"
                     + "".join(f"d{k + 1} = d{k}(t - {k}.5) d{k}(t - 1/{k + 3})\n" for k in range(30))
                 )
             ),

@@ -34,7 +34,7 @@ class Calls:
         inside = shown(bracket.inner)
         if self.is_function(name, bracket):
             return "function"
-        if name in self._vocabulary.varying:
+        if name in self._vocabulary.varying and name not in self._vocabulary.constant:
             return self._of_varying(name, inside)
         if inside == "t":
             return self._of_the_time(name)
@@ -44,6 +44,15 @@ class Calls:
             )
             choices = f"{name} times ({inside})", f"The constant {name}"
             return "now" if self._ask(f"lagged {name}", question, *choices) else "factor"
+        if self._has_outside_arguments(inside):
+            question = (
+                f"{name}({inside}) looks like a function of something outside the model. What is to be done?"
+            )
+            return (
+                "factor"
+                if self._ask("outside", question, "Hold such functions constant", "They are products")
+                else "now"
+            )
         if any(token.is_sign(",") for token in bracket.inner):
             cause = f"{name}({inside}) is a function that is not defined."
             raise refusal(self._statement.place, cause, f"Define it on a line: “{name}({inside}) = …”.")
@@ -83,6 +92,11 @@ class Calls:
             question += f"Define it on a line such as “{name} = 0.2*step(t - 10)”, or:"
             self._ask("constant", question, "Hold such functions constant")
         return "now"
+
+    def _has_outside_arguments(self, inside: str) -> bool:
+        """Such as the temperature in μ(T)."""
+        is_listed = re.fullmatch(rf"{LETTER}(?: ?, ?{LETTER})*", inside)
+        return bool(is_listed) and not set(re.findall(LETTER, inside)) & self._vocabulary.given - {"t"}
 
     def _looks_like_a_function(self, name: str, bracket: Token) -> bool:
         """Brackets around a single term are needless in a product. LaTeX's fractions bring their own."""

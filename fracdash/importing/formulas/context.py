@@ -30,12 +30,25 @@ def formulas_for(gathered: Gathered, typed: Collection[str], dialogue: Dialogue)
     given = {*gathered.assignments, *gathered.functions, *typed, *gathered.order_names, "t"}
     has_superscripts = any("^" in rate.expression or rate.spelling == "typeset" for rate in gathered.rates)
     vocabulary = Vocabulary(varying - {"t"}, given, () if has_superscripts else sorted(gathered.order_names))
-    vocabulary.see(filter(None, gathered.cells))
+    vocabulary.constant = _constant_definitions(gathered)
+    vocabulary.see([*filter(None, gathered.cells), *_totals(gathered.compartments)])
     vocabulary.see([name for statement in loose for name in _plain_to_see(statement, vocabulary)])
     orders = gathered.order_names or set(ORDER_NAMES) - given
     scripts = Scripts(text, gathered.superscripted, orders, vocabulary, dialogue)
     bars = Bars(gathered.compartments, dialogue)
     return Formulas(vocabulary, gathered.compartments, orders, gathered.functions, scripts, bars, dialogue)
+
+
+def _constant_definitions(gathered: Gathered) -> set[str]:
+    """Those in whose text there is no time, no compartment and no other definition."""
+    defined = {name: s.expression for name, s in gathered.assignments.items() if not is_number(s)}
+    marks = {name[0] for name in (*gathered.compartments, *defined)} | {"t"}
+    return {name for name, text in defined.items() if not marks & set(re.sub(r"[a-z]{3,}", "", text))}
+
+
+def _totals(compartments: Collection[str]) -> list[str]:
+    """N, and such as Nh where compartments end in h."""
+    return ["N", *(f"N{name[1:]}" for name in compartments if re.fullmatch(r"\w_?[A-Za-z]", name))]
 
 
 def _plain_to_see(statement: Statement, vocabulary: Vocabulary) -> Iterator[str]:

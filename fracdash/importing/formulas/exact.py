@@ -15,7 +15,7 @@ from fracdash.importing.formulas.glue import Vocabulary
 from fracdash.importing.formulas.scripts import Scripts
 from fracdash.importing.formulas.tokens import Token, shown, terms_in, tokens_of
 from fracdash.importing.formulas.words import Words
-from fracdash.importing.names import FUNCTION_NAMES, GAMMAS, NAME
+from fracdash.importing.names import FUNCTION_NAMES, GAMMAS, NAME, outside_brackets
 from fracdash.importing.reach import check_within_reach
 from fracdash.importing.statements import MAX_NESTING, Statement, refusal, too_deep
 from fracdash.models.parser import MAX_LENGTH
@@ -223,10 +223,8 @@ def _bracketed(text: str) -> str:
 
 def _as_factor(text: str) -> str:
     """Without the brackets that a product has no need of."""
-    outline = inner = _unbracketed(text)
-    while "(" in outline:
-        outline = re.sub(r"\([^()]*\)", "", outline)
-    return text if re.search("[-+,]", outline) else inner
+    inner = _unbracketed(text)
+    return text if re.search("[-+,]", outside_brackets(inner)) else inner
 
 
 def _unbracketed(text: str) -> str:

@@ -57,6 +57,7 @@ class Vocabulary:
     """`varying` are the compartments and definitions, and `given` all names that have a meaning.
 
     `seen` names have none yet, but stand alone somewhere. `lost_orders` may stand for a superscript.
+    The `constant` ones among the definitions take no time.
     """
 
     def __init__(
@@ -64,6 +65,7 @@ class Vocabulary:
     ) -> None:
         self.varying, self.given, self.lost_orders = varying, {*varying, *given}, lost_orders
         self.seen: set[str] = set()
+        self.constant: set[str] = set()
         self._spellings: dict[bool, dict[str, str]] = {}
         self._splits: dict[tuple[str, bool], list[Split]] = {}
 

@@ -12,6 +12,7 @@ from fracdash.importing.formulas.glue import Piece, Split, Vocabulary
 from fracdash.importing.formulas.tokens import Token, sign, words_in
 from fracdash.importing.names import folded
 from fracdash.importing.statements import Statement
+from fracdash.lazy import lazy
 
 _MOST_FACTORS = 2  # compartments in one term: a third is more likely a subscript
 
@@ -91,7 +92,15 @@ class Words:
         if piece.name in self._vocabulary.given:
             return is_bare and term.own[following.name] > 1
         is_crowded = term.whole[following.name] > 1 or term.whole.total() > _MOST_FACTORS
-        return term.has_stars or "_" in piece.spelled or (is_bare and is_crowded)
+        return (
+            term.has_stars or "_" in piece.spelled or (is_bare and (is_crowded or self._has_such_subscripts))
+        )
+
+    @lazy
+    def _has_such_subscripts(self) -> bool:
+        """Whether the text has values for names such as σE, whose subscript is a compartment."""
+        rates = self._vocabulary.given - set(self._vocabulary.varying)
+        return any(name[1:] in self._compartments for name in rates)
 
     def _with_lost_scripts(self, best: Split) -> Iterator[Split]:
         """I2 may be I squared, and de1 may be d times e1."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from fracdash.budget import afford
 from fracdash.errors import quoted
 from fracdash.importing.dialogue import Dialogue
-from fracdash.importing.names import prose_in
+from fracdash.importing.names import NAME, is_prose, prose_in
 from fracdash.importing.paper.left_sides import REACH, Derivative, Named, derivative_in, named_in
 from fracdash.importing.paper.rows import Row
 from fracdash.importing.statements import MAX_STATEMENTS, Place, too_many
@@ -19,6 +19,8 @@ _TUPLES = re.compile(
     r"[(\[{]((?:[^=()\n]|\([t_0 ]+\))+)[)\]}] ?(\( ?0 ?\))? ?= ?[(\[{]((?:[^=()\n]|\([^=\n,]*\))+)[)\]}]"
 )
 _PRIMED_FACTOR = re.compile(r"\b(\w+) ?'(?! ?(?:\(t\))?\s*=|[_'])")
+_BRACKET_BEFORE = re.compile(r"[(\[] ?\Z")  # around the whole statement
+_COLON_FOR_EQUALS = re.compile(rf"""(?<![\w"'])(["']?)({NAME}(?:\(0\))?)\1 ?: ?(?=-?\.?\d)""")
 _NUMBER_AHEAD = re.compile(r"=[ (]*\.?\d")
 _LONGEST_TUPLES = 1000  # characters in their row
 _BEFORE_A_STATEMENT = re.compile(r"[,;:\t{|]|\.(?!\d)|(?<![/^(])\( ?\d+(?:\.\d+)?[a-z]? ?\)(?![/)])")
@@ -37,7 +39,7 @@ class Clauses:
     """`text` is the rows joined."""
 
     def __init__(self, rows: Sequence[Row], dialogue: Dialogue) -> None:
-        self._rows, self._dialogue = [_unpaired(row) for row in rows], dialogue
+        self._rows, self._dialogue = [_unpaired(_with_equals(row)) for row in rows], dialogue
         self.text = "\n".join(row.text for row in self._rows)
         self._offsets = [0, *accumulate(len(row.text) + 1 for row in self._rows)]
         self.found: list[Clause] = []
@@ -66,6 +68,8 @@ class Clauses:
         if left is None:
             return
         start = floor + left.start
+        if bracket := _BRACKET_BEFORE.search(self.text, max(start - 2, after_last), start):
+            start = bracket.start()
         line_start = self.text.rfind("\n", max(start - 4 * REACH, 0), start) + 1 or max(start - 4 * REACH, 0)
         follows_on_line = after_last > line_start
         lead = _lead(self.text[max(line_start, after_last) : start], not follows_on_line)
@@ -75,7 +79,7 @@ class Clauses:
                 Clause(left, self.text.rfind(factor, 0, start) if factor else start, equals, factor)
             )
             self._states.add(left.name)
-        elif not lead or lead.endswith("(") or (follows_on_line and self._runs_on(left, start)):
+        elif not lead or self.text[start] == "(" or (follows_on_line and self._runs_on(left, start)):
             self.found.append(Clause(left, start, equals))
 
     def _is_primed_name(self, written: str, equals: int) -> bool:
@@ -119,6 +123,15 @@ def _lead(text: str, begins_line: bool) -> str:
     text = text.rpartition(prose[-1])[2] if prose else text
     is_bullet = (begins_line or earlier or prose) and re.fullmatch(r"[\s*>(\[`-]*|\s*\d\)\s*", text)
     return "" if is_bullet else text.strip()
+
+
+def _with_equals(row: Row) -> Row:
+    """β: 0.5 and "beta": 0.5 as β = 0.5."""
+
+    def equated(found: re.Match[str]) -> str:
+        return found[0] if is_prose(found[2]) and not found[1] else f"{found[2]} = "
+
+    return row._replace(text=_COLON_FOR_EQUALS.sub(equated, row.text))
 
 
 def _unpaired(row: Row) -> Row:

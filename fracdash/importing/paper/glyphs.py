@@ -16,6 +16,11 @@ _SIGNS = {"A minus": " − ", "A times": " × ", "Something else": "\ufffd"}
 # MathTime's Greek capitals come out as digits.
 _CAPITALS = {"3": "Λ", "5": "Π", "8": "Φ", "9": "Ψ"}
 _MAY_BE_CAPITAL = re.compile(r"(?:\bdt\s*|\(t\) ?|[Ṡ˙\u0307].{0,3})=\s*([3589])[a-z]? ?−")
+# TeX's prime comes out as 0, and its subscript after it.
+_ZERO_FOR_PRIME = re.compile(
+    r"(?m)((?:^|(?<=, ))[ {]*[A-Za-z]) ?0(?=\s?\w{0,2}\s?(?:\( ?t ?\))?\s?=\s?(?![\d.]+ ?(?:[,;]|$)))"
+)
+_OTHER_DERIVATIVE = re.compile(r"d ?t\b|(?:^|\s)[CD] ?[\^α-ω\n ]\s?\w+ ?(?:\(t\))? ?=|['′˙\u0307Ṡ]|->")
 _ITALIC = re.compile("[\U0001d434-\U0001d467]")
 
 
@@ -33,7 +38,8 @@ def with_signs_restored(text: str, dialogue: Dialogue) -> str:
         text = _with_sign(text, code, dialogue)
     if _ITALIC.search(text):
         text = "\n".join(_with_nu(line, number, dialogue) for number, line in enumerate(text.split("\n"), 1))
-    return _with_capital(text, dialogue)
+    text = re.sub(r"(?m)^ *([˙¯ˆ˜]) *\n", r"\n\1", text)  # an accent may come a line before its letter
+    return _with_capital(_with_primes(text, dialogue), dialogue)
 
 
 def _place(found: re.Match[str]) -> Place:
@@ -60,6 +66,14 @@ def _with_nu(line: str, number: int, dialogue: Dialogue) -> str:
     dialogue.note("A ] that closes nothing is this PDF's ν.", Place(number, number))
     head, opening, tail = line.partition("[")
     return head.replace("]", "ν") + opening + tail
+
+
+def _with_primes(text: str, dialogue: Dialogue) -> str:
+    found = list(_ZERO_FOR_PRIME.finditer(text))
+    if len(found) < 2 or _OTHER_DERIVATIVE.search(text):
+        return text
+    dialogue.note("A 0 after a compartment's letter is this PDF's prime.", _place(found[0]))
+    return _ZERO_FOR_PRIME.sub(r"\1'", text)
 
 
 def _with_capital(text: str, dialogue: Dialogue) -> str:

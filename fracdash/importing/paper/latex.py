@@ -16,6 +16,10 @@ from fracdash.importing.statements import MAX_NESTING, Place, too_deep
 _IS_LATEX = re.compile(r"\\[a-zA-Z\[(]|[_^]\{|\{,\}|\$[^$]+\$")
 _LENGTH = re.compile(r"\s*\[\s*-?[\d.]+\s*(pt|mm|cm|em|ex|in|baselineskip|jot)")
 _LENGTH_ITEMS = 16  # enough to see such a length
+_UNBRACED_ON_THE_LEFT = re.compile(
+    r"(?:\{d ?|\\dot\{|[\n$,] *\\?)[a-z]*([A-Za-z])_([A-Za-z\d]{2,4})(?=\}|'|(?:\([t0]\))? *&? *=)"
+)
+_MOST_UNBRACED = 200  # each is a pass over the text
 _MARKS = {"*": "star", "**": "starstar", "°": "o", "∞": "inf", "+": "plus", "-": "minus"}
 _DOT_ABOVE = "\u0307"
 _OPEN, _CLOSE = "⟦", "⟧"  # around a letter of another alphabet, until it is known whether it stands apart
@@ -27,9 +31,16 @@ def is_latex(text: str) -> bool:
 
 def latex_rows(text: str, dialogue: Dialogue) -> list[Row]:
     writer = _Writer(Commands(), 0)
-    writer.write(parsed(text))
+    writer.write(parsed(_with_subscripts_braced(text)))
     rows = _with_alphabets_settled(writer.finished(), dialogue)
     return [row._replace(text=re.sub(" +", " ", plain_row(row, dialogue))) for row in rows]
+
+
+def _with_subscripts_braced(text: str) -> str:
+    """TeX lowers one character of I_hA, but on a left side it is plainly one name. So is β_12 anywhere."""
+    for name, script in set(_UNBRACED_ON_THE_LEFT.findall(text)[:_MOST_UNBRACED]):
+        text = re.sub(rf"{name}_{script}(?![a-z])", f"{name}_{{{script}}}", text)
+    return re.sub(r"(?<=[A-Za-z}])_([A-Za-z\d]\d+)(?![.\w])", r"_{\1}", text)
 
 
 def _with_alphabets_settled(rows: list[Row], dialogue: Dialogue) -> list[Row]:

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from fracdash.errors import quoted
-from fracdash.importing.names import GREEK_LETTER, LETTER, NAME, subscripted
+from fracdash.importing.names import GREEK_LETTER, LETTER, NAME, outside_brackets, subscripted
 from fracdash.importing.paper.rows import DOT
 from fracdash.importing.reach import check_within_reach
 from fracdash.importing.statements import Place, refusal
@@ -41,10 +41,10 @@ _DERIVATIVES = [
         rf"{_MARKS}[dD∂](?P<order>{_ORDER})? ?{_BRACKETED}{_BY_TIME}",
         rf"{_MARKS}[dD∂](?P<order>{_ORDER})?{_BY_TIME}\s*{_BRACKETED}",
         rf"{_MARKS}(?:[D∂]|d(?=_t))(?= ?[_^]){_SCRIPTS}\s*{_BRACKETED}",
-        rf"{_MARKS}D ?{_LIMITS}? ?(?P<order>{_BROUGHT_DOWN})\s*{_LIMITS}?\s*{_BRACKETED}",
+        rf"{_MARKS}D\s?{_LIMITS}?\s?(?P<order>{_BROUGHT_DOWN})\s*(?:{_LIMITS}|[Cc] )?\s*{_BRACKETED}",
         rf"{_MARKS}Dt\s+(?P<order>{GREEK_LETTER}\s)?{_BRACKETED}",
         rf"(?P<order>{DOT}+) ?{_STATE}",
-        rf"(?P<name>{NAME}) ?(?P<order>'+)(?P<subscript>_\w+|\s?[a-z0-9]{{1,2}}(?= ?\())? ?(?:\( ?t ?\))?",
+        rf"(?P<name>{NAME}) ?(?P<order>'+)(?P<subscript>_\w+|\s?[A-Za-z0-9]{{1,2}}?)?\s?(?:\( ?t ?\))?",
         rf"(?P<name>{NAME}) ?(?P<order>\^\( ?\([^()]{{1,8}}\) ?\)) ?(?:\( ?t ?\))?",
     )
 ]
@@ -146,8 +146,6 @@ def check_left_side(left: Derivative, factor: str, right: str, place: Place) -> 
     if not re.fullmatch(rf"|[\d.]+|{LETTER}\w*", left.order):
         what = "an order that varies" if "(t" in left.order else f"the order {quoted(left.order)}"
         raise refusal(place, f"It has {what}, which is out of reach.", choices)
-    if re.search(
-        r"[-+]", re.sub(r"\([^()]*\)", "", re.sub(r"\([^()]*\)", "", re.sub(r"\([^()]*\)", "", factor)))
-    ):
+    if re.search("[-+]", outside_brackets(factor)):
         cause = f"The left side has more than the derivative of {left.name}: {quoted(factor)}."
         raise refusal(place, cause, "Move the rest to the right side.")

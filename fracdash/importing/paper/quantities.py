@@ -16,6 +16,7 @@ AT_THE_START = (("0",), ("t0",), ("t_0",))
 _LONGEST_VALUE = 400  # characters, with its unit and its description
 _SCALED = rf"(?:(?:{NUMBER}\*)?10 ?\^ ?(?:\(-?\d+\)|-?\d+)|{NUMBER})"
 _GROUPED = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(, ?| )\d{3}(?:\1\d{3})*(?!\d|,\d|\.\d+ \d)")
+_SPACED_DECIMALS = re.compile(r"\.\d{3}(?: \d{3})+(?: \d\d?)?(?![\d.])")
 _DECIMAL_COMMA = re.compile(r"(?<![\d.,])(\d+),(\d+)(?![\d.]|,\d)")
 _RANGE = re.compile(
     rf"([\[(])? ?({_SCALED})(?(1) ?(?:[-,~]|to) ?| ?(?:[-~]|to) ?)({_SCALED})(?(1) ?[\])])(?! "
@@ -75,6 +76,9 @@ class Quantities:
         """None for a formula, which goes on with an operator or with one of the `names`."""
         text = CITATION.sub(" ", printed[:_LONGEST_VALUE]).strip().lstrip("≈~ ")
         text = re.sub(r"(?<=[\d)]) ?[x*] ?(?=\d)", "*", text)
+        text = _SPACED_DECIMALS.sub(
+            lambda number: number[0].replace(" ", ""), re.sub(r"(?<=\d)_(?=\d{3})", "", text)
+        )
         if re.match(rf"[\[(] ?{NUMBER},", text):
             return self._read(text, names)
         grouped = _GROUPED.sub(lambda number: re.sub(r"\D", "", number[0]), text)
@@ -94,7 +98,11 @@ class Quantities:
         if re.fullmatch(r"10[3-9]", values[0]) and self._has_lost_superscripts and not is_range:
             values = [f"10^{values[0][2]}", *values]
         if multiple := _MULTIPLE.match(rest):
-            values = [f"({value}){_MULTIPLES.get(multiple[1], f'/{multiple[2]}')}" for value in values]
+            # "0.3 millions" may be a model's own unit.
+            unscaled = values if multiple[0].endswith("ions") else []
+            values = unscaled + [
+                f"({value}){_MULTIPLES.get(multiple[1], f'/{multiple[2]}')}" for value in values
+            ]
             rest = rest[multiple.end() :]
             rest = f" per{rest}" if multiple[2] and re.match(r" (day|week|month|year)", rest) else rest
         if not _ends_a_value(rest, names):

@@ -88,6 +88,8 @@ def _goes_on(line: str, names: Collection[str], is_joined: bool, is_closed: bool
         return not (line.lstrip()[:1] in "-*" and is_described and not re.search(r"[-+*/]", body[1:]))
     if depth:
         return not prose
+    if not re.search(r"[-+*/]", body):
+        prose += [word for word in prose_in(re.split("[,;.]", line)[0]) if word not in names]
     is_other = (
         "\t" in line.strip() or _TABLE_ROW.match(body) or re.search(r"[=:<>≤≥∈]|^\||^[^\s,;]+[,;]\S", line)
     )

@@ -48,7 +48,9 @@ def plain_row(row: Row, dialogue: Dialogue) -> str:
     text = re.sub(rf"({LETTER})\u0307", rf"{DOT}\1", text)
     text = re.sub(rf"(?<!\w)({LETTER})\u0308(?![a-z]{{2}})", rf"{DOT}{DOT}\1", text)
     text = re.sub(
-        rf"({GREEK_LETTER}|(?<!{LETTER})[A-Za-z]|[A-Z])([{''.join(ACCENTS)}])(?![a-z]{{2}})_?", _named, text
+        rf"({GREEK_LETTER}|(?<!{LETTER})[A-Za-z]|[A-Z])([{''.join(ACCENTS)}])(?![a-z]{{2}})(_\w+|\d*)",
+        _named,
+        text,
     )
     return unicodedata.normalize("NFC", text).replace(":=", "=")
 
@@ -58,8 +60,7 @@ def _accent_after(found: re.Match[str]) -> str:
 
 
 def _named(found: re.Match[str]) -> str:
-    follows = found.string[found.end() : found.end() + 1]
-    return f"{found[1]}_{ACCENTS[found[2]]}{'' if follows.isdigit() or found[0][-1] == '_' else ' '}"
+    return f" {found[1]}_{ACCENTS[found[2]]}{found[3].lstrip('_')} "
 
 
 def _with_stars(text: str, place: Place, dialogue: Dialogue) -> str:

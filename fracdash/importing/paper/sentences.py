@@ -42,7 +42,7 @@ class _Sentences:
         self._tails: set[Place] = set()  # where an equation's line goes on after its right side has ended
 
     def statements(self) -> list[Statement]:
-        found = [*self._own, *self._from_clauses()]
+        found = sorted([*self._own, *self._from_clauses()], key=lambda statement: statement.place.first)
         if self._is_flattened(found):
             found = [replace(s, spelling="flattened") if s.spelling == "printed" else s for s in found]
         formulas = " ".join(s.expression for s in found if s.spelling != "exact")

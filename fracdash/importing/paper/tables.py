@@ -145,6 +145,7 @@ class Tables:
                 _VALUE_HEAD.search(cell.head)
                 and re.search(r"[*/^]|\d ?\w", cell.text)
                 and not prose_in(cell.text)
+                and not re.fullmatch(r"[\d.]+ ?[A-Za-z]", cell.text)  # 6.1M, or a footnote's mark
             ):
                 yield Statement("assignment", symbols[0].name, cell.text, row.place, row.spelling)
 
