@@ -11,6 +11,7 @@ from fracdash.models.draft import Draft, Row
 from fracdash.models.parser import names_in
 
 BOXES = ("name", "description", "time_unit", "t_end")  # settings that a draft holds apart from its text
+_USUAL = {"order": "1.0", "operator": "caputo", "power": "none"}
 _WORDS = {"history": "history ", "infection": "new ", "equation": "D "}
 
 PlacedLine = tuple[str, Place]
@@ -22,7 +23,7 @@ def model_lines(resolved: Resolved, settings: Mapping[str, Statement]) -> Iterat
         left = f"{ends}:" if s.kind == "flow" else f"{_WORDS.get(s.kind, '')}{s.name} ="
         yield f"{left} {' '.join(s.expression.split())}", s.place
     for name, setting in settings.items():
-        if name not in BOXES:
+        if name not in BOXES and not (resolved.gathered.is_exact and _USUAL.get(name) == setting.expression):
             yield f"{name} {'= ' if ' ' in name else ''}{setting.expression}", setting.place
 
 

@@ -92,7 +92,8 @@ def draft_from(text: str) -> Draft:
     if sbml.is_sbml(text) and not (reading := read(Draft(text=text))).questions:
         with suppress(InputError):
             if _is_same_model(reading, read(reading.plain)):
-                return reading.plain
+                notes = (" ".join(note.split()) for passage in reading.passages for note in passage.notes)
+                return replace(reading.plain, text="".join(f"# {n}\n" for n in notes) + reading.plain.text)
     return Draft(text=text)
 
 

@@ -129,7 +129,7 @@ class Resolved:
         question = f"{name} is not defined. Is it the sum {total.expression}, or a constant? "
         question += f"For another sum, add a line such as “{name} = …”."
         key, summed = (
-            ("totals", "A sum, as are such totals") if members is alike else (f"total {name}", "That sum")
+            ("totals", "Each such total is its group's sum") if members is alike else (f"total {name}", "That sum")
         )
         return None if self._dialogue.ask(key, question, (summed, "A constant"), user.place) else total
 

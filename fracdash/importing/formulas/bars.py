@@ -120,7 +120,7 @@ class Bars:
         if is_sum or not self._is_total(total) or not (gap.is_break or self._ends_a_product(gap.before[-1])):
             return None
         question = f"A fraction's bar may be lost in {quoted(f'{shown(gap.term)} {total.text}')}. "
-        question += f"What does {total.text} do there, and a total in such places?"
+        question += f"What does {total.text} do, there and in the other places like it?"
         choices = ("It divides the term before it", "It multiplies", "Ask at each place")
         has_time = any(shown(token.inner).startswith("t") for token in gap.after[1:2])
         chosen = self._dialogue.ask("bar", question, choices, statement.place)
@@ -139,6 +139,8 @@ class Bars:
         readings[f"{top} times {shown([first])}"] = gap.joined("*")
         if first.text.isdigit() and first.text != "1":
             readings[f"{top} to the power {first.text}"] = gap.joined("^")
+        if first.text.isdigit() and gap.is_break:
+            readings[f"{first.text} is a page's number"] = _Reading(0, 1, [])
         if last.kind == "word" and last.text not in self._compartments and 0 < len(first.text) < 3:
             name = f"{last.text}_{first.text}"
             readings[f"The name {name}"] = _Reading(1, 1, [last._replace(text=name)])

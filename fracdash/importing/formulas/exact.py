@@ -123,6 +123,9 @@ class _Formula:
         if is_raised and token.text == "e" and self._is_euler(shown(pending[-2:-1]).strip("()")):
             return f"exp({_unbracketed(self._exponent(pending))})"
         if is_raised and token.kind == "word" and pending[2:] and self._takes(token.text, pending[-3]):
+            if token.text in FUNCTION_NAMES and shown(pending[-2:-1]) == "(-1)":
+                cause = f"{token.text}^(-1) may be the inverse function."
+                raise refusal(self._statement.place, cause, "Write atan(…), or 1/ before the function.")
             pending[-3:] = [pending[-2], pending[-1], pending[-3]]  # as in I^2(t) and sin^2(x)
         text = self._atom(token, pending, factors)
         return f"{text}^{self._exponent(pending)}" if pending and pending[-1].is_sign("^") else text

@@ -6,7 +6,7 @@ from fracdash.importing.dialogue import Dialogue
 from fracdash.importing.statements import Place, refusal
 
 # TeX's large brackets have no place in Unicode, and come out as their numbers in the font.
-_LARGE_BRACKETS = str.maketrans("\x10\x11\x12\x13\x14\x15", "()()[]")
+_LARGE_BRACKETS = str.maketrans("\x10\x11\x12\x13\x14\x15", "()()[]", "〖〗")
 _BRACE_PIECES = re.compile("[⎧-⎭⎰⎱\uf8f1-\uf8f4\uf8fc-\uf8fe•▪◦\f]")
 # The mathematics fonts of several publishers put their signs in the places of these characters.
 _DISPLACED = str.maketrans("¼þðÞ=;½", "=+()/,[")

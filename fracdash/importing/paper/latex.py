@@ -162,6 +162,9 @@ class _Writer:
         lower, upper = scripts.get("_", ""), scripts.get("^", "")
         if upper in _MARKS:
             lower, upper = lower + _MARKS[upper], ""
+        if re.match("t ?-", lower):
+            self._put(f"({lower})")
+            lower = ""
         subscript = "".join(re.findall(r"[^\W_]", re.sub(rf"{_OPEN}\w+:", "", lower.replace("*", "star"))))
         self._subscript(subscript)
         if upper:
@@ -189,7 +192,7 @@ class _Writer:
 
     def _fraction(self, above: Sequence[Item], below: Sequence[Item]) -> None:
         top, bottom = self._text_of(above), self._text_of(below)
-        is_derivative = re.match("[dD∂]", top) and re.match(rf"[dD∂] ?t(?!\w)|∂ ?{LETTER}", bottom)
+        is_derivative = re.match("[dD∂]", top) and re.match(rf"[dD∂] ?[tτ](?!\w)|∂ ?{LETTER}", bottom)
         self._put(f" {top}/{bottom} " if is_derivative else f" (({top})/({bottom})) ")
 
     def _macro(self, name: str, stream: Stream) -> None:

@@ -31,18 +31,19 @@ _ORDER = rf"(?: ?{_RAISED}|{_BROUGHT_DOWN})"
 _LIMITS = r"(?:(?:t0|0\+?|a\+?) ?, ?t|0? ?t(?![a-z]{2})|0 ?\+?|\*|_star)"
 _STATE = rf"(?P<name>{NAME}(?: (?!dt)[a-z0-9]{{1,2}}(?!\w))?(?: ?\^ ?(?:\( ?\w+ ?\)|\w))?)(?: ?\( ?t ?\))?"
 _BRACKETED = rf"[(\[{{]? ?{_STATE} ?[)\]}}]?"
-_BY_TIME = rf"(?: ?/ ?|\s*)[dD∂] ?t{_ORDER}?"
+_BY_TIME = rf"(?: ?/ ?|\s*)\(?[dD∂] ?[tτ]{_ORDER}?\)?"
 _MARKS = rf"(?P<marks>(?:(?:\^ ?\([\w -]{{1,8}}\)|\^\w{{1,4}}?|_\w{{1,6}}?|{_KINDS}|[0a])\s*){{0,3}})"
 _SCRIPTS = rf"(?: ?_(?:\w+(?=[\s^(])|[t0*]))?(?P<order> ?{_RAISED})?(?: ?_(?:\w+(?=[\s(])|[t0*]))?"
 
 _DERIVATIVES = [
     re.compile(pattern + r"\s*\Z")
     for pattern in (
-        rf"{_MARKS}[dD∂](?P<order>{_ORDER})? ?{_BRACKETED}{_BY_TIME}",
+        rf"{_MARKS}(?:\((?=d\w+(?:\(t\))?\)/))?[dD∂](?P<order>{_ORDER})? ?{_BRACKETED}{_BY_TIME}",
         rf"{_MARKS}[dD∂](?P<order>{_ORDER})?{_BY_TIME}\s*{_BRACKETED}",
         rf"{_MARKS}(?:[D∂]|d(?=_t))(?= ?[_^]){_SCRIPTS}\s*{_BRACKETED}",
         rf"{_MARKS}D\s?{_LIMITS}?\s?(?P<order>{_BROUGHT_DOWN})\s*(?:{_LIMITS}|[Cc] )?\s*{_BRACKETED}",
         rf"{_MARKS}Dt\s+(?P<order>{GREEK_LETTER}\s)?{_BRACKETED}",
+        rf"(?P<name>{NAME}) ?\(t\) ?(?P<order>'+)",
         rf"(?P<order>{DOT}+) ?{_STATE}",
         rf"(?P<name>{NAME}) ?(?P<order>'+)(?P<subscript>_\w+|\s?[A-Za-z0-9]{{1,2}}?)?\s?(?:\( ?t ?\))?",
         rf"(?P<name>{NAME}) ?(?P<order>\^\( ?\([^()]{{1,8}}\) ?\)) ?(?:\( ?t ?\))?",

@@ -75,6 +75,7 @@ class Quantities:
     def read(self, printed: str, names: Collection[str] = ()) -> Quantity | None:
         """None for a formula, which goes on with an operator or with one of the `names`."""
         text = CITATION.sub(" ", printed[:_LONGEST_VALUE]).strip().lstrip("≈~ ")
+        text = re.sub(r"(?<=\d)\.(?= ?[-+*/^)]|[eE][-+]?\d)", "", text)  # as in 1./7
         text = re.sub(r"(?<=[\d)]) ?[x*] ?(?=\d)", "*", text)
         text = _SPACED_DECIMALS.sub(
             lambda number: number[0].replace(" ", ""), re.sub(r"(?<=\d)_(?=\d{3})", "", text)
@@ -155,6 +156,10 @@ def _leading_arithmetic(text: str) -> tuple[str, str]:
 def _ends_a_value(rest: str, names: Collection[str]) -> bool:
     rest = rest.strip()
     word = re.match(rf"(?:[(\[/] ?)?({NAME})", rest)
+    if re.match(r"[dhy] ?\^?\(?-1\b", rest):
+        return True
+    if re.match(r"[.,]\d|\. \d+$|\) ?[-+*/^]", rest):
+        return False
     if word and word[1] not in names:
         is_abbreviation = word[1].isupper() and len(word[1]) > 2
         is_unit = _UNIT.match(rest) or word[1] in ("per", "mg", "kg", "μl", "μL")
@@ -167,5 +172,5 @@ def unit_in(text: str) -> str:
     text = text.strip(" ,.")
     if len(text) > _LONGEST_VALUE or not _UNIT.fullmatch(text):
         return ""
-    text = re.sub(r"([A-Za-z]+) ?\^?\(?-1\)?", r" per \1", text)
+    text = re.sub(r"([A-Za-z]+?)s? ?\^?\(?-1\)?", r" per \1", text)
     return " ".join(re.sub(r"[()*,]", " ", re.sub(r"1?/", " per ", text)).lower().split())

@@ -16,6 +16,7 @@ ACCENTS = {"\u0304": "bar", "\u0305": "bar", "\u0302": "hat", "\u0303": "tilde"}
 
 _LOOSE_ACCENTS = {"¯": "\u0304", "ˉ": "\u0304", "ˆ": "\u0302", "˜": "\u0303", "˙": "\u0307", "¨": "\u0308"}
 _LOOSE = "".join(_LOOSE_ACCENTS)
+_TYPED_STAR = re.compile(rf"(?<={LETTER})\*(?= [-+−] | ?[)/=,]|\(t\)| ?$)")
 _STAR = re.compile(rf"(?<={LETTER}|\d)[∗⋆]")
 
 
@@ -39,6 +40,7 @@ def printed_rows(text: str, dialogue: Dialogue) -> list[Row]:
 
 def plain_row(row: Row, dialogue: Dialogue) -> str:
     text = row.text if row.is_typeset else with_positive_exponents(row.text)
+    text = _TYPED_STAR.sub("∗", text)
     if text.isascii():
         return text.replace(":=", "=")
     text = _with_stars(text, row.place, dialogue)
@@ -71,7 +73,7 @@ def _with_stars(text: str, place: Place, dialogue: Dialogue) -> str:
         word = before[0] if before else ""
         if not re.search(LETTER, word):
             return "*"
-        if re.match(r"\s*[\w(]", text[star.end() : star.end() + 20]):
+        if re.match(r"\s*(?!\([t0]\))[\w(]", text[star.end() : star.end() + 20]):
             question = f"Is the ∗ in “{word}∗” a star on the name, or does it multiply?"
             if dialogue.ask("star", question, ("A star on the name", "It multiplies"), place):
                 return "*"
