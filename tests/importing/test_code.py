@@ -195,6 +195,8 @@ force <- b*I
 initial(S) <- 1 - I0
 initial(I) <- I0
 I0 <- user(0.1); b <- user(0.5); g <- 0.1""",
+    "pi beside a function": "pi = 0.5; y0 = [0.9 0.1];\nfunction d = f(t, y)\n"
+    "d = [-pi*y(1)*y(2); pi*y(1)*y(2) - 0.1*y(2)];",
     "bare names": "dSdt = -b*S*I\ndIdt = b*S*I - dI*I\nb = 0.5, dI = 0.1\nS(0) = 0.9\nI = 0.1",
     "bare MATLAB": "b = 0.5; g = 0.1;\ndy(1) = -b*y(1)*y(2);\ndy(2) = b*y(1)*y(2) - g*y(2);\ny0 = [0.9 0.1];",
     "bare Julia": "du[1] = -0.5u[1]*u[2]\ndu[2] = 0.5u[1]*u[2] - 0.1u[2]\nu0 = [0.9, 0.1]",
@@ -238,6 +240,36 @@ def test_one_model_in_many_spellings(name):
 )
 def test_each_language_keeps_its_own_arithmetic(text, expected):
     assert rates(import_model(text)) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("program", "before", "body", "k"),
+    [
+        (matlab, "", "k = 1 | 0 && 0;", 0),
+        (matlab, "", "k = sum(ones(2)*[1; 2]);", 6),
+        (matlab, "", "k = rem(7, -3) + 10*rem(-7, 3);", -9),
+        (matlab, "pi = 0.3;", "k = pi;", math.pi),
+        (python, "@numba.njit(cache=True)\ndef g(x): return 2*x", "k = g(1)", 2),
+        (python, "class A:\n  @staticmethod\n  def g(a, b=2): return b", "k = A().g(1)", 2),
+        (python, "@dataclass\nclass A:\n  b: int\n  def __post_init__(s): s.b *= 2", "k = A(3).b", 6),
+        (python, "a = np.ones((2, 2)); b = a.copy(); b[0][1] = 5", "k = a[0, 1]", 1),
+        (python, "a = np.array([[1, 2], [3, 4]]).ravel()", "k = len(a) + a[1]", 6),
+        (python, "p = dict(a=1, b=2)", "k = sum({**p, 'a': 5}.values())", 7),
+        (python, "p = dict(a=1, b=2)", "a, b = dict(p, b=5).values(); k = b - a", 4),
+        (python, "p = dict(a=0)", "k = ('a' in p) + ('a' in 'ab') + (1 if p else 0)", 3),
+        (python, "", "k = np.heaviside(t - 3, 0)", 0),
+        (julia, "g(x) = 1\ng(x, y) = 2\ng(x, y) = 3", "k = g(1) + 10g(1, 1)", 31),
+        (julia, "", "k = -7 ÷ 2 + 6/1//2", 9),
+        (julia, "", "k = 1; let k = k + 1; end; for i in 1:2; local k = 5; end", 1),
+        (r, "", "k <- 0; for (i in 2:1) k <- 10*k + i", 21),
+        (r, "", "k <- sum(seq(3, 1)) + sum(seq(5, from = 4))", 15),
+        (r, "", "k <- sum(ifelse(t > 1, c(1, 2), c(3, 4)))", 1),
+        (r, "a <- 1; 'a' <- 2; local({a <- 3}); quote(a <- 4)", "k <- a", 2),
+    ],
+)
+def test_each_language_keeps_its_own_rules(program, before, body, k):
+    last = {matlab: "dy = k*y;", python: "return k*y", julia: "du .= k*u", r: "list(k*y)"}[program]
+    assert rates(import_model(program(f"{body}\n{last}", before))) == pytest.approx([k * S, k * I])
 
 
 @pytest.mark.parametrize(
@@ -372,6 +404,71 @@ def test_several_readings_are_a_question(text):
         assert rates(import_model(text, answers=[answer])) == pytest.approx([-answer * S])
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        matlab("global k\ndy = -k*y;", "global k\nk = 1;\nwhile k < limit, k = 2*k; end"),
+        "for n = 1:m, p.k = n; end\node45(@(t, y) -p.k*y, [0 9], [1 1]);",
+        python("return -k*y", "k = np.random.uniform(0, 1)"),
+        python("return -p['k']*y", "p = dict(k=1)\ntune(p)"),
+        python("return -k*y", "p = np.ones(2); q = np.multiply(p, 3, out=p); k = p[0]"),
+        python("return -k*y", "class A: pass\nclass B(A): k = 1\nk = B().k"),
+        python("return -k*y", "try:\n  k = 1\n  raise E\nexcept E:\n  k = 3"),
+        r("with(q, list(-k*y*t/3))", "t <- 0; k <- 8; q <- modifyList(defaults, changes)"),
+    ],
+)
+def test_a_constant_that_cannot_be_worked_out_is_asked_for(text):
+    assert any("value of k was not read" in note.text for note in read(text)[1].notes)
+    assert rates(import_model(text, values={"k": 2})) == pytest.approx([-2 * S, -2 * I])
+
+
+def test_initial_values_and_an_end_that_cannot_be_worked_out_are_asked_for():
+    text = "for n = 1:m, x = [x; n]; end\node45(@(t, y) [-y(1); y(1)], [0 x(1)], x);"
+    found, dialogue = read(text)
+    assert [statement.kind for statement in found] == ["equation", "equation"]
+    assert [note.text[:15] for note in dialogue.notes] == ["The end time wa", "The initial val"]
+    assert starts(import_model(text, values={"y1": 3, "y2": 4})) == [3, 4]
+
+
+@pytest.mark.parametrize(
+    ("text", "told"),
+    [
+        (python("return -p[0]*y", "p = [1]; q = [2]\na = tune(p); b = tune(q); c = np.std(p)"), "“tune”"),
+        ("def f(t, y):\n  return -y\nodeint(f, [1], [0, 9])", "swapped"),
+        ("dS = pi - b*S*I\ndI = b*S*I", "pi is read as the constant"),
+    ],
+)
+def test_what_may_be_meant_otherwise_is_told(text, told):
+    (note,) = read(text)[1].notes
+    assert told in note.text
+
+
+def test_tfirst_may_be_a_name():
+    text = "def f(t, y):\n  return -y\nfirst = True\nodeint(f, [1], [0, 9], tfirst=first)"
+    assert rates(import_model(text)) == [-S]
+
+
+@pytest.mark.parametrize("line", ["drec = 2*i", "dr = 2*i\nx = dr"])
+def test_a_line_that_may_be_a_derivative_is_a_question(line):
+    text = f"ds = -s*i\ndi = s*i - death\ndeath = 2*i\n{line}\ns = 1\ni = 1"
+    (question,) = read(text)[1].questions.values()
+    for choice, count in zip(question.choices, (3, 2), strict=True):
+        found = statements(text, "Julia", Dialogue({question.key: choice}))
+        assert sum(statement.kind == "equation" for statement in found) == count
+
+
+def test_runs_are_named_after_the_right_side():
+    text = "for k = 1:2, dde23(@(t, y, Z) f(Z, k), 1, @past, [0 9]); end\n"
+    text += "function y = past(t)\ny = 1;\nend\nfunction d = f(Z, k)\nd = -k*Z;\nend"
+    (question,) = read(text)[1].questions.values()
+    assert question.choices == ("f at line 1: k = 1", "f at line 1: k = 2")
+
+
+def test_a_name_set_in_one_branch_needs_no_second_definition():
+    found, _ = read(r("if (t < 1) k <- k0 else k <- 2*I\nlist(k*y)", "k0 <- 1"))
+    assert {s.name for s in found if s.kind == "assignment"} == {"k", "k0"}
+
+
 def test_an_unclear_initial_vector_is_a_question():
     text = "f = @(t, y) [-y(1); y(1)];\ny0 = [1 2];\nx0 = [3 4];"
     assert [starts(import_model(text, answers=[name])) for name in ("y0", "x0")] == [[1, 2], [3, 4]]
@@ -395,7 +492,7 @@ CALLBACK = "solve(prob, callback = PresetTimeCallback(5, i -> i.u[1] = 0))"
     ("text", "cause", "line"),
     [
         (matlab("dy = [S*randn; I];"), "noise", 5),
-        (python("return k*S, I", "k = np.random.uniform(0, 1)"), "random", 1),
+        (python("return A @ y", "A = np.random.rand(2, 2)"), "random", 1),
         ("f(u, p, t) = -u\nsolve(SDEProblem(f, g, 1.0, (0, 9)))", "noise", 2),
         (python("return quad(g, 0, t)[0], I"), "integral", 4),
         (matlab("dy = del2(y);"), "diffusion", 5),
@@ -425,6 +522,22 @@ CALLBACK = "solve(prob, callback = PresetTimeCallback(5, i -> i.u[1] = 0))"
         (r("k <- 1; sapply(1:2, function(i) k <<- 2*k)\nlist(c(k*S, I))"), "sapply", 3),
         ("def step(y, t):\n  S, I = y\n  return S - S*I, I + S*I", "discrete time", 1),
         (julia("du[1] = S"), "never set", 4),
+        (python("return S, I", "@scaled"), "decorator @scaled", 2),
+        ("@scaled(2)\ndef f(y, t):\n  return -y", "decorator @scaled", 2),
+        (python("d = np.zeros(2)\nok = fill(d, y)\nreturn d"), "may change", 5),
+        (python("d = np.ones(2)\npart = d[:1]\nd[0] = S\nreturn part[0], I"), "slice", 6),
+        (python("return np.max(y, 0), I"), "not read", 4),
+        (python("return y[[True, True]]"), "condition", 4),
+        (python("return S*(t > 2 & t < 3), I"), "bits", 4),
+        (julia("du .= g(t)*u", "g(x::Int) = 1\ng(x::Real) = 2"), "which method", 2),
+        (julia("du .= g(t)*u", "g(::Int) = 1\ng(x) = 2"), "which method", 2),
+        (julia("du[1] = @evalpoly(t, 1, 3); du[2] = I"), "@evalpoly", 4),
+        (r("list(g(y, sc = 3))", "g <- function(x, scale = 1) x*scale"), "no argument sc", 3),
+        (r("list(g()*y)", "b <- 7; g <- function(a = b, b = 2) a"), "set later", 1),
+        (matlab("k = 0;\nfor c = y, k = k + 1; end\ndy = k*y;"), "loop", 6),
+        ("ode45(@(t, y) -y, [9 0], 1);", "backwards", 1),
+        ("f = lambda y, t: -k*y\nfor n in range(999):\n  k = n > 9\n  y += f(y, n)", "through time", 2),
+        ("x = 1;\nfor n = 1:999\n[t, y] = ode45(@(t, y) -y, [0 1], x); x = y(end) + 1;\nend", "through", 2),
         ("o = odeset('Mass', M);\node15s(@(t, y) -y, [0 9], 1, o);", "mass matrix", 1),
     ],
 )

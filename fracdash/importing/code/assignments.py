@@ -33,22 +33,11 @@ class Assignments(Memory):
                 )
             else:
                 found.append(("...", spread))
-        if self.language != "R":  # in which the first of two entries with one name counts
-            last = {name: item for name, item in found if name}
-            found = [(name, last.get(name, item)) for name, item in found]
-        return found
+        return found if self.language == "R" else vec.latest(found)  # in R the first with a name counts
 
     def member(self, base: Value, name: str, place: Place) -> Value:
         if open_name := v.unvalued(base):
-            if name in ("pi", "e") and open_name.name in (
-                "np",
-                "numpy",
-                "math",
-                "jnp",
-                "sp",
-                "scipy",
-                "Base",
-            ):
+            if name in ("pi", "e") and open_name.name in library.MODULES:
                 return library.CONSTANTS["pi" if name == "pi" else "ℯ"]
             return open_name.members.setdefault(name, Symbol(name, place, doubt=open_name.doubt).read)
         if isinstance(base, Term) and name == "value":
@@ -57,14 +46,11 @@ class Assignments(Memory):
         if name in record.names:
             return record.items[record.names.index(name)]
         if name in ("T", "size", "shape") and not any(record.names):
-            return library.called(name.replace("T", "t"), [record], {}, self.language) or vec.misfit()
+            found = library.called(name.replace("T", "t"), [record], {}, self.language)
+            return vec.viewing(record, found) if found else vec.misfit()
         if not any(record.names) or any(isinstance(item, Term) and item.varies for item in record.items):
-            raise Unknown(
-                f"Nothing here is named {quoted(name)}.",
-                "Name the vector's entries.",
-                soft=True,
-                of_size=True,
-            )
+            cause = f"Nothing here is named {quoted(name)}."
+            raise Unknown(cause, "Name the vector's entries.", soft=True, of_size=True)
         return self.free.setdefault(name, Symbol(name, place).read)
 
     def subscripts(self, base: Value, parts: Sequence[Node], scope: Scope) -> list[vec.Subscript]:
@@ -102,18 +88,11 @@ class Assignments(Memory):
         if (open_name := v.unvalued(base)) and subscripts:
             if isinstance(subscripts[0], Span) and len(subscripts) == 1:
                 return vec.elementwise(lambda k: self.element(open_name, str(v.counted(k))), subscripts[0])
-            if not any(isinstance(subscript, slice) for subscript in subscripts):
-                keys = [
-                    str(v.counted(v.number(v.known(subscript))))
-                    for subscript in subscripts
-                    if not isinstance(subscript, slice)
-                ]
+            keys = [str(v.counted(v.number(v.known(s)))) for s in subscripts if not isinstance(s, slice)]
+            if len(keys) == len(subscripts):
                 return self.element(open_name, "_".join(keys))
         listed = v.vector(base)
-        found = vec.picked(listed, subscripts, self.origin)
-        if isinstance(found, Vector) and found not in listed.items and listed.shape != "list":
-            found.view_of = listed
-        return found
+        return vec.viewing(listed, vec.picked(listed, subscripts, self.origin))
 
     def element(self, whole: Symbol, key: str) -> Term:
         symbol = Symbol(f"{whole.name}_{key}", self.place, weak=True, doubt=whole.doubt)
@@ -196,12 +175,8 @@ class Assignments(Memory):
                 ]:
                     self.first_entries.setdefault(holder.text, value)
                 if isinstance(value, Term) and value.varies and subscripts:
-                    value = self.named(
-                        f"{holder.text}_{getattr(subscripts[0], 'value', None) or 0:g}",
-                        value,
-                        place,
-                        weak=True,
-                    )
+                    position = getattr(subscripts[0], "value", None) or 0
+                    value = self.named(f"{holder.text}_{position:g}", value, place, weak=True)
                 empty = Vector(
                     (), shape="row" if self.language == "MATLAB" and len(parts) == 1 else self.flat
                 )

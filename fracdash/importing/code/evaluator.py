@@ -1,5 +1,7 @@
 """Follows a program with symbols in place of numbers. What it cannot follow, it marks as unknown."""
 
+import re
+
 from fracdash.importing.code import library
 from fracdash.importing.code import values as v
 from fracdash.importing.code import vectors as vec
@@ -7,6 +9,11 @@ from fracdash.importing.code.calls import READS_A_FILE, Calls
 from fracdash.importing.code.memory import Leave
 from fracdash.importing.code.tree import Node
 from fracdash.importing.code.values import Function, Scope, Span, Term, Unknown, Value, Vector
+
+# Julia's macros whose value is that of their argument.
+_TRANSPARENT = re.compile(
+    r"@(?:views?|inbounds|fastmath|b?time|show|(?:no)?inline|[SM](?:Vector|Array|Matrix))"
+)
 
 
 class Evaluator(Calls):
@@ -43,7 +50,10 @@ class Evaluator(Calls):
             case Node("operation"):
                 return self.operation(node, scope)
             case Node("range", _, parts):
-                return Span(*(v.scalar(self.value(part, scope)) for part in parts))
+                first, step, last = (v.scalar(self.value(part, scope)) for part in parts)
+                return Span(
+                    first, library.unit_step(first, last, "R") if self.language == "R" else step, last
+                )
             case Node("tuple" | "vector" | "outputs" as kind, _, parts):
                 entries = self.entries(parts, scope)
                 items, names = tuple(item for _, item in entries), tuple(name for name, _ in entries)
@@ -82,16 +92,19 @@ class Evaluator(Calls):
                 for name in (part.text for part in names if part.kind == "name"):
                     if how == "persistent":
                         self.write(scope.variables, name, self.at(node, Unknown(*library.REMEMBERS)))
+                    elif how == "local":
+                        scope.outer.pop(name, None)
+                        self.write(scope.variables, name, v.NOTHING)
                     elif scope.parent:
-                        scope.outer[name] = (
-                            scope.parent.owner(name) if how == "nonlocal" else None
-                        ) or self.root
+                        scope.outer[name] = (how == "nonlocal" and scope.parent.owner(name)) or self.root
                 return v.NOTHING
             case Node("macro", "@LArray" | "@SLVector", (items, names)):
                 keys = tuple(map(str, v.vector(self.value(names, scope)).items))
                 return Vector(v.vector(self.value(items, scope)).items, keys)
-            case Node("macro", _, (*_, part)):
-                return self.value(part, scope)
+            case Node("macro", name, (*_, part)):
+                found = self.value(part, scope)
+                is_kept = _TRANSPARENT.fullmatch(name) or part.kind in ("assign", "function", "for")
+                return found if is_kept else Unknown(f"The macro {name} is not read.", soft=True)
             case Node("unread" | "words", word, names):
                 unknown = self.at(
                     node, Unknown(f"This could not be read as {self.language}.", "Check its syntax.")
@@ -122,6 +135,11 @@ class Evaluator(Calls):
             lists = [
                 x for x in (left, right) if isinstance(x, Vector) and x.shape == "list" and not self.origin
             ]
+            numbers = [x for x in (left, right) if isinstance(x, Term) and not x.logical]
+            if sign in ("&", "|") and self.shares_vectors and any(x.value not in (0, 1) for x in numbers):
+                raise Unknown(
+                    f"Here {sign} works on the bits of numbers.", "Put each comparison in brackets."
+                )
             if sign == "+" and len(lists) == 2:
                 left = vec.joined([("", left), ("", right)], "list")
             elif sign == ".*" and lists and isinstance(times := right if lists[0] is left else left, Term):

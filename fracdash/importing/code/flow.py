@@ -64,6 +64,8 @@ class Flow(Assignments):
 
     def condition(self, test: Node, scope: Scope) -> Term | Unknown:
         found = self.value(test, scope)
+        if isinstance(found, Vector) and found.shape == "list" and self.language == "Python":
+            return v.number(bool(found.items))
         try:
             return (
                 v.number(found not in ("", v.NOTHING)) if isinstance(found, str) else v.truth(v.scalar(found))
@@ -100,16 +102,10 @@ class Flow(Assignments):
                 elif x == y or (key == "names" and not any((*x, *y))):
                     self.write(store, key, x)
                 else:
-                    cause = (
-                        (x or y)
-                        if key == "spoiled"
-                        else condition
-                        if isinstance(condition, Unknown)
-                        else vec.misfit()
-                    )
-                    self.write(store, "spoiled", cause)
+                    cause = condition if isinstance(condition, Unknown) else vec.misfit()
+                    self.write(store, "spoiled", (x or y) if key == "spoiled" else cause)
             else:
-                merged = self.merged(condition, x, y)
+                merged = self.merged(condition, x, y, key)
                 self.write(
                     store, key, self.named(key, merged, then[0].place) if isinstance(merged, Term) else merged
                 )
@@ -118,7 +114,7 @@ class Flow(Assignments):
             raise Leave(a.how or b.how, result)
         return result
 
-    def merged(self, condition: Term | Unknown, a: Value, b: Value) -> Value:
+    def merged(self, condition: Term | Unknown, a: Value, b: Value, name: str = "") -> Value:
         self.spend(1)
         if a is b or (isinstance(a, Term | str) and a == b):
             return a
@@ -131,9 +127,8 @@ class Flow(Assignments):
             if a is ABSENT or b is ABSENT:
                 raise Unknown("A name is set in only one branch of an if.", "Set it in both.")
             x, y = v.scalar(a), v.scalar(b)
-            one_name = bool(x.symbol and y.symbol and x.symbol.name == y.symbol.name)
-            x, y = (_without_name(term, one_name) for term in (x, y))
-            return v.chosen(condition, x, y)
+            name = x.symbol.name if x.symbol and y.symbol and x.symbol.name == y.symbol.name else name
+            return v.chosen(condition, _without_name(x, name), _without_name(y, name))
         except Unknown as unknown:
             unknown.place = unknown.place or self.place
             return unknown
@@ -154,9 +149,8 @@ class Flow(Assignments):
                 inner = scope
             try:
                 sequence = v.vector(self.value(head[1], scope))
-                if (sequence.nested and self.language == "MATLAB") or (
-                    any(sequence.names) and not self.origin
-                ):
+                has_rows = sequence.nested or (sequence.shape == "column" and sequence.items[1:])
+                if (has_rows and self.language == "MATLAB") or (any(sequence.names) and not self.origin):
                     raise Unknown("A loop runs over a table.")
                 results: list[Value] = []
                 for item in sequence.items:
@@ -185,12 +179,8 @@ class Flow(Assignments):
         try:
             for _ in range(1 if blind else BLIND_PASSES):
                 del self.runs[runs:]
-                swept = (
-                    [node.made("assign", head[0], node.made("opaque", text="A loop sweeps it."), text="=")]
-                    if head[1:]
-                    else []
-                )
-                self.branch(cause, [node.made("guarded", *swept, body)], [], scope)
+                swept = node.made("assign", head[0], node.made("opaque", text="A loop sweeps it."), text="=")
+                self.branch(cause, [node.made("guarded", *[swept] * (len(head) - 1), body)], [], scope)
         finally:
             self.blind = blind
         raise cause
@@ -204,6 +194,10 @@ class Flow(Assignments):
         if not self.origin:  # Python works out a default where the function is defined
             defaults = (part for part in node.parts[0].parts if part.kind == "keyword")
             function.defaults = {part.text: self.value(part.parts[0], scope) for part in defaults}
+        if self.language == "Julia" and isinstance(earlier := scope.variables.get(name), Function):
+            methods = (earlier, *earlier.methods)
+            self.spend(len(methods))
+            function.methods = tuple(f for f in methods if f.node.parts[0].text != node.parts[0].text)
         if name:
             self.write(scope.variables, name, function)
         if not self.in_right_side:
@@ -214,10 +208,10 @@ class Flow(Assignments):
     def call_for_effect(self, node: Node, scope: Scope) -> Value: ...
 
 
-def _without_name(term: Term, superseded: bool) -> Term:
+def _without_name(term: Term, name: str) -> Term:
     """Of what one branch sets, only a number that is not 0 is worth a name and a slider."""
-    inner = term.symbol.term if term.symbol else None
-    return inner if inner and superseded and (inner.symbols or inner == v.ZERO) else term
+    inner = term.symbol.term if term.symbol and term.symbol.name == name else None
+    return inner if inner and (inner.symbols or inner == v.ZERO) else term
 
 
 def _stops(node: Node) -> bool:

@@ -21,6 +21,7 @@ _UPDATED = re.compile(r"(?i).*(?:new|next).*")
 def of_functions(reader: Reader) -> list[Run]:
     """A run for each function that looks like a right side, and is not a part of another."""
     functions = [function for function in reader.functions.values() if function.node.kind == "function"]
+    reader.hides_script = False  # values that are pasted beside a function are meant for it
     runs = _of_single_equations(reader, functions)
     for function in functions if not runs else ():
         if not (form := _form(function, reader.language)) or function.name.lower().startswith("jac"):

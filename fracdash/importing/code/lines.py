@@ -1,5 +1,7 @@
 """Models that are given line by line: `dS = …`, `dy(1) = …`, odin's `deriv(S) <- …` and `D(S) ~ …`."""
 
+import re
+
 from fracdash.importing.code import library
 from fracdash.importing.code import values as v
 from fracdash.importing.code.languages import state_of
@@ -7,6 +9,7 @@ from fracdash.importing.code.solvers import Reader, Run
 from fracdash.importing.code.syntax import DECLARING
 from fracdash.importing.code.tree import Node
 from fracdash.importing.code.values import Scope, Symbol, Term, Unknown, Value, Vector
+from fracdash.importing.dialogue import Dialogue
 
 _OUT_OF_REACH = {
     **dict.fromkeys(("@brownian", "@brownians", "SDESystem", "SDEProblem"), library.NOISE),
@@ -16,6 +19,7 @@ _OUT_OF_REACH = {
 }
 _BUILT = ("The equations have subscripts, or are built by a loop.", "Write one for each compartment.")
 _DIFFERENTIALS = ("D", "Dt", "der")
+_WORDS = re.compile(r"d(?:elta|eath|ecay|elay|ensity|enom|ose|ay|uration|rug|isease|etect|iagnos).*")
 
 
 def declared(body: Node) -> bool:
@@ -57,30 +61,35 @@ def _flattened(node: Node) -> list[Node]:
             if any(part.text in ("~", "=>", "deriv", *DECLARING) for part in node.walk()):
                 inner = [line for part in parts for line in _flattened(part)]
                 is_built = any(line.kind in ("each", "splat") for line in inner)
-                return (
-                    [node.made("unread")]
-                    if is_built
-                    else [line for line in inner if line.kind in ("assign", "unread")]
-                )
+                kept = [line for line in inner if line.kind in ("assign", "unread")]
+                return [node.made("unread")] if is_built else kept
     return [node]
 
 
-def _derivatives(targets: dict[str, Node], read: set[str]) -> dict[str, str]:
+def _derivatives(targets: dict[str, Node], read: set[str], dialogue: Dialogue) -> dict[str, str]:
     """The names that stand for derivatives, with their compartments. dI may also be a death rate."""
     if marked := {name: name[1:] for name in targets if name.startswith("∂")}:
         return marked
-    found = {}
+    found, uses = {}, {}
     for name, line in targets.items():
-        state, has_names = state_of(name), any(node.kind == "name" for node in line.parts[1].walk())
+        state, uses[name] = state_of(name), {n.text for n in line.parts[1].walk() if n.kind == "name"}
         is_plain = state in read or state[:1].isupper() or name.endswith(("dt", "dot"))
-        is_short = len(state) < 3 and has_names and name not in read
-        if state and (has_names or name not in read) and (is_plain or is_short):
+        is_short = len(state) < 3 and uses[name] and name not in read
+        if state and (uses[name] or name not in read) and (is_plain or is_short):
             found[name] = state
-    return {name: state for name, state in found.items() if name.endswith("dt")} or found
+    found = {name: state for name, state in found.items() if name.endswith("dt")} or found
+    for name, line in targets.items() if found else ():
+        state, states = state_of(name), set(found.values())
+        may_be_rate = uses[name] & states if name in read else uses[name]
+        if state and state not in states and may_be_rate and not _WORDS.fullmatch(name):
+            choices = [f"the derivative of a compartment {state}", "a quantity of its own"]
+            if dialogue.ask(f"meaning of {name}", f"What is {name}?", choices, line.place) == 0:
+                found[name] = state
+    return {name: found[name] for name in targets if name in found}
 
 
-def run_of(body: Node, reader: Reader) -> Run | None:
-    lines = _flattened(body)
+def run_of(body: Node, reader: Reader, dialogue: Dialogue) -> Run | None:
+    lines, is_declared = _flattened(body), declared(body)
     assignments = [line for line in lines if line.kind == "assign"]
     read = {node.text for line in assignments for node in line.parts[1].walk() if node.kind == "name"}
     targets = {line.parts[0].root: line for line in assignments}
@@ -91,22 +100,19 @@ def run_of(body: Node, reader: Reader) -> Run | None:
         if node.kind in ("call", "index")
     }
     whole = next((name for name in targets if state_of(name) and state_of(name) in indexed), "")
-    derivatives = {whole: state_of(whole)} if whole else _derivatives(targets, read)
+    derivatives = {whole: state_of(whole)} if whole else _derivatives(targets, read, dialogue)
     if not derivatives:
-        unread = [
-            Run("", line.place, Symbol("t", line.place), fault=Unknown(*_BUILT))
-            for line in lines
-            if line.kind == "unread"
-        ]
-        return unread[0] if unread and declared(body) else None
+        for line in lines if is_declared else ():
+            if line.kind == "unread":
+                return Run.refused(line.place, Unknown(*_BUILT))
+        return None
     states, place = tuple(derivatives.values()), targets[next(iter(derivatives))].place
     starts = [line for line in assignments if line.parts[0].kind == "name" and line.parts[0].text in states]
-    is_declared = declared(body)
     steps = [line for line in starts if any(node.text in derivatives for node in line.parts[1].walk())]
     steps += [node for node in lines if node.kind in ("for", "while") and not is_declared and not whole]
     faults = [(node, _OUT_OF_REACH[node.text]) for node in body.walk() if node.text in _OUT_OF_REACH]
     for node, why in [*faults, *((node, library.DISCRETE) for node in steps)]:
-        return Run("", node.place, Symbol("t", place), fault=Unknown(*why))
+        return Run.refused(node.place, Unknown(*why))
     skipped = {id(line) for line in assignments if line.parts[0].text == "t"} | set(map(id, starts))
 
     def system(given: list[Value], _: object) -> Value:

@@ -31,6 +31,7 @@ class Memory(ABC):
         self.origin = 0 if language == "Python" else 1
         self.shares_vectors = language in ("Python", "Julia")
         self.flat = "column" if language in ("MATLAB", "Julia") else "flat"
+        self.hides_script = language == "MATLAB"  # from its functions
         self.root = Scope()
         self.free: dict[str, Term] = {}
         self.functions: dict[int, Function] = {}
@@ -40,6 +41,9 @@ class Memory(ABC):
         self.notes: list[Note] = []
         self.first_entries: dict[str, Term] = {}  # as in S(1) = 990
         self.in_right_side = False
+        self.constant_before = 0  # an unknown with a lower serial cannot depend on time or the state
+        self.stand_ins: dict[tuple[Unknown, str], Term] = {}
+        self.caveats: list[tuple[Note, list[Symbol]]] = []  # each is told if the model has one of its symbols
         self.blind = False
         self.work = self.calls = 0
         self.place = Place(1, 1)
@@ -86,12 +90,29 @@ class Memory(ABC):
 
     def lookup(self, name: str, scope: Scope, place: Place) -> Value:
         if (owner := scope.owner(name)) and name in owner.variables:
-            return owner.variables[name]
+            is_hidden = self.hides_script and owner is self.root is not scope and name not in scope.outer
+            if not (is_hidden and name == "pi"):  # with any other name MATLAB would stop
+                return self.asked_for(name, owner.variables[name], place)
+            self.notes.append(Note("A function does not see the script's pi, so it is not used here.", place))
         if name in ("rand", "randn"):
             return Unknown(*library.NOISE)
         if name in ("Inf", "inf", "NaN", "nan", "NA"):
             return Unknown("A number here is not finite.", "Use a finite number.")
         return library.CONSTANTS.get(name) or self.free.setdefault(name, Symbol(name, place).read)
+
+    def asked_for(self, name: str, value: Value, place: Place, is_entry: bool = False) -> Value:
+        """`value`, with a name that has no value in place of each constant that was not worked out."""
+        unknown = value.spoiled if isinstance(value, Vector) else value
+        if isinstance(unknown, Unknown) and unknown.serial < self.constant_before:
+            stand_in = Symbol(name, place, doubt=unknown, weak=is_entry).read
+            return stand_in if is_entry else self.stand_ins.setdefault((unknown, name), stand_in)
+        if isinstance(value, Vector) and self.constant_before:
+            self.spend(len(value.items) // 4)
+            entries = enumerate(value.entries, self.origin)
+            value.items = tuple(
+                self.asked_for(key or f"{name}_{k}", x, place, True) for k, (key, x) in entries
+            )
+        return value
 
     def named(
         self, name: str, value: Value, place: Place, old: Value | None = None, weak: bool = False
@@ -125,12 +146,12 @@ class Memory(ABC):
         return Symbol(name, place, value, value.varies, weak, replaces=earlier, lines=[place.last]).read
 
     def change(self, old: Vector, new: Value) -> None:
-        if old.view_of:
-            unknown = Unknown(
-                "A vector is changed through a slice of it.", "Set its entries by their subscripts."
-            )
-            unknown.place = self.place
-            self.spoil(old.view_of, unknown)
+        unknown = Unknown("A vector shares its entries with a slice, and one is changed.", "Copy the slice.")
+        unknown.place = self.place
+        self.spoil(old.view_of, unknown)
+        self.spend(len(old.views))
+        for view in old.views:
+            self.write(vars(view), "spoiled", unknown)
         if isinstance(new, Vector):
             self.write(vars(old), "items", new.items)
             self.write(vars(old), "names", new.names)
@@ -144,12 +165,8 @@ class Memory(ABC):
 
     def tell_of_file(self, node: Node, scope: Scope) -> None:
         if any(isinstance(value, Term | Vector) for value in scope.variables.values()):
-            self.notes.append(
-                Note(
-                    "This line reads another file, and is taken to change none of the values above.",
-                    node.place,
-                )
-            )
+            text = "This line reads another file, and is taken to change none of the values above."
+            self.notes.append(Note(text, node.place))
 
     @abstractmethod
     def value(self, node: Node, scope: Scope, *, all_outputs: bool = False) -> Value: ...

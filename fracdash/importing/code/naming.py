@@ -45,9 +45,6 @@ class Writer:
 
     def _starts(self, in_rates: set[Symbol]) -> dict[Symbol, Term]:
         """Initial values as numbers, unless they follow a parameter of the rates."""
-        for value in self.run.initial:
-            if isinstance(value, Unknown) and not value.soft:
-                raise value
         rounding = sys.float_info.epsilon * max((abs(s.value or 0) for s in self.given.values()), default=0)
         starts = {}
         for state, start in self.given.items():
@@ -85,6 +82,8 @@ class Writer:
         symbols = [symbol for symbol in needed if same[symbol] is symbol is _meant(symbol)]
         texts = [term.text for term in [*terms, *(s.term for s in symbols if s.term)]]
         taken = {*self.names.values(), *re.findall(r"\b[a-zG]\w+", " ".join(texts))}
+        if "pi" in taken and taken.isdisjoint(("sin", "cos", "atan", "sqrt")):  # it often names a birth rate
+            self.notes.append(Note("pi is read as the constant. If it is a parameter, set it.", None))
         taken |= {"α"} if "alpha" in taken else set()
         wanted = {symbol: _valid(symbol.name) for symbol in [*states, *symbols]}
         plain, repeats = set(wanted.values()), Counter[str]()
@@ -130,6 +129,9 @@ class Writer:
                 yield Statement("assignment", names[symbol], text, symbol.place, cells=cells)
         for state, start in self.starts.items():
             yield Statement("initial", names[state], self.text(start), _place(self.given[state], run.place))
+        for state, given in zip(run.states, run.initial, strict=False):
+            if state not in self.starts and (doubt := v.doubt_of(given)):
+                self.notes.append(Note(f"{names[state]}(0) was not read. {doubt.cause}", doubt.place))
         for state, past in self.history.items():
             yield Statement("history", names[state], self.text(past), run.place)
         orders = [order.value if isinstance(order, Term) else None for order in run.orders]

@@ -16,7 +16,8 @@ _SIGNS |= {ast.Mod: "%", ast.FloorDiv: "÷", ast.BitAnd: "&", ast.BitOr: "|", as
 _SIGNS |= {ast.USub: "-", ast.UAdd: "+", ast.Not: "!", ast.And: "and", ast.Or: "or", ast.In: "in"}
 _SIGNS |= {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
 _SIGNS |= {ast.MatMult: "*", ast.Is: "==", ast.IsNot: "!="}
-
+# Decorators that change no result.
+_HARMLESS = re.compile(r"n?jit|vectorize|(?:lru_)?cache|wraps|function|dataclass|(?:static|class)method")
 _ENCLOSING = 4  # levels that a function's block and its return add to an expression's own
 
 
@@ -68,6 +69,10 @@ def _node(source: ast.AST, outer: Place, depth: int) -> Node:
 
     def operation(sign: ast.AST, *parts: ast.AST | Node) -> Node:
         return made("operation", *parts, text=_SIGNS.get(type(sign), "this operator"))
+
+    def decorators(definition: ast.FunctionDef | ast.ClassDef) -> list[Node]:
+        words = (node.callee or node.text for node in made("tuple", *definition.decorator_list).parts)
+        return [made("name", text=word) for word in words if not _HARMLESS.fullmatch(word)]
 
     match source:
         case ast.Constant(value=bool() | None as value):
@@ -147,16 +152,20 @@ def _node(source: ast.AST, outer: Place, depth: int) -> Node:
             if isinstance(source, ast.Lambda):
                 return made("function", made("tuple", *named), made("block", source.body))
             block = made("block", *source.body, made("leave", text="return"))
-            return made("function", made("tuple", *named), block, text=source.name)
-        case ast.ClassDef(name=name, body=statements):
-            return made("class", statements, text=name)
+            is_static = any(getattr(part, "id", "") == "staticmethod" for part in source.decorator_list)
+            head = made("tuple", *named, text="static" * is_static)
+            return made("function", head, block, *decorators(source), text=source.name)
+        case ast.ClassDef(name, bases, _, statements):
+            return made("class", made("tuple", *bases), statements, *decorators(source), text=name)
         case ast.For(target, sequence, statements, []):
             return made("for", target, sequence, statements)
         case ast.While(test, statements, []):
             return made("while", test, statements)
         case ast.With(body=statements):
             return made("block", *statements)
-        case ast.Try(statements, _, otherwise, final):
+        case ast.Try(statements, _, otherwise, final) if not any(
+            isinstance(s, ast.Raise) for s in statements
+        ):
             return made("block", *statements, *otherwise, *final)
         case ast.Return(value):
             return made("leave", *([value] if value else []), text="return")

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from fracdash.errors import InputError
 from fracdash.importing.code import fragments, library, lines, python_syntax, syntax
-from fracdash.importing.code.evaluator import Leave
+from fracdash.importing.code.memory import Leave
 from fracdash.importing.code.naming import Writer
 from fracdash.importing.code.solvers import Reader, Run, solver_of
 from fracdash.importing.code.tree import Node, Program
@@ -36,7 +36,7 @@ def _read(program: Program, language: str, dialogue: Dialogue) -> list[Statement
         runs = runs or fragments.of_functions(reader)
     if not runs:
         reader = Reader(language)
-        if not (only := lines.run_of(body, reader)):
+        if not (only := lines.run_of(body, reader, dialogue)):
             raise _no_model(body, language)
         runs = [only]
     run = _chosen(runs, dialogue)
@@ -62,10 +62,8 @@ def _read(program: Program, language: str, dialogue: Dialogue) -> list[Statement
 
 def _solved(body: Node, reader: Reader) -> list[Run]:
     """The runs of the script, or else of the functions that it defines and does not call."""
-    with suppress(Leave):
-        for statement in [node for node in body.parts if node.kind == "function"] * (
-            reader.language == "MATLAB"
-        ):
+    for statement in body.parts:
+        if statement.kind == "function" and reader.language == "MATLAB":
             reader.value(statement, reader.root)
     for statement in body.parts:
         with suppress(Leave):

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 from fracdash.importing.code import library
 from fracdash.importing.code import values as v
 from fracdash.importing.code import vectors as vec
-from fracdash.importing.code.evaluator import Evaluator, Leave
+from fracdash.importing.code.evaluator import Evaluator
 from fracdash.importing.code.languages import state_of
+from fracdash.importing.code.memory import Leave
 from fracdash.importing.code.tree import Node
 from fracdash.importing.code.values import Function, Native, Span, Symbol, Term, Unknown, Value, Vector
 from fracdash.importing.dialogue import Note
@@ -43,7 +44,7 @@ _SOLVERS = {
 _KEYWORDS = {
     "f": "func fun source",
     "y0": "y u0",
-    "span": "t times t_span tspan",
+    "span": "t time times t_span tspan",
     "p": "parms parm par",
     "args": "fargs",
     "order": "ds",
@@ -70,17 +71,19 @@ class Run:
     notes: list[Note] = field(default_factory=list)
     places: list[Place] = field(default_factory=list)  # of the functions that it goes through
 
+    @classmethod
+    def refused(cls, place: Place, fault: Unknown | None, name: str = "") -> "Run":
+        return cls(name, place, Symbol("t", place), fault=fault)
+
 
 def ends(span: Value) -> tuple[float | None, float | None]:
     """The first and the last time, where they are known."""
-    times = (
-        [span.first, span.last]
-        if isinstance(span, Span)
-        else span.items
-        if isinstance(span, Vector)
-        else [v.ZERO, span]
-    )
-    return (getattr(times[0], "value", None), getattr(times[-1], "value", None)) if times else (None, None)
+    if isinstance(span, Term) and not v.unvalued(span):
+        return 0, span.value
+    times = span if isinstance(span, Span) else span.items if isinstance(span, Vector) else ()
+    if not times or v.doubt_of(span):
+        return None, None
+    return getattr(times[0], "value", None), getattr(times[-1], "value", None)
 
 
 def solver_of(name: str, language: str) -> tuple[str, str] | None:
@@ -96,6 +99,7 @@ class Reader(Evaluator):
         self.state = Vector(())
         self.now = Symbol("t", self.place, varies=True)
         self.start = v.ZERO  # the source's time at t = 0
+        self.first_rate = 0  # where in `entered` the history's functions end and the right side's begin
 
     def special(self, name: str, given: list[Value], named: dict[str, Value], node: Node) -> Value | None:
         solution = Unknown("It comes from an earlier solution.", "Give it a number.", soft=True)
@@ -110,11 +114,8 @@ class Reader(Evaluator):
                 f"{{}}(t - {(lag := v.scalar(given[1])).bracketed(v.PRODUCT)})", (now, lag), v.ATOM, None
             )
         if name in _WATCHERS or name == "odeset":
-            return (
-                Unknown("It has a mass matrix.", "Solve for the derivatives.")
-                if "Mass" in given
-                else v.NOTHING
-            )
+            mass = Unknown("It has a mass matrix.", "Solve for the derivatives.")
+            return mass if "Mass" in given else v.NOTHING
         if name in ("CaputoDerivative", "D") and self.language == "Python":
             return next(iter([*given, *named.values()]), None)
         if name == "make_fixed_controller":
@@ -135,7 +136,7 @@ class Reader(Evaluator):
                 self.runs.append(self.run(dict(problem.entries) | options, form, node.place))
                 return solution
         if re.fullmatch(r"(?:SDE|Discrete|Jump)Problem|itoint|pdepe|ode\.\dD", name):
-            self.runs.append(Run(name, node.place, Symbol("t", node.place), fault=library.out_of_reach(name)))
+            self.runs.append(Run.refused(node.place, library.out_of_reach(name), name))
         if not (solver := solver_of(name, self.language)):
             return None
         roles = [role for role in solver[0].split() if role not in options]
@@ -148,9 +149,8 @@ class Reader(Evaluator):
             options["extra"] = Vector(tuple(extra.values()), tuple(extra), "list")
         if name.endswith(("Problem", "System")):
             return self.problem(options, solver[1], node)
-        self.runs.append(
-            self.run(options, "t y *" if options.get("tfirst") == v.ONE else solver[1], node.place)
-        )
+        form = "t y *" if v.known(options.get("tfirst", v.ZERO)) else solver[1]
+        self.runs.append(self.run(options, form, node.place))
         return solution
 
     def problem(self, options: dict[str, Value], form: str, node: Node) -> Vector:
@@ -166,34 +166,34 @@ class Reader(Evaluator):
             function = self.lookup(function, self.root, place)
         run = Run(getattr(function, "name", ""), place, Symbol("t", place, varies=True))
         mark, notes, entered = len(self.journal), len(self.notes), len(self.entered)
-        self.in_right_side = True
+        self.in_right_side, self.constant_before = True, next(Unknown.serials)
+        self.first_rate = entered
         try:
-            if any(
-                options.get(key, v.NOTHING) != v.NOTHING
-                for key in ("callback", "events" * (self.language == "R"))
-            ):
+            if options.get("events" if self.language == "R" else "callback", v.NOTHING) != v.NOTHING:
                 raise Unknown(*library.EVENTS)
             if options.get("method") == "iteration":
                 raise Unknown(*library.DISCRETE)
             if isinstance(mass := options.get("options"), Unknown) and not mass.soft:
                 raise mass
             if open_name := v.unvalued(function):
-                raise Unknown(
-                    f"The function {open_name.name} is not defined here.", "Paste it below the script."
-                )
+                cause = f"The function {open_name.name} is not defined here."
+                raise open_name.doubt or Unknown(cause, "Paste it below the script.")
             self.follow(run, function, options, form)
         except (Unknown, Leave) as stop:
             fault = stop.value if isinstance(stop, Leave) else stop
             run.fault = fault if isinstance(fault, Unknown) else Unknown("The code stops with an error.")
         finally:
-            self.in_right_side = False
+            self.in_right_side, self.constant_before = False, 0
             self.undo(mark)
-        run.notes += self.notes[notes:]
+        used = set(v.reached(x for x in [*run.right_sides, *run.initial] if isinstance(x, Term)))
+        run.notes += [
+            *self.notes[notes:],
+            *(note for note, about in self.caveats if used.intersection(about)),
+        ]
         del self.notes[notes:]
-        run.places = [node.place for node in self.entered[entered:]]
-        run.name = run.name or next(
-            (node.text for node in self.entered[entered:] if node.text), "The function"
-        )
+        nodes = [*self.entered[self.first_rate :], *self.entered[entered : self.first_rate]]
+        run.places = [node.place for node in nodes]
+        run.name = run.name or next((node.text for node in nodes if node.text), "The function")
         return run
 
     def follow(self, run: Run, function: Value, options: dict[str, Value], form: str) -> None:
@@ -204,13 +204,17 @@ class Reader(Evaluator):
             extra = list(v.vector(options.get("args", Vector(()))).items) * (self.language == "MATLAB")
             run.history = v.vector(self.invoke(history, [*before, time, *extra], {})).items
             history = self.invoke(history, [*before, self.start, *extra], {})
+        self.first_rate = len(self.entered)
         start = options.get("y0", history)
         if isinstance(start, Vector) and len(start.items) == 1 and start.nested:
             start = start.items[0]
-        if isinstance(start, Unknown) and not start.soft:
-            raise start
+        for part in [start, *(start.items if isinstance(start, Vector) else ())]:
+            if isinstance(part, Unknown) and not part.soft and (self.blind or part is history):
+                raise part  # the loop may restart the solver with a changed state, and a history may vary
         keys: tuple[str, ...] = ()
-        if isinstance(start, Vector | Span) or (isinstance(start, Term) and start.value is not None):
+        if doubt := v.doubt_of(start):
+            run.notes.append(Note(f"The initial values were not read. {doubt.cause}", doubt.place))
+        elif isinstance(start, Vector | Span) or (isinstance(start, Term) and start.value is not None):
             run.initial, keys = v.vector(start).items, v.vector(start).names
         if (order := options.get("order")) is not None:
             run.orders = order.items if isinstance(order, Vector) else [order]
@@ -237,6 +241,8 @@ class Reader(Evaluator):
         if listed_names != named and sorted(listed_names) == sorted(named):
             slip = "The derivatives are returned in another order than the state's. They are read so."
             run.notes.append(Note(slip, run.place))
+        if run.time in (used := v.reached(run.right_sides)) and set(used).isdisjoint(run.states):
+            run.notes.append(Note("The rates use time and no compartment. Are the two swapped?", run.place))
         again = self.right_sides(function, time, options, form)
         self.spend(len(outline := _outline(run.right_sides)))
         if outline != _outline([v.scalar(result) for result in again]):
@@ -250,8 +256,12 @@ class Reader(Evaluator):
             or Vector((options.get("t0", ""), options.get("t1", "")))
         )
         first, last = ends(span)
+        if first is not None and last is not None and last < first:
+            raise Unknown("The solver runs backwards in time.", "Give it times that increase.")
         if first is not None and last is not None and last > first:
             run.t_end = float(f"{last - first:.12g}")
+        if last is None and ("span" in options or "t1" in options):
+            run.notes.append(Note("The end time was not read. Set it yourself.", run.place))
         if first is None and ("span" in options or "t0" in options):
             run.if_timed = Note("The first time was not read, and is taken to be 0.", run.place)
         if first:
@@ -272,11 +282,8 @@ class Reader(Evaluator):
             columns = [
                 self.lagged(vec.operated("-", time, lag)) for lag in v.vector(options.get("lags", "")).items
             ]
-            known["Z"] = (
-                columns[0]
-                if len(columns) == 1
-                else vec.transposed(Vector(tuple(Vector(c.items, shape="row") for c in columns)))
-            )
+            rows = Vector(tuple(Vector(column.items, shape="row") for column in columns))
+            known["Z"] = columns[0] if len(columns) == 1 else vec.transposed(rows)
         given: list[Value] = []
         named = dict(v.vector(options.get("extra", Vector(()))).entries)
         for role in form.split():
@@ -286,20 +293,17 @@ class Reader(Evaluator):
                 named["..."] = extra
             elif role != "p" or "p" in options or self.language != "MATLAB":
                 given.append(known.get(role) or options.get(role) or Symbol(role, self.place).read)
-        arguments = function.arguments if isinstance(function, Function) else []
-        in_place = self.language == "Julia" and "p" in form and len(arguments) > len(given)
+        methods = [function, *function.methods] if isinstance(function, Function) else []
+        in_place = (
+            self.language == "Julia" and "p" in form and any(f.arguments[len(given) :] for f in methods)
+        )
         unset = Unknown("A right side is never set.", "Set one for each compartment.")
         derivative = Vector((unset,) * len(state.items))
         try:
             result = self.invoke(function, [derivative, *given] if in_place else given, named)
             result = derivative if in_place else result
-            if (
-                self.language == "R"
-                and isinstance(result, Vector)
-                and result.shape == "list"
-                and result.items
-            ):
-                result = result.items[0]
+            if self.language == "R" and isinstance(result, Vector) and result.shape == "list":
+                result = next(iter(result.items), result)
             return v.vector(result).items
         except Unknown as unknown:
             return [unknown]

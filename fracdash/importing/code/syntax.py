@@ -7,20 +7,20 @@ from fracdash.importing.code.tokens import Token, tokens
 from fracdash.importing.code.tree import Node, Program
 from fracdash.importing.statements import MAX_NESTING, Place, too_deep
 
-ASSIGN, PAIR, CHOICE, OR, AND, NOT, COMPARE, PIPE, RANGE, SUM, PRODUCT, SPECIAL, R_RANGE, SIGN, POWER = range(
-    1, 16
-)
+ASSIGN, PAIR, CHOICE, OR, AND, EACH_OR, EACH_AND, NOT = range(1, 9)
+COMPARE, PIPE, RANGE, SUM, PRODUCT, SPECIAL, R_RANGE, SIGN, POWER = range(9, 18)
 _SHARED = {"=": ASSIGN, "||": OR, "|": OR, "&&": AND, "&": AND, ":": RANGE, "+": SUM, "-": SUM, "^": POWER}
 _SHARED |= dict.fromkeys(("<", ">", "<=", ">=", "==", "!="), COMPARE) | dict.fromkeys("*/\\", PRODUCT)
 _SHARED |= dict.fromkeys(("+=", "-=", "*=", "/=", "^="), ASSIGN)
 _BINDING = {
-    "MATLAB": _SHARED,
+    "MATLAB": _SHARED | {"|": EACH_OR, "&": EACH_AND},
     "Julia": _SHARED
     | {"=>": PAIR, "~": PAIR, "?": CHOICE, "->": POWER, "|>": PIPE, "|": SUM, "in": COMPARE, "<:": COMPARE}
-    | dict.fromkeys("&%÷⋅", PRODUCT),
+    | {"//": SPECIAL, **dict.fromkeys("&%÷⋅", PRODUCT)},
     "R": _SHARED | {"<-": ASSIGN, "<<-": ASSIGN, "->": ASSIGN, "~": PAIR, ":": R_RANGE, "|>": SPECIAL},
 }
-_SIGNS = {"R": {"*": ".*", "/": "./", "^": ".^", "%*%": "*", "%%": "%", "%/%": "÷"}, "Julia": {"%": "rem"}}
+_SIGNS = {"R": {"*": ".*", "/": "./", "^": ".^", "%*%": "*", "%%": "%", "%/%": "÷"}}
+_SIGNS["Julia"] = {"%": "rem", "÷": "div", "//": "/"}
 _ENDS = ("end", "endif", "endfor", "endwhile", "endfunction", "endswitch", "end_try_catch")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 DECLARING = ("@parameters", "@variables", "@constants", "@ode_def", "@mtkmodel", "@equations", "@brownian")
@@ -43,6 +43,7 @@ class _Parser:
         self.bracket = ""  # in "(" line breaks mean nothing, and in "[" a space may end an element
         self.before_colon = False  # in the middle of Julia's a ? b : c
         self.outputs: tuple[Node, ...] = ()
+        self.types: dict[tuple[str, Place], str] = {}  # of Julia's arguments, which tell methods apart
 
     @property
     def next(self) -> Token:
@@ -115,11 +116,11 @@ class _Parser:
 
     def statement(self) -> Node:
         token = self.next
-        if not self.r and self.take("global", "persistent"):
+        if not self.r and self.take("global", "local" if self.julia else "persistent"):
             if self.julia:
                 inner = self.listed()
                 targets = inner.parts[0] if inner.kind == "assign" else inner
-                return inner.made("block", inner.made("outer", *targets.walk()), inner)
+                return inner.made("block", inner.made("outer", *targets.walk(), text=token.text), inner)
             names = []
             while self.next.kind == "name":
                 names.append(self.primary())
@@ -127,7 +128,7 @@ class _Parser:
         if self.julia and self.take("using", "import", "export"):
             return self.unread(self.at - 1).made("block")
         if self.julia:
-            self.take("const", "local", "mutable")
+            self.take("const", "mutable")
         node = self.listed()
         if self.julia and node.text in ("&&", "||") and node.kind == "operation" != node.parts[1].kind:
             branches = [node.parts[1], node.made("block")]
@@ -170,13 +171,15 @@ class _Parser:
         if self.matlab and target.kind == "matrix" and target.parts:
             names = target.parts[0].parts
             target = names[0] if len(names) == 1 else target.made("tuple", *names)
-        if target.kind not in ("name", "string", "tuple", "call", "index", "field", "macro"):
+        target = target._replace(kind="name") if target.kind == "string" else target
+        if target.kind not in ("name", "tuple", "call", "index", "field", "macro"):
             raise _Unparsed
         return self.node("assign", first, target, value, text=sign if sign in ("<-", "<<-") else "=")
 
     def function_of(self, name: str, arguments: tuple[Node, ...], body: Node, first: int) -> Node:
         block = body if body.kind == "block" else body.made("block", body)
-        return self.node("function", first, body.made("tuple", *arguments), block, text=name)
+        types = ",".join(self.types.get((part.text, part.place), part.kind) for part in arguments)
+        return self.node("function", first, body.made("tuple", *arguments, text=types), block, text=name)
 
     def binding_of_next(self) -> int:
         token = self.next
@@ -233,6 +236,8 @@ class _Parser:
         if token.text in ("~", ":") and self.tokens[self.at + 1].text in (",", ")", "]", "}"):
             self.at += 1
             return self.node("colon" if token.text == ":" else "name", token.line, text="_")
+        if token.text == "::":  # an argument that has only a type
+            return self.postfixed(Node("name", "_", (), Place(token.line, token.line)))
         if self.take("-", "+", "!", "~", ".-", "√"):
             self.skip("\n")
             sign = token.text.replace("~", "!").lstrip(".")
@@ -242,26 +247,17 @@ class _Parser:
             return self.node("operation", token.line, self.expression(floor), text=sign)
         node = self.primary()
         follows = self.next
-        if (
-            self.julia
-            and not follows.spaced
-            and token.kind == "number"
-            and (follows.kind == "name" or follows.text == "(")
-        ):
-            return self.node("operation", token.line, node, self.expression(SIGN), text="*")
-        node = self.postfixed(node)
-        if (
-            self.julia
-            and self.next.kind == "name"
-            and not self.next.spaced
-            and self.tokens[self.at - 1].text in (")", "]", "'")
-        ):
+        is_factor = self.julia and token.kind == "number" and (follows.kind == "name" or follows.text == "(")
+        if not is_factor:
+            node = self.postfixed(node)
+            is_factor = self.next.kind == "name" and self.tokens[self.at - 1].text in (")", "]", "'")
+        if self.julia and is_factor and not self.next.spaced:  # as in 2x and (a + b)x
             return self.node("operation", token.line, node, self.expression(SIGN), text="*")
         return node
 
     def postfixed(self, node: Node) -> Node:
         first = node.place.first
-        while not (self.next.spaced and (self.bracket == "[" or self.julia)):
+        while self.next.text == "::" or not (self.next.spaced and (self.bracket == "[" or self.julia)):
             if self.take("("):
                 node = self.node("call", first, node, *self.arguments(")"))
             elif not self.matlab and self.take("["):
@@ -281,8 +277,10 @@ class _Parser:
             elif self.take("'"):
                 node = self.node("operation", first, node, text="'")
             elif self.take("::"):
+                start = self.at
                 with self.inside(self.bracket):
                     self.postfixed(self.primary())
+                self.types[node.text, node.place] = "".join(t.text for t in self.tokens[start : self.at])
             elif self.julia and self.take("..."):
                 node = self.node("splat", first, node)
             else:
@@ -307,8 +305,8 @@ class _Parser:
                     by_name = True
                     continue
                 node = self.element()
-                if (node.kind, node.text) == ("assign", "=") and node.parts[0].kind in ("name", "string"):
-                    node = node.made("keyword", node.parts[1], text=node.parts[0].text)
+                if (node.kind, node.text) == ("assign", "=") and node.parts[0].kind == "name":
+                    node = _as_keyword(node)
                 elif by_name and node.kind == "name":
                     node = node.made("keyword", node, text=node.text)
                 found.append(node)
@@ -415,27 +413,28 @@ class _Parser:
             subject = self.condition()
             self.block(("case", "otherwise", *_ENDS))
             return self.cases(subject)
-        if self.julia and word in ("begin", "let", "module"):
-            body = self.body()
-            return self.node("call", first, self.function_of("", (), body, first)) if word == "let" else body
+        if self.julia and word in ("begin", "module"):
+            return self.body()
+        if self.julia and word == "let":
+            own: list[Node] = []
+            with self.inside(""):
+                while self.next.text not in ("\n", ";"):
+                    own.append(_as_keyword(self.expression()))
+                    if self.take(","):
+                        self.skip("\n")
+            return self.node("call", first, self.function_of("", tuple(own), self.body(), first))
         if self.julia and word == "struct":
             name = self.expression(COMPARE).text
-            members = [part for part in self.body().parts if part.kind in ("name", "assign")]
-            names = [part.parts[0] if part.parts else part for part in members]
-            arguments = tuple(
-                m.made("keyword", m.parts[1], text=m.parts[0].text) if m.parts else m for m in members
-            )
-            record = self.node(
-                "tuple", first, *(name.made("keyword", name, text=name.text) for name in names)
-            )
-            return self.function_of(name, arguments, record, first)
+            members = tuple(_as_keyword(m) for m in self.body().parts if m.kind in ("name", "assign"))
+            fields = (m.made("keyword", m.made("name", text=m.text), text=m.text) for m in members)
+            return self.function_of(name, members, self.node("tuple", first, *fields), first)
         return self.macro(word, first) if word.startswith("@") else None
 
-    def body(self, *closers: str) -> Node:
+    def body(self) -> Node:
         if self.r:
             self.skip("\n")
             return self.expression()
-        block = self.block((*closers, *_ENDS))
+        block = self.block(_ENDS)
         self.take(*_ENDS)
         return block
 
@@ -528,6 +527,10 @@ class _Parser:
         if name == "@." and parts:
             return _dotted(parts[0])
         return self.node("macro", first, *parts, text=name)
+
+
+def _as_keyword(node: Node) -> Node:
+    return node.made("keyword", node.parts[1], text=node.parts[0].text) if node.kind == "assign" else node
 
 
 def _dotted(node: Node) -> Node:

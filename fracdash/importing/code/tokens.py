@@ -48,17 +48,7 @@ _PATTERNS = {
     )
     for language, rules in _RULES.items()
 }
-_SPELLINGS = {
-    "−": "-",
-    "≤": "<=",
-    "≥": ">=",
-    "≠": "!=",
-    "~=": "!=",
-    "**": "^",
-    "//": "/",
-    "∈": "in",
-    ".'": "'",
-}
+_SPELLINGS = {"−": "-", "≤": "<=", "≥": ">=", "≠": "!=", "~=": "!=", "**": "^", "∈": "in", ".'": "'"}
 
 
 def tokens(text: str, language: str) -> tuple[list[Token], dict[int, str]]:

@@ -15,7 +15,8 @@ class Node(NamedTuple):
     index: the base and its subscripts · field: the name; the base · range: first, step, last
     vector, tuple: the elements · matrix: its rows, as vectors · outputs: what a MATLAB function returns
     assign: the sign; target, value · fields: names to unpack by name · outer: names that are not local
-    function: the name; a tuple of arguments, a block · class: the name; a block · macro: the name; arguments
+    function: the name; a tuple of arguments, whose text is their types in Julia, a block, and any decorators
+    class: the name; a tuple of bases, a block, and any decorators · macro: the name; arguments
     if: condition, block, block · for, each: target, sequence, body · while: condition, block
     leave: return, break or continue; the value · slice: Python's three bounds · declared: a class's field
     unread: a statement that did not parse; the names it sets · words: a command or prose · opaque: no value

@@ -22,12 +22,15 @@ class Unknown(Exception):
     """A value that was not worked out. It is an error only if the model needs it.
 
     A `soft` one may well be a plain number, for which the user can be asked. One `of_size` may go away with
-    another number of compartments.
+    another number of compartments. Its `serial` tells whether it arose before a right side was entered.
     """
+
+    serials = itertools.count()
 
     def __init__(self, cause: str, mend: str = REWRITE, *, soft: bool = False, of_size: bool = False) -> None:
         self.cause, self.mend, self.soft, self.of_size = cause, mend, soft, of_size
         self.place: Place | None = None
+        self.serial = next(self.serials)
 
 
 @dataclass(eq=False)
@@ -79,6 +82,7 @@ class Vector:
     shape: str = "column"  # or row, flat (neither), list, or outputs
     view_of: "Vector | None" = None
     spoiled: Unknown | None = None
+    views: list["Vector"] = field(default_factory=list)
 
     @property
     def keys(self) -> tuple[str, ...]:
@@ -121,10 +125,17 @@ class Function:
     name: str
     defaults: dict[str, "Value"] = field(default_factory=dict)
     bound: tuple["Value", ...] = ()
+    methods: tuple["Function", ...] = ()  # Julia's earlier ones of this name
+    is_stepped: bool = False  # it is called in a loop that is not unrolled, and may be a loop in time
 
     @property
     def arguments(self) -> list[str]:
         return [part.text for part in self.node.parts[0].parts[len(self.bound) :]]
+
+    def takes(self, count: int) -> bool:
+        kinds = [part.kind for part in self.node.parts[0].parts]
+        needed = len(kinds) - kinds.count("keyword") - kinds.count("splat")
+        return needed <= count and (count <= len(kinds) or "splat" in kinds)
 
 
 Native = Callable[[list["Value"], dict[str, "Value"]], "Value"]
@@ -144,14 +155,8 @@ _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": ope
 FUNCTIONS: dict[str, Callable[..., float]] = {
     **{name: getattr(math, name) for name in ("exp", "expm1", "log", "log10", "sqrt", "erf", "floor")},
     **{name: getattr(math, name) for name in ("sin", "cos", "tan", "atan", "sinh", "cosh", "tanh")},
-    **{
-        "abs": abs,
-        "min": min,
-        "max": max,
-        "mod": operator.mod,
-        "Gamma": math.gamma,
-        "step": lambda x: x >= 0,
-    },
+    **{"abs": abs, "min": min, "max": max, "mod": operator.mod, "Gamma": math.gamma},
+    "step": lambda x: x >= 0,
 }
 
 
@@ -299,6 +304,15 @@ def vector(value: Value) -> Vector:
             f"The vector {open_name.name} is not given.", "Add its values.", soft=True
         )
     return Vector((value,))
+
+
+def doubt_of(value: Value | None) -> Unknown | None:
+    """Why a value that the source gives was not read."""
+    if isinstance(value, Vector):
+        return value.spoiled
+    if isinstance(value, Term):
+        return value.symbol.doubt if value.symbol else None
+    return value if isinstance(value, Unknown) else None
 
 
 def unvalued(value: Value) -> Symbol | None:

@@ -7,6 +7,18 @@ from fracdash.importing.code import values as v
 from fracdash.importing.code.values import Span, Term, Unknown, Value, Vector
 
 Subscript = Value | slice
+
+
+def ceiling(x: Term) -> Term:
+    return v.negated(v.applied("floor", v.negated(x)))
+
+
+def _quotient(a: Term, b: Term) -> Term:
+    """Rounded towards zero."""
+    exact = v.combined("/", a, b)
+    return v.chosen(v.compared(">=", exact, v.ZERO), v.applied("floor", exact), ceiling(exact))
+
+
 _ON_NUMBERS: dict[str, Callable[..., Term]] = {
     **{sign: partial(v.combined, sign) for sign in "+-*/^"},
     **{sign: partial(v.compared, sign) for sign in ("<", ">", "<=", ">=", "==", "!=")},
@@ -15,9 +27,8 @@ _ON_NUMBERS: dict[str, Callable[..., Term]] = {
         ("|", "||"), lambda a, b: v.opposite(v.both(v.opposite(v.truth(a)), v.opposite(v.truth(b))))
     ),
     "%": partial(v.applied, "mod"),
-    "rem": lambda a, b: v.chosen(
-        v.compared(">=", a, v.ZERO), v.applied("mod", a, b), v.applied("mod", a, v.negated(b))
-    ),
+    "rem": lambda a, b: v.combined("-", a, v.combined("*", b, _quotient(a, b))),
+    "div": _quotient,
     "÷": lambda a, b: v.applied("floor", v.combined("/", a, b)),
 }
 _ON_ONE: dict[str, Callable[..., Term]] = {
@@ -40,8 +51,8 @@ def elementwise(function: Callable[..., Value], *operands: Value) -> Value:
     if not long:
         return function(*map(v.scalar, listed))
     for operand in listed:
-        if (open_name := v.unvalued(operand)) and open_name.doubt:  # it may be a matrix
-            raise open_name.doubt
+        if isinstance(operand, Term) and (doubt := v.doubt_of(operand)):  # it may be a matrix
+            raise doubt
     if len({(len(x.items), x.nested) for x in long}) > 1 or {"row", "column"} <= {x.shape for x in long}:
         raise misfit()
     items: list[Value] = []
@@ -106,6 +117,8 @@ def operated(sign: str, *operands: Value) -> Value:
     ):
         first, step, last = (v.combined(sign[-1], part, b) for part in a)
         return Span(first, a.step if sign[-1] in "+-" else step, last)
+    if sign == "in" and isinstance(a, str) and any(keys := b if isinstance(b, str) else v.vector(b).names):
+        return v.number(a in keys)
     if sign == "in":
         return v.truth(total("+", (operated("==", a, item) for item in v.vector(b).items)))
     if sign in ("==", "!=") and (isinstance(a, str) or isinstance(b, str)):
@@ -142,6 +155,19 @@ def joined(parts: Iterable[tuple[str, Value]], shape: str) -> Vector:
             entries.append((name, part))
         v.counted(v.number(len(entries)))
     return Vector(tuple(item for _, item in entries), tuple(name for name, _ in entries), shape)
+
+
+def latest(entries: Sequence[tuple[str, Value]]) -> list[tuple[str, Value]]:
+    """An entry replaces an earlier one of its name, in that one's place."""
+    return list({name or k: (name, item) for k, (name, item) in enumerate(entries)}.values())
+
+
+def viewing(base: Vector, part: Value) -> Value:
+    """A slice of an array may share its entries, so that a change to one is a change to the other."""
+    if isinstance(part, Vector) and part not in base.items and base.shape != "list":
+        part.view_of = base
+        base.views.append(part)
+    return part
 
 
 def matrix(rows: Sequence[Sequence[Value]]) -> Value:
