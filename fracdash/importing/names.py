@@ -14,7 +14,9 @@ GREEK_LETTER = r"[Α-Ωα-ωϵϕϑϱϖϰ]"
 NAME = rf"{LETTER}\w*"
 LETTER_OF = {word: letter for letter, word in GREEK.items()}
 GREEK_WORD = "|".join(sorted(LETTER_OF, key=len, reverse=True))
-FUNCTION_NAMES = {name: name for name in FUNCTIONS} | SYNONYMS | {"arctan": "atan", "log_10": "log10", "Heaviside": "step"}
+FUNCTION_NAMES = (
+    {name: name for name in FUNCTIONS} | SYNONYMS | {"arctan": "atan", "log_10": "log10", "Heaviside": "step"}
+)
 ORDER_NAMES = ("α", "alpha")
 GAMMAS = ("gamma", "Gamma", "Γ")  # the function, or a rate
 TOTAL = re.compile(r"N_?[A-Za-z1-9]?")

@@ -49,6 +49,12 @@ def check_within_reach(text: str, place: Place | None, whole: bool = False) -> N
     for pattern, (what, mend) in (_ANYWHERE | (_IN_A_WHOLE_TEXT if whole else _IN_A_RIGHT_SIDE)).items():
         if any(re.search(pattern, line[:2000]) for line in text.split("\n")):
             raise refusal(place, f"It has {what}, which is out of reach.", mend)
-    if not whole and (command := re.search(r"\\\w*", text)):
+    if not whole:
+        check_commands(text, place)
+
+
+def check_commands(text: str, place: Place | None) -> None:
+    """A command of LaTeX's that is not known is left in the text."""
+    if command := re.search(r"\\\w*", text):
         mend = "Paste its \\newcommand too, or write it out."
         raise refusal(place, f"The command {quoted(command[0])} is not known.", mend)

@@ -13,7 +13,7 @@ from fracdash.importing.names import FUNCTION_NAMES, NAME, TOTAL, names_used, su
 from fracdash.importing.statements import Statement
 from fracdash.models.parser import names_in
 
-_INDICES = "ijkr"
+_INDICES = "ijkrx"
 
 
 class Resolved:
@@ -122,6 +122,7 @@ class Resolved:
     def _total(self, name: str, user: Statement) -> Statement | None:
         suffix = name[1:].lstrip("_").lower()
         alike = [c for c in self.compartments if suffix and c[1:].lower().endswith(suffix)]
+        alike = alike if alike[1:] else [c for c in self.compartments if c[0].lower() == suffix]
         members = alike if alike[1:] or suffix.isdigit() else self.compartments
         if len(members) < 2:
             return None
@@ -129,7 +130,9 @@ class Resolved:
         question = f"{name} is not defined. Is it the sum {total.expression}, or a constant? "
         question += f"For another sum, add a line such as “{name} = …”."
         key, summed = (
-            ("totals", "Each such total is its group's sum") if members is alike else (f"total {name}", "That sum")
+            ("totals", "Each such total is its group's sum")
+            if members is alike
+            else (f"total {name}", "That sum")
         )
         return None if self._dialogue.ask(key, question, (summed, "A constant"), user.place) else total
 
@@ -143,8 +146,9 @@ class Resolved:
         question = f"{general.name} is given, and {name} is not. Does {index} stand for any index?"
         if self._dialogue.ask(f"index {index}", question, ("Yes", "No"), general.place):
             return None
-        text = self.gathered.chosen(general).expression
-        text = re.sub(r"(?<=_)\w+", lambda script: script[0].replace(index, name[-1]), text)
+        general = self.gathered.chosen(general)
+        script = r"(?<=_)\w+" if general.spelling == "typeset" else rf"(?<=\w){index}(?!p)"
+        text = re.sub(script, lambda found: found[0].replace(index, name[-1]), general.expression)
         return self._assigned(replace(general, name=name, expression=text))
 
     def _is_observable(self, statement: Statement) -> bool:

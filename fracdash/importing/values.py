@@ -23,7 +23,7 @@ _DAYS = {"hour": 1 / 24, "day": 1.0, "week": 7.0, "month": 365 / 12, "year": 365
 _TIME_UNITS = {unit: unit for unit in _DAYS} | {"d": "day", "h": "hour", "hr": "hour", "wk": "week"}
 _TIME_UNITS |= {"y": "year", "yr": "year"}
 _TIME_UNIT = re.compile(rf"(per )?\b({'|'.join(_TIME_UNITS)})s?\b")
-_SHORT_FRACTION = re.compile(r"[\d.e+-]+(?:/(?:[\d.]+|\([\d.*]+\)))?")
+_SHORT_FRACTION = re.compile(r"[\d.e+-]+(?:/(?:[\d.]{1,8}|\([\d.*]+\)))?")
 
 
 def _tidied(expression: str) -> str:

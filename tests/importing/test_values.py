@@ -67,6 +67,11 @@ def test_a_value_as_it_is_printed(printed, value):
         ("β = 0.5 per day, γ = 91.25 per year, S(0) = 99, I(0) = 1", ("Convert them to days",)),
         ("p = {'beta': 0.5, 'gamma': 0.25}\nN = 1_000/10\nI0 = 1\nS0 = N - I0", ()),
         ("Contact Rateβ = 0.500 000\nγ: 0.25\nS(0): 99\nI(0): 1", ()),
+        ("β 5 × 10\n−1 (0.1–0.9) Per day\nγ 1/(4 days) Lasts 4 days\nS\n(0) = 99, I(0) = 1", ()),
+        ("β = 0.5\nInfectious period: 1\nγ\n= 4, S(0) = 99, I(0) = 1", ()),
+        ("β Contact 0.5\nγ Recovery 1\n4\nS(0) = 99, I(0) = 1", ("1/(4)",)),
+        ("β Contact 0.5\n1\nγ Period 4\nS(0) = 99, I(0) = 1", ("1/(4)",)),
+        ("β 0.3, 0.4 & 0.5 Assumed\nγ−1 Period 4\nS(0) = 99, I(0) = 1", ("0.5",)),
         ("β\t0.5\nγ\t0,25\nS(0)\t99\nI(0)\t1", ()),
         ("name,value\nbeta,0.5\ngamma,0.25\nS0,99\nI0,1", ()),
         ("name;value\nbeta;0,5\ngamma;0,25\nS0;99\nI0;1", ()),
@@ -117,6 +122,11 @@ def test_descriptions_become_labels_and_units_the_time_unit(table):
 def test_values_raised_to_the_order_give_their_bases():
     assert given(reading_of(r"D^\alpha S = -k^\alpha S \\ k^\alpha & Decay & $0.3^\alpha$")) == {"k": 0.3}
     assert given(reading_of("Dα S = −kα1 S\nkα1 Decay 0.3α")) == {"k1": 0.3}
+
+
+@pytest.mark.parametrize("row", ["β dose that gives 50% chance of illness", "β 1/(2 N) for 3", "β Rate of stage 2 cases"])
+def test_a_number_in_a_description_is_no_value(row):
+    assert given(reading_of(SI + row)) == {}
 
 
 def test_doubtful_numbers_are_asked_about():

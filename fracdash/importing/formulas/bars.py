@@ -98,13 +98,13 @@ class Bars:
         if ends and (usual := self._usual_reading(gap, statement)):
             return usual
         readings = self._readings(gap, ends)
-        known = next((label for label in readings if label in self._answered), None)
+        known = next((label for label in readings if _shared(label) in self._answered), None)
         key = f"bar {shown(gap.term)} {shown(gap.after[:1])}"
         question = f"A fraction's bar or a script may be lost before {quoted(shown(gap.after[:6]))}. "
         question += "What was printed? If none fits, add / and brackets to the text."
         label = known or list(readings)[self._dialogue.ask(key, question, readings, statement.place)]
         if not known and " over " in label and self._dialogue.is_answered(key):
-            self._answered.add(label)
+            self._answered.add(_shared(label))
         return readings[label]
 
     def _is_numerator(self, after: Sequence[Token]) -> bool:
@@ -145,6 +145,12 @@ class Bars:
             name = f"{last.text}_{first.text}"
             readings[f"The name {name}"] = _Reading(1, 1, [last._replace(text=name)])
         return readings
+
+
+def _shared(label: str) -> str:
+    """A denominator that is a sum is likely the same under every numerator."""
+    above, _, below = label.partition(" over ")
+    return below if "+" in below and "+" not in above else label
 
 
 def _unsigned(tokens: Sequence[Token]) -> list[Token]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from fracdash.budget import afford
 from fracdash.errors import quoted
 from fracdash.importing.dialogue import Dialogue
-from fracdash.importing.names import NAME, is_prose, prose_in
+from fracdash.importing.names import NAME, is_prose, outside_brackets, prose_in
 from fracdash.importing.paper.left_sides import REACH, Derivative, Named, derivative_in, named_in
 from fracdash.importing.paper.rows import Row
 from fracdash.importing.statements import MAX_STATEMENTS, Place, too_many
@@ -109,7 +109,11 @@ class Clauses:
         row = self.row_at(start)
         if not (lead and self._states):
             return lead
-        if re.match(r"[-+*/)]", lead):
+        if (
+            re.match(r"[*/)]", lead)
+            or (not row.is_typeset and re.search("[-+] ", outside_brackets(lead)))
+            or lead[0] in "-+"
+        ):
             return ""
         question = f"Does {quoted(lead)} multiply the derivative, or end the equation before?"
         choices = ("It multiplies the derivative", "It ends the equation before")

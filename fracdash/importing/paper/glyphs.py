@@ -3,6 +3,7 @@
 import re
 
 from fracdash.importing.dialogue import Dialogue
+from fracdash.importing.names import prose_in
 from fracdash.importing.statements import Place, refusal
 
 # TeX's large brackets have no place in Unicode, and come out as their numbers in the font.
@@ -18,9 +19,10 @@ _CAPITALS = {"3": "Λ", "5": "Π", "8": "Φ", "9": "Ψ"}
 _MAY_BE_CAPITAL = re.compile(r"(?:\bdt\s*|\(t\) ?|[Ṡ˙\u0307].{0,3})=\s*([3589])[a-z]? ?−")
 # TeX's prime comes out as 0, and its subscript after it.
 _ZERO_FOR_PRIME = re.compile(
-    r"(?m)((?:^|(?<=, ))[ {]*[A-Za-z]) ?0(?=\s?\w{0,2}\s?(?:\( ?t ?\))?\s?=\s?(?![\d.]+ ?(?:[,;]|$)))"
+    r"(?m)((?:^|(?<=, ))[ {]*[A-Za-z]\s?)0(?=\s?\w{0,2}\s?(?:\( ?t ?\))?\s?=\s?(?![\d.]+ ?(?:[,;]|$)))"
 )
 _OTHER_DERIVATIVE = re.compile(r"d ?t\b|(?:^|\s)[CD] ?[\^α-ω\n ]\s?\w+ ?(?:\(t\))? ?=|['′˙\u0307Ṡ]|->")
+_BETWEEN_EMPTY_LINES = re.compile(r"(?<=[^\s,.;=])(?<!\d\)) ?\n ?\n((?=\w)(?:[^=\n,]{1,80}\n){1,8}) ?\n")
 _ITALIC = re.compile("[\U0001d434-\U0001d467]")
 
 
@@ -39,7 +41,8 @@ def with_signs_restored(text: str, dialogue: Dialogue) -> str:
     if _ITALIC.search(text):
         text = "\n".join(_with_nu(line, number, dialogue) for number, line in enumerate(text.split("\n"), 1))
     text = re.sub(r"(?m)^ *([˙¯ˆ˜]) *\n", r"\n\1", text)  # an accent may come a line before its letter
-    return _with_capital(_with_primes(text, dialogue), dialogue)
+    text = _with_primes(text, dialogue)
+    return _with_capital(_BETWEEN_EMPTY_LINES.sub(lambda lines: _bracketed(lines, dialogue), text), dialogue)
 
 
 def _place(found: re.Match[str]) -> Place:
@@ -74,6 +77,13 @@ def _with_primes(text: str, dialogue: Dialogue) -> str:
         return text
     dialogue.note("A 0 after a compartment's letter is this PDF's prime.", _place(found[0]))
     return _ZERO_FOR_PRIME.sub(r"\1'", text)
+
+
+def _bracketed(lines: re.Match[str], dialogue: Dialogue) -> str:
+    is_sum = re.search("[+−]", lines[1]) and not prose_in(lines[0])
+    question = "A PDF's large brackets may come out as empty lines. Are those inside the equations brackets?"
+    is_kept = not is_sum or dialogue.ask("empty lines", question, ("Yes", "No"), _place(lines))
+    return lines[0] if is_kept else f"\n(\n{lines[1]})\n"
 
 
 def _with_capital(text: str, dialogue: Dialogue) -> str:

@@ -224,6 +224,8 @@ class _Writer:
 
     def _pass_over(self, name: str, stream: Stream) -> None:
         count = known.LOOKS.get(name, 1)
+        if re.match(r"<[-+\d,]+>", stream.ahead(_LENGTH_ITEMS)):  # on which of Beamer's slides it shows
+            stream.optional("<>")
         if count or name == "operatorname":
             stream.take("*")
         if count or name in ("makecell", "shortstack", "addlinespace") or name.endswith("rule"):

@@ -45,6 +45,7 @@ LOOKS: dict[str, int] = {
     **_all("text textrm textit textbf textsf texttt textsc textup textnormal emph mbox hbox underline", 0),
     **_all("mathop mathord mathrel mathbin boxed lefteqn smash num si unit makecell shortstack thead", 0),
     **_all("allowdisplaybreaks displaybreak smallskip medskip bigskip relax protect strut boldmath", 0),
+    **_all("alert only uncover onslide visible pause", 0),
     **_all("addlinespace xspace allowbreak mathclap shoveleft shoveright MoveEqLeft arraybackslash", 0),
     **_all("label tag hspace vspace phantom hphantom vphantom color textcolor cline cmidrule noalign", 1),
     **_all("rowcolor cellcolor footnote usepackage documentclass scalebox url href intertext", 1),

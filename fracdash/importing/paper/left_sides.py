@@ -38,7 +38,7 @@ _SCRIPTS = rf"(?: ?_(?:\w+(?=[\s^(])|[t0*]))?(?P<order> ?{_RAISED})?(?: ?_(?:\w+
 _DERIVATIVES = [
     re.compile(pattern + r"\s*\Z")
     for pattern in (
-        rf"{_MARKS}(?:\((?=d\w+(?:\(t\))?\)/))?[dD∂](?P<order>{_ORDER})? ?{_BRACKETED}{_BY_TIME}",
+        rf"{_MARKS}(?:\((?=d\w+(?:\(t\))?\)/))?[dD∂](?P<order>{_ORDER})? ?{_BRACKETED}{_BY_TIME}(?: ?\(t\))?",
         rf"{_MARKS}[dD∂](?P<order>{_ORDER})?{_BY_TIME}\s*{_BRACKETED}",
         rf"{_MARKS}(?:[D∂]|d(?=_t))(?= ?[_^]){_SCRIPTS}\s*{_BRACKETED}",
         rf"{_MARKS}D\s?{_LIMITS}?\s?(?P<order>{_BROUGHT_DOWN})\s*(?:{_LIMITS}|[Cc] )?\s*{_BRACKETED}",
@@ -54,7 +54,7 @@ SYMBOL = rf"{NAME}(?: ?')?(?: ?\^ ?(?:\( ?\w+ ?\)|{LETTER}|\*))?"
 _NAMED = re.compile(
     rf"(?:(?P<word>new|history) )?(?P<over>1 ?/ ?|\(\(1\)/\( ?)?(?P<name>{LETTER} [a-z](?= ?\(0\))|"
     rf"{SYMBOL})(?(over) ?\){{0,2}})"
-    r"(?P<inverse> ?\^ ?\(?-1\)?)?(?: ?\((?P<arguments>(?:[\w ,;]|\(t\))+)\))?\s*\Z"
+    r"(?P<inverse> ?\^ ?\(?-1\)?|-1)?(?: ?\((?P<arguments>(?:[\w ,;]|\(t\))+)\))?\s*\Z"
 )
 
 

@@ -1,7 +1,7 @@
 """A value as it is printed, with its separators, its unit, its range and its source."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from fracdash.importing.names import GREEK_LETTER, NAME, is_prose
@@ -22,7 +22,7 @@ _RANGE = re.compile(
     rf"([\[(])? ?({_SCALED})(?(1) ?(?:[-,~]|to) ?| ?(?:[-~]|to) ?)({_SCALED})(?(1) ?[\])])(?! "
     rf"?[-+*^\d.]| ?/ ?\d)"
 )
-_LIST = re.compile(rf"{_SCALED}(?:(?:,? (?:and|or) |[,;] ?| ){_SCALED}(?![\d.]* ?[-*/^=]|[\d.]*\w))+")
+_LIST = re.compile(rf"{_SCALED}(?:(?:,? (?:and|or|&) |[,;] ?| ){_SCALED}(?![\d.]* ?[-*/^=]|[\d.]*\w))+")
 _TOKEN = re.compile(rf" *({NUMBER}|[-+*/^()]|(?:ln|log|exp|sqrt)(?= ?\())")
 _RAISED = re.compile(rf" ?\^ ?\(? ?({GREEK_LETTER}|[a-z])(?!\w) ?\)?|(α)(?= ?[(,;]|$)")
 _MULTIPLES = {"%": "/100", "percent": "/100", "per cent": "/100", "thousand": "*1e3", "million": "*1e6"}
@@ -34,6 +34,8 @@ _UNIT = re.compile(
     rf"?\^?\(?-?\d\)?)?\)?)+",
     re.IGNORECASE,
 )
+_UNIT_BELOW = re.compile(r" ?/ ?\(([\d.*x ]+) (day|week|month|year)s?\)")
+_SPAN_AFTER = re.compile(r" ?[(\[][\d.][^()\[\]a-df-z]*[)\]]")
 _ASIDE = re.compile(rf"[(\[] ?(?:{NUMBER} ?(?:[-,%]|to)|\d{{1,4}}[a-z]?[)\]]|\d\.\d+\)|1/[a-z]{{3}})")
 
 
@@ -47,6 +49,13 @@ class Quantity(NamedTuple):
 
 
 NO_VALUE = Quantity(("",))
+
+
+def either(quantities: Sequence[Quantity]) -> Quantity:
+    if len(quantities) < 2:
+        return quantities[0] if quantities else NO_VALUE
+    values = tuple(value for quantity in quantities for value in quantity.values)
+    return Quantity(values, next(filter(None, (quantity.unit for quantity in quantities)), ""))
 
 
 def valued(symbol: Named, quantity: Quantity, label: str, place: Place) -> list[Statement]:
@@ -76,6 +85,7 @@ class Quantities:
         """None for a formula, which goes on with an operator or with one of the `names`."""
         text = CITATION.sub(" ", printed[:_LONGEST_VALUE]).strip().lstrip("≈~ ")
         text = re.sub(r"(?<=\d)\.(?= ?[-+*/^)]|[eE][-+]?\d)", "", text)  # as in 1./7
+        text = _UNIT_BELOW.sub(r"/(\1) per \2", text)
         text = re.sub(r"(?<=[\d)]) ?[x*] ?(?=\d)", "*", text)
         text = _SPACED_DECIMALS.sub(
             lambda number: number[0].replace(" ", ""), re.sub(r"(?<=\d)_(?=\d{3})", "", text)
@@ -87,6 +97,16 @@ class Quantities:
         is_doubtful = self._may_have_decimal_commas and re.match(r"[1-9]\d{0,2},(?!000)\d{3}(?![\d,])", text)
         other = self._read(text.replace(",", ".", 1), names) if is_doubtful else None
         return quantity._replace(values=quantity.values + other.values) if quantity and other else quantity
+
+    def over(self, above: Quantity, line: str) -> Quantity | None:
+        """A bare number and the one that begins the next line may be a fraction."""
+        is_bare = re.fullmatch(NUMBER, above.values[0]) and not (
+            above.values[1:] or above.unit or above.rest.strip()
+        )
+        below = self.read(line) if is_bare and not re.fullmatch(r" ?(\(\d[\d.]*\)|1) ?", line) else None
+        return below and below._replace(
+            values=(f"{above.values[0]}/({below.values[0]})", *above.values), is_range=False
+        )
 
     def _read(self, text: str, names: Collection[str]) -> Quantity | None:
         values, rest, is_range = _leading_values(with_exponents(text))
@@ -108,6 +128,7 @@ class Quantities:
             rest = f" per{rest}" if multiple[2] and re.match(r" (day|week|month|year)", rest) else rest
         if not _ends_a_value(rest, names):
             return None
+        rest = rest[span.end() :] if (span := _SPAN_AFTER.match(rest)) else rest
         unit = _UNIT.match(rest)
         return Quantity(
             tuple(values), unit_in(unit[0]) if unit else "", rest[unit.end() if unit else 0 :], is_range

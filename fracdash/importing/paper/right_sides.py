@@ -51,7 +51,7 @@ def without_equation_number(line: str) -> str:
 
 
 def right_side(text: str, names: Collection[str], is_equation: bool) -> RightSide:
-    expression, length, depth, is_closed = "", 0, 0, False
+    expression, length, depth, is_closed, last = "", 0, 0, False, ""
     dropped: list[str] = []
     for found in re.finditer(r"[^\n]+", text):
         uncited = CITATION.sub(lambda citation: " " * len(citation[0]), found[0])
@@ -64,11 +64,11 @@ def right_side(text: str, names: Collection[str], is_equation: bool) -> RightSid
         if expression and not _goes_on(line, names, is_joined, is_closed, depth):
             break
         # A large bracket comes on a line of its own, and is no sign of a fraction.
-        is_by_bracket = body in ("(", "[") or (expression[-2:] in (" )", " ]") and body[:1] != "N")
+        is_by_bracket = body in ("(", "[") or (last in (")", "]") and body[:1] != "N")
         end, depth = _end_of(line, depth, names)
         expression += " " if is_by_bracket or (is_joined and not wants_more) else "\n"
         expression, length = (expression + " ".join(line[:end].split())).strip(), found.start() + end
-        is_closed = end < len(line)
+        is_closed, last = end < len(line), body
         dropped += [
             *CITATION.findall(found[0][:end]),
             "" if is_closed else uncited[len(line) :].strip(" \t,;."),

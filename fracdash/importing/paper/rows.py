@@ -16,6 +16,10 @@ ACCENTS = {"\u0304": "bar", "\u0305": "bar", "\u0302": "hat", "\u0303": "tilde"}
 
 _LOOSE_ACCENTS = {"¯": "\u0304", "ˉ": "\u0304", "ˆ": "\u0302", "˜": "\u0303", "˙": "\u0307", "¨": "\u0308"}
 _LOOSE = "".join(_LOOSE_ACCENTS)
+# A viewer may break the line after a subscript, or before an exponent or a prime.
+_SPLIT_AT_A_SCRIPT = re.compile(
+    r"\w ?\n ?(?:\( ?[0t] ?\)|')|(?:[×·x] ?|[=\s])10 ?\n[-−–] ?\d\d?(?![\d.])|× ?10 ?\n\d\d?(?![\d.])"
+)
 _TYPED_STAR = re.compile(rf"(?<={LETTER})\*(?= [-+−] | ?[)/=,]|\(t\)| ?$)")
 _STAR = re.compile(rf"(?<={LETTER}|\d)[∗⋆]")
 
@@ -34,7 +38,13 @@ class Row(NamedTuple):
 
 def printed_rows(text: str, dialogue: Dialogue) -> list[Row]:
     lines = enumerate(with_signs_restored(text, dialogue).split("\n"), 1)
-    rows = [Row(line.partition("#")[0], Place(number, number)) for number, line in lines]
+    rows: list[Row] = []
+    for number, line in lines:
+        line = line.partition("#")[0]
+        if rows and _SPLIT_AT_A_SCRIPT.search(f"{rows[-1].text[-20:]}\n{line[:20]}"):
+            rows[-1] = Row(rows[-1].text.rstrip() + line.lstrip(), Place(rows[-1].place.first, number))
+        else:
+            rows.append(Row(line, Place(number, number)))
     return [row._replace(text=plain_row(row, dialogue)) for row in rows]
 
 

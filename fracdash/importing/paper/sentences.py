@@ -13,12 +13,12 @@ from fracdash.importing.paper.own_lines import own_lines
 from fracdash.importing.paper.quantities import AT_THE_START, NUMBER, Quantities, Quantity, valued
 from fracdash.importing.paper.right_sides import right_side, without_equation_number
 from fracdash.importing.paper.rows import Row
-from fracdash.importing.paper.tables import Tables, label_from
-from fracdash.importing.reach import check_within_reach
+from fracdash.importing.paper.tables import Tables
+from fracdash.importing.paper.entries import Symbols, label_from
+from fracdash.importing.reach import check_commands, check_within_reach
 from fracdash.importing.statements import Place, Statement
 
 _VECTOR = re.compile(rf"\s*[(\[] ?{NUMBER}(?: ?[,;] ?{NUMBER})+ ?[)\]]")
-_UNDER_A_BAR = re.compile(rf" ?{NUMBER}(?: ?\* ?{NUMBER})*")
 _SUMMAND = rf"{NAME} ?(?:\(t\) ?)?"
 _TOTAL_LAST = re.compile(rf"(?<!\w)((?:{_SUMMAND}\+ ?)+{_SUMMAND})= ?({NAME})(?: ?\(t\))?(?! ?[-+*/\w(])")
 _LONGEST_STRAY = 400  # characters that are looked at
@@ -46,9 +46,13 @@ class _Sentences:
         if self._is_flattened(found):
             found = [replace(s, spelling="flattened") if s.spelling == "printed" else s for s in found]
         formulas = " ".join(s.expression for s in found if s.spelling != "exact")
-        listed, strays = Tables(formulas, self._names, self._quantities, self._dialogue).read(self._unread)
+        listed, strays = Tables(Symbols(formulas, self._names), self._quantities, self._dialogue).read(
+            self._unread
+        )
         if not any(statement.kind in ("equation", "flow") for statement in found):
             check_within_reach(self._text, None, whole=True)
+            for row in (row for row in self._unread if "=" in row.text):
+                check_commands(row.text.partition("=")[0], row.place)
         return [*found, *listed, *(statement for row in strays for statement in self._stray(row))]
 
     def _is_flattened(self, found: Sequence[Statement]) -> bool:
@@ -127,16 +131,25 @@ class _Sentences:
         quantity = self._quantities.read(line.replace("\t", ", "), self._names)
         if quantity is None:
             return None
-        if re.fullmatch(r" ?[\d.]+ ?", line) and (under := _UNDER_A_BAR.match(following)):
-            quantity = quantity._replace(values=(f"{line.strip()}/({under[0].strip()})", *quantity.values))
-            length += 1 + len(following)
+        if over := self._quantities.over(quantity, following):
+            quantity, length = over, length + 1 + len(following)
         before = re.split(r"[\n=,;.]", self._text[max(clause.start - REACH, 0) : clause.start])[-1]
         labels = (label_from(words) for words in (_description(quantity.rest), before))
         is_cell = "\t" in line + before
         label = next((label for label in labels if is_cell or _describes(label)), "")
-        return valued(
-            left, quantity, label, self._clauses.place(clause.start, clause.equals + length)
-        ), length
+        place = self._clauses.place(clause.start, clause.equals + length)
+        return [
+            s for symbol in self._as_printed(left, clause) for s in valued(symbol, quantity, label, place)
+        ], length
+
+    def _as_printed(self, left: Named, clause: Clause) -> list[Named]:
+        """Under a 1 on the line before, a name may be the denominator of 1/γ."""
+        if not re.search(
+            r"(?:^|[\n:,]|[a-z]{2} ) ?1\n\Z", self._text[max(clause.start - 8, 0) : clause.start]
+        ):
+            return [left]
+        is_alone = "\n" in self._text[clause.start : clause.equals]
+        return [left._replace(is_inverse=True), *([] if is_alone else [left])]
 
     def _leave(self, start: int, end: int, follows_equation: bool) -> None:
         for line in re.finditer(r"[^\n]+", self._text[start:end]):
