@@ -113,11 +113,6 @@ class Gathered:
         others = {s.name for s in self.rates} - {name}
         if equation is None or not names_in(formula.expression) & others:
             return equation is not None
-        if re.fullmatch(rf"{NAME}(\+{NAME})+", re.sub(r"\s|\(t\)", "", formula.expression)):
-            self._dialogue.note(
-                f"{name} is a sum of compartments, so its own equation is left out.", equation.place
-            )
-            return False
         question = (
             f"{name} has an equation, and also the formula {quoted(formula.expression)}. Which is used?"
         )
@@ -148,10 +143,10 @@ class Gathered:
 
     def _in_the_form_used(self, name: str) -> str:
         """A table may have ε, or epsilon, for the ϵ of the equations."""
-        letter, *rest = with_greek_letter(name)
+        letter, rest = with_greek_letter(name)[0], with_greek_letter(name)[1:]
         other = _OTHER_FORM.get(letter)
         is_used = letter in self._right_sides or name in self._spelled
-        return other + "".join(rest) if other and other in self._right_sides and not is_used else name
+        return other + rest if other and other in self._right_sides and not is_used else name
 
     def _compartment_started(self, statement: Statement) -> str | None:
         """S for S0, unless that is a parameter, or R0 a reproduction number."""

@@ -644,3 +644,8 @@ def test_limits(text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
     assert time.process_time() - start < 5
+
+
+def test_a_value_that_a_condition_changes_is_not_one_set_twice():
+    text = "function f!(du,u,p,t)\n b = 0.5\n t > 10 && (b = 0.1)\n du[1] = -b*u[1]\nend\nu0 = [1.0]"
+    assert sorted(parameter.value for parameter in import_model(text).parameters.values()) == [0.1, 0.5]

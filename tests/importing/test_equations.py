@@ -75,6 +75,9 @@ def test_a_derivative_in_any_usual_spelling(left):
         "S → I: 2 β S I/2\nI ->: γ I²/I",
         "(1) dS/dt = -βSI dI/dt = βSI - γI, t > 0",
         "⎧ dS/dt = -β.S.I,\n⎩ dI/dt = β.S.I - γ.I\nwhere β is the contact rate.",
+        "S\x02\n(t) = −βSI\nI\x02\n(t) = βSI − γI",
+        "S\n0\n(t) = dS(t)/dt = −βSI\nI\n0\n(t) = dI(t)/dt = βSI − γI",
+        "dS\ndt\n21 = −βSI\ndI\ndt\n22 = βSI − γI",
         "S\n0 = −βSI\nI\n0 = βSI − γI",
         "dS\ndt (t) = −βS\n(t)I(t)\ndI\ndt (t) = βSI − γI",
         r"S' = -\textcolor<2->{red}{\textbf<2>{\beta}} SI \\ I' = \beta SI - \alert{\gamma} I",
@@ -128,6 +131,7 @@ def test_the_ways_a_system_is_laid_out(text):
         ("a − bS\n12\nJournal of Things", ("12 is a page",), "a - b*S"),
         ("a +\n\n1 − bI\nK\n\nS", ("Yes", "bI over K"), "a + (1 - b*I/K)*S"),
         ("5 × 10\n−4 S", (), "0.0005*S"),
+        (r"(1 - \VE)\beff(t) S \\ \beff(t) = 2t", ("Read each",), "(1 - V_E)*2*t*S"),
         ("λS, λ = b(I + ηS)", (), "b*(I + η*S)*S"),
         ("f(I)S - f(S(t - 1))\nf(x) = kx/(1 + x)", (), "k*I/(1 + I)*S - k*S(t - 1)/(1 + S(t - 1))"),
         ("g(S, I)\ng(S(t), I(t)) = bS(t)I(t)", (), "b*S*I"),
@@ -226,6 +230,26 @@ def test_a_long_subscript_without_braces_is_one_name_if_a_left_side_has_it():
     assert says(reading_of(text), "-k_12*I_hA", "a*I_h*B")
 
 
+@pytest.mark.parametrize(
+    ("text", "answer", "meant"),
+    [
+        (r"-\frac{dS}{dt} = aS", "It multiplies", "-a*S"),
+        ("- dS/dt = aS", "It is a bullet", "a*S"),
+        ("21 dS/dt = aS", "It is a line", "a*S"),
+        (r"\CaputoD{t}{q}S(t) = a^q S", "Caputo's", "a^α*S"),
+        (r"\Dt{S} = aS", "Atangana", "a*S"),
+    ],
+)
+def test_what_stands_before_a_derivative_or_for_one(text, answer, meant):
+    assert says(reading_of(text, answer), meant)
+
+
+def test_a_total_with_an_equation_of_its_own():
+    text = "dS/dt = -S/N\ndN/dt = -N\ndI/dt = 1\nN = S + I"
+    assert says(reading_of(text, "The formula"), "-S/(S + I)", "1")
+    assert says(reading_of(text, "The equation"), "-S/N", "-N", "1")
+
+
 def test_of_two_systems_one_is_chosen():
     text = "dS/dt = -aS\ndI/dt = aS\nIts fractional form is\nD^α S = -bS\nD^α I = bS"
     assert says(reading_of(text, "2"), "-b*S", "b*S")
@@ -247,14 +271,14 @@ def test_of_two_systems_one_is_chosen():
         (r"S_i' = -S_i\sum_j b_{ij} I_j", "sum"),
         (r"S_{n+1} = S_n - \beta S_n I_n", "discrete"),
         (r"S' = \tan^{-1}(S)", "inverse"),
-        (r"\Caputo{q}S = -S", r"\\Caputo.* not known"),
+        (r"S' = \hill{S}{2}", r"\\hill.* not known"),
         ("S'' = -S", "second"),
         (r"\frac{d^2S}{dt^2} = -S", "second"),
         (r"{}^{RL}D^\alpha S = -S", "Riemann"),
         (r"{}^{FFM}D^{\alpha,\beta} S = -S", "fractal"),
         (r"D^{\alpha(t)} S = -S", "order that varies"),
         ("S' = -f(S, I)\nI' = 1", r"f\(S, I\) is a function that is not defined"),
-        (r"S' = -\rate S", r"\\rate.* not known"),
+        (r"S' = -\rate S", r"does not define \\rate"),
         ("S' = -S\nI' = -S' - I", "derivative"),
         ("dS/dt = -S\ndI/dt = -dS/dt - I", "derivative"),
         ("S' = -S if t > 5", "condition"),

@@ -124,7 +124,9 @@ def test_values_raised_to_the_order_give_their_bases():
     assert given(reading_of("Dα S = −kα1 S\nkα1 Decay 0.3α")) == {"k1": 0.3}
 
 
-@pytest.mark.parametrize("row", ["β dose that gives 50% chance of illness", "β 1/(2 N) for 3", "β Rate of stage 2 cases"])
+@pytest.mark.parametrize(
+    "row", ["β dose that gives 50% chance of illness", "β 1/(2 N) for 3", "β Rate of stage 2 cases"]
+)
 def test_a_number_in_a_description_is_no_value(row):
     assert given(reading_of(SI + row)) == {}
 

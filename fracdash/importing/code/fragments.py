@@ -143,8 +143,10 @@ def _of_single_equations(reader: Reader, functions: list[Function]) -> list[Run]
 
 def complete(run: Run, reader: Reader, dialogue: Dialogue) -> None:
     """Give a run that no solver starts its initial values and its end, from names such as y0 and tspan."""
-    for symbol in v.reached(run.right_sides):
-        _ask_if_set_twice(symbol, dialogue)
+    used = list(v.reached(run.right_sides))
+    for symbol in used:
+        if not any(symbol.replaces is other for other in used):  # both hold, each at its own time
+            _ask_if_set_twice(symbol, dialogue)
     variables, states = reader.root.variables, [state.name for state in run.states]
     offered = {name: value for name, value in variables.items() if _INITIAL.fullmatch(name)}
     listed = {

@@ -137,10 +137,11 @@ class Bars:
                 above, end
             )
         readings[f"{top} times {shown([first])}"] = gap.joined("*")
-        if first.text.isdigit() and first.text != "1":
+        is_alone = len(first.text) == 1 and gap.is_break and last.kind == "group"
+        if (first.text.isdigit() or is_alone) and first.text != "1":
             readings[f"{top} to the power {first.text}"] = gap.joined("^")
         if first.text.isdigit() and gap.is_break:
-            readings[f"{first.text} is a page's number"] = _Reading(0, 1, [])
+            readings[f"{first.text} is a page's or a line's number"] = _Reading(0, 1, [])
         if last.kind == "word" and last.text not in self._compartments and 0 < len(first.text) < 3:
             name = f"{last.text}_{first.text}"
             readings[f"The name {name}"] = _Reading(1, 1, [last._replace(text=name)])

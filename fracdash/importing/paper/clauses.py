@@ -74,12 +74,17 @@ class Clauses:
         follows_on_line = after_last > line_start
         lead = _lead(self.text[max(line_start, after_last) : start], not follows_on_line)
         if isinstance(left, Derivative):
-            factor = "" if follows_on_line else self._factor(lead, start)
-            self.found.append(
-                Clause(left, self.text.rfind(factor, 0, start) if factor else start, equals, factor)
-            )
+            factor = lead if not follows_on_line and self._multiplies(lead, start) else ""
+            is_taken = factor or (not follows_on_line and (lead == "-" or lead.isdigit()))
+            start = self.text.rfind(lead, 0, start) if is_taken else start
+            self.found.append(Clause(left, start, equals, "(-1)" if factor == "-" else factor))
             self._states.add(left.name)
-        elif not lead or self.text[start] == "(" or (follows_on_line and self._runs_on(left, start)):
+        elif (
+            not lead
+            or (lead == "-" and not follows_on_line)
+            or self.text[start] == "("
+            or (follows_on_line and self._runs_on(left, start))
+        ):
             self.found.append(Clause(left, start, equals))
 
     def _is_primed_name(self, written: str, equals: int) -> bool:
@@ -104,20 +109,21 @@ class Clauses:
             f"begins {left.name}", question, choices, place
         )
 
-    def _factor(self, lead: str, start: int) -> str:
-        """What multiplies a derivative, such as σ^(α − 1). In a PDF it may end the equation before."""
+    def _multiplies(self, lead: str, start: int) -> bool:
+        """Whether `lead` is a factor of the derivative, such as σ^(α − 1), and no end of the equation before."""
         row = self.row_at(start)
-        if not (lead and self._states):
-            return lead
-        if (
-            re.match(r"[*/)]", lead)
-            or (not row.is_typeset and re.search("[-+] ", outside_brackets(lead)))
-            or lead[0] in "-+"
-        ):
-            return ""
-        question = f"Does {quoted(lead)} multiply the derivative, or end the equation before?"
-        choices = ("It multiplies the derivative", "It ends the equation before")
-        return lead if row.is_typeset or not self._dialogue.ask("lead", question, choices, row.place) else ""
+        if lead == "-" or (lead.isdigit() and not row.is_typeset):
+            other = "It is a bullet" if lead == "-" else "It is a line's number"
+        elif not (lead and self._states):
+            return bool(lead)
+        elif lead[0] in "-+*/)" or (not row.is_typeset and re.search("[-+] ", outside_brackets(lead))):
+            return False
+        elif row.is_typeset:
+            return True
+        else:
+            other = "It ends the equation before"
+        question = f"What is the {quoted(lead)} before a derivative?"
+        return bool(self._dialogue.ask(other, question, (other, "It multiplies the derivative"), row.place))
 
 
 def _lead(text: str, begins_line: bool) -> str:
@@ -125,7 +131,7 @@ def _lead(text: str, begins_line: bool) -> str:
     *earlier, text = _BEFORE_A_STATEMENT.split(text)
     prose = prose_in(text)
     text = text.rpartition(prose[-1])[2] if prose else text
-    is_bullet = (begins_line or earlier or prose) and re.fullmatch(r"[\s*>(\[`-]*|\s*\d\)\s*", text)
+    is_bullet = (begins_line or earlier or prose) and re.fullmatch(r"[\s*>(\[`]*|-\s+[*`]+|\s*\d\)\s*", text)
     return "" if is_bullet else text.strip()
 
 

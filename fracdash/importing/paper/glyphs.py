@@ -19,7 +19,7 @@ _CAPITALS = {"3": "Λ", "5": "Π", "8": "Φ", "9": "Ψ"}
 _MAY_BE_CAPITAL = re.compile(r"(?:\bdt\s*|\(t\) ?|[Ṡ˙\u0307].{0,3})=\s*([3589])[a-z]? ?−")
 # TeX's prime comes out as 0, and its subscript after it.
 _ZERO_FOR_PRIME = re.compile(
-    r"(?m)((?:^|(?<=, ))[ {]*[A-Za-z]\s?)0(?=\s?\w{0,2}\s?(?:\( ?t ?\))?\s?=\s?(?![\d.]+ ?(?:[,;]|$)))"
+    r"(?m)((?:^|(?<=, ))[ {]*[A-Za-z]\s?)[0\x01-\x08](?=\s?\w{0,2}\s?(?:\( ?t ?\))?\s?=\s?(?![\d.]+ ?(?:[,;]|$)))"
 )
 _OTHER_DERIVATIVE = re.compile(r"d ?t\b|(?:^|\s)[CD] ?[\^α-ω\n ]\s?\w+ ?(?:\(t\))? ?=|['′˙\u0307Ṡ]|->")
 _BETWEEN_EMPTY_LINES = re.compile(r"(?<=[^\s,.;=])(?<!\d\)) ?\n ?\n((?=\w)(?:[^=\n,]{1,80}\n){1,8}) ?\n")
@@ -41,7 +41,9 @@ def with_signs_restored(text: str, dialogue: Dialogue) -> str:
     if _ITALIC.search(text):
         text = "\n".join(_with_nu(line, number, dialogue) for number, line in enumerate(text.split("\n"), 1))
     text = re.sub(r"(?m)^ *([˙¯ˆ˜]) *\n", r"\n\1", text)  # an accent may come a line before its letter
-    text = _with_primes(text, dialogue)
+    text = re.sub(
+        r"(?m)(?<=^dt\n)\d{1,4} (?==)", "", _with_primes(text, dialogue)
+    )  # a manuscript's line number
     return _with_capital(_BETWEEN_EMPTY_LINES.sub(lambda lines: _bracketed(lines, dialogue), text), dialogue)
 
 
@@ -73,9 +75,10 @@ def _with_nu(line: str, number: int, dialogue: Dialogue) -> str:
 
 def _with_primes(text: str, dialogue: Dialogue) -> str:
     found = list(_ZERO_FOR_PRIME.finditer(text))
-    if len(found) < 2 or _OTHER_DERIVATIVE.search(text):
+    is_chained = all(re.match(r"[^=]*= ?d\w+(\(t\))?/dt", text[each.end() :][:30]) for each in found)
+    if len(found) < 2 or (_OTHER_DERIVATIVE.search(text) and not is_chained):
         return text
-    dialogue.note("A 0 after a compartment's letter is this PDF's prime.", _place(found[0]))
+    dialogue.note("What follows each compartment's letter is this PDF's prime.", _place(found[0]))
     return _ZERO_FOR_PRIME.sub(r"\1'", text)
 
 

@@ -1,12 +1,12 @@
 """From LaTeX to rows of plain text, in which every fraction and script is still explicit."""
 
 import re
-from collections import defaultdict
 from collections.abc import Sequence
 
 from fracdash.importing.dialogue import Dialogue
 from fracdash.importing.names import LETTER
 from fracdash.importing.paper import latex_commands as known
+from fracdash.importing.paper.latex_doubts import styled, unknown, unstyled, with_doubts_settled
 from fracdash.importing.paper.latex_source import Commands, Item, Stream, parsed, source_of
 from fracdash.importing.paper.piecewise import piecewise
 from fracdash.importing.paper.rows import DOT, Row, plain_row
@@ -22,7 +22,6 @@ _UNBRACED_ON_THE_LEFT = re.compile(
 _MOST_UNBRACED = 200  # each is a pass over the text
 _MARKS = {"*": "star", "**": "starstar", "°": "o", "∞": "inf", "+": "plus", "-": "minus"}
 _DOT_ABOVE = "\u0307"
-_OPEN, _CLOSE = "⟦", "⟧"  # around a letter of another alphabet, until it is known whether it stands apart
 
 
 def is_latex(text: str) -> bool:
@@ -32,7 +31,7 @@ def is_latex(text: str) -> bool:
 def latex_rows(text: str, dialogue: Dialogue) -> list[Row]:
     writer = _Writer(Commands(), 0)
     writer.write(parsed(_with_subscripts_braced(text)))
-    rows = _with_alphabets_settled(writer.finished(), dialogue)
+    rows = with_doubts_settled(writer.finished(), dialogue)
     return [row._replace(text=re.sub(" +", " ", plain_row(row, dialogue))) for row in rows]
 
 
@@ -41,28 +40,6 @@ def _with_subscripts_braced(text: str) -> str:
     for name, script in set(_UNBRACED_ON_THE_LEFT.findall(text)[:_MOST_UNBRACED]):
         text = re.sub(rf"{name}_{script}(?![a-z])", f"{name}_{{{script}}}", text)
     return re.sub(r"(?<=[A-Za-z}])_([A-Za-z\d]\d+)(?![.\w])", r"_{\1}", text)
-
-
-def _with_alphabets_settled(rows: list[Row], dialogue: Dialogue) -> list[Row]:
-    """A calligraphic R is the plain one, unless the text has both."""
-    styled = re.compile(rf"{_OPEN}(\w+):(\w){_CLOSE}(?:_(\w+))?")
-    formulas = " ".join(row.text.partition("=")[2] for row in rows)
-    plain = set(
-        re.findall(r"(?=([A-Z](?:_\w+)?))", re.sub(r"\b[A-Z][a-z]{2,}", "", styled.sub(" ", formulas)))
-    )
-    alphabets: dict[str, set[str]] = defaultdict(set, {name: {""} for name in plain})
-    for alphabet, letter, subscript in styled.findall(formulas):
-        alphabets[f"{letter}_{subscript}".rstrip("_")].add(alphabet)
-
-    def settled(found: re.Match[str], place: Place) -> str:
-        name = f"{found[2]}_{found[3] or ''}".rstrip("_")
-        question = f"{name} is printed in more than one typeface. Do they stand for the same?"
-        is_apart = len(alphabets[name]) > 1 and dialogue.ask(
-            f"typeface {name}", question, ("The same", "Different"), place
-        )
-        return f"{found[2]}_{found[1]}{found[3] or ''} " if is_apart else name
-
-    return [row._replace(text=styled.sub(lambda found: settled(found, row.place), row.text)) for row in rows]  # noqa: B023
 
 
 class _Writer:
@@ -165,7 +142,7 @@ class _Writer:
         if re.match("t ?-", lower):
             self._put(f"({lower})")
             lower = ""
-        subscript = "".join(re.findall(r"[^\W_]", re.sub(rf"{_OPEN}\w+:", "", lower.replace("*", "star"))))
+        subscript = "".join(re.findall(r"[^\W_]", unstyled(lower).replace("*", "star")))
         self._subscript(subscript)
         if upper:
             self._tail()
@@ -256,8 +233,7 @@ class _Writer:
             self._subscript(known.ACCENTS[name])
             self._put(" ")
         elif name in known.ALPHABETS:
-            styled = rf"{_OPEN}{known.ALPHABETS[name]}:\g<0>{_CLOSE}"
-            self._put(re.sub(r"(?<!_)[A-Z]", styled, self._text_of(stream.argument())))
+            self._put(styled(self._text_of(stream.argument()), known.ALPHABETS[name]))
         elif name in ("underbrace", "overbrace"):
             self._put(f" {self._text_of(stream.argument())} ")
             stream.argument() if stream.take("_^") else None
@@ -271,7 +247,7 @@ class _Writer:
         elif name in ("textsuperscript", "textsubscript"):
             self._scripts("^" if "super" in name else "_", stream)
         elif name not in list("'`\"^~()[]"):
-            self._put(f" \\{name} ")
+            self._put(unknown(name, [self._text_of(argument) for argument in stream.groups()]))
 
     def _environment(self, begins: bool, name: str, stream: Stream) -> None:
         bare = name.rstrip("*")

@@ -128,6 +128,11 @@ class Stream:
         item = self._pending.pop()
         return item.items if item.kind == "group" else (item,)
 
+    def groups(self) -> Iterator[tuple[Item, ...]]:
+        """Those that follow with no space, and are not empty."""
+        while self._pending and self._pending[-1].kind == "group" and self._pending[-1].items:
+            yield self._pending.pop().items
+
     def optional(self, brackets: str = "[]") -> tuple[Item, ...] | None:
         if not self.take(brackets[0]):
             return None
