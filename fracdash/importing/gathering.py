@@ -17,6 +17,7 @@ from fracdash.models.schema import MAX_COMPARTMENTS
 
 _OTHER_FORM = SECOND_FORMS | {first: second for second, first in SECOND_FORMS.items()}
 _START = re.compile(r"(.+?)_?(?:0|init|ini)")
+_FOOTNOTE = re.compile(r"(?<=\))\^([a-z])(?=\)?$)")
 _MOST_CHOICES = 6
 _IN_A_RANGE = ("At the lower end", "In the middle", "At the upper end")
 
@@ -25,8 +26,11 @@ def is_number(statement: Statement) -> bool:
     return not names_in(statement.expression) - {*FUNCTIONS, "ln"} and statement.spelling == "exact"
 
 
-def _unraised(statement: Statement, orders: Collection[str]) -> Statement:
-    """μ^α = 0.1^α gives μ, and so does a description of μ^α. In a PDF they read μα and 0.1α."""
+def _unraised(statement: Statement, orders: Collection[str], named: Collection[str]) -> Statement:
+    """μ^α = 0.1^α gives μ, and so does a description of μ^α. In a PDF they read μα and 0.1α.
+
+    Another letter above a number marks a footnote, unless it is `named` with a value.
+    """
     for order in orders:
         name = statement.name.removesuffix(f"^{order}")
         is_raised = statement.expression.endswith(f"^{order}") and statement.spelling == "exact"
@@ -34,6 +38,9 @@ def _unraised(statement: Statement, orders: Collection[str]) -> Statement:
             name = name[0] + name[1:].replace(order, "", 1)
         if name != statement.name and (is_raised or not statement.expression):
             return replace(statement, name=name, expression=statement.expression.removesuffix(f"^{order}"))
+    footnote = _FOOTNOTE.search(statement.expression) if statement.spelling == "exact" else None
+    if footnote and footnote[1] not in (*orders, *named):
+        return replace(statement, expression=_FOOTNOTE.sub("", statement.expression))
     return statement
 
 
@@ -45,7 +52,9 @@ class Gathered:
         self.started_by: dict[str, str] = {}  # S for S0
         self._rivals: dict[tuple[str, str], list[Statement]] = {}
         orders = {s.order for s in statements if s.order[:1].isalpha()} or {"α"}
-        statements = [_unraised(s, orders) for s in statements]
+        named = {s.name for s in statements}
+        is_printed = any(s.spelling != "exact" for s in statements)
+        statements = [_unraised(s, orders, named) for s in statements] if is_printed else statements
         self.superscripted = {s.name for s in statements if "^" in s.name}
         statements = [replace(s, name=plain_name(s.name)) for s in statements]
         self._right_sides = " ".join(s.expression for s in statements if s.kind != "initial")
@@ -86,6 +95,8 @@ class Gathered:
             s for s in given if s.kind == "assignment" and s.expression and s.name not in self.compartments
         )
         self.functions = self._once(s for s in statements if s.kind == "function" and s.name not in ends)
+        for past in (s for s in statements if s.kind == "function" and s.name in ends):
+            dialogue.note(f"This is not read. For a past, write “history {past.name} = …” in t.", past.place)
         self.orders = {s.name: matching(s.order, self.assignments) or s.order for s in self.rates if s.order}
         self.order_names = {order for order in self.orders.values() if order[0].isalpha()}
 

@@ -19,11 +19,15 @@ _ANYWHERE = {
         "a derivative in age or space",
         f"{_ORDINARY} Try age groups.",
     ),
-    r"\bd ?t\b.*\bd ?[WB](?:_\w+|\d)?\b|•W(?!.*=)|\bd ?[WB]\w* ?\( ?t ?\) ?/ ?d ?t(?! ?=)": (
+    r"d ?t\b.*d ?[WB](?:_\w+|\d)?\b|•W(?!.*=)|\bd ?[WB]\w* ?\( ?t ?\) ?/ ?d ?t(?! ?=)": (
         "noise",
         f"{_ORDINARY} Leave out the noise to explore the mean.",
     ),
     r"[∑∏…]": ("a sum or a product over an index", "Write its terms out."),
+    r"\( ?\w*t_?\w*plus ?\)|\bt ?≠": (
+        "pulses that make a compartment jump",
+        "Write a short, high rate with step().",
+    ),
     MATRIX: ("a matrix", "Write one equation for each compartment."),
 }
 _IN_A_RIGHT_SIDE = {
@@ -32,6 +36,7 @@ _IN_A_RIGHT_SIDE = {
     "[\x00-\x08\x0b-\x1f\ufffd\ue000-\uf8ff]": ("a sign that was lost in copying", "Type it in its place."),
 }
 _IN_A_WHOLE_TEXT = {
+    r"[Δ∇](?:_\w+)? ?\^.*=": ("differences in discrete time", f"{_ORDINARY} Paste those."),
     r"_t ?=.*_xx": ("diffusion", f"{_ORDINARY} Try patches."),
     r"^= ?[-+]? ?[-+] ?(\([\d.]+\))?$": (
         "its signs apart from its letters, as some PDFs give them",

@@ -78,6 +78,9 @@ def test_a_derivative_in_any_usual_spelling(left):
         "S\x02\n(t) = −βSI\nI\x02\n(t) = βSI − γI",
         "S\n0\n(t) = dS(t)/dt = −βSI\nI\n0\n(t) = dI(t)/dt = βSI − γI",
         "dS\ndt\n21 = −βSI\ndI\ndt\n22 = βSI − γI",
+        "D^α S + βSI = 0\nD^α I − βSI = −γI",
+        "CDqS(t) = −βSI\nCDqI(t) = βSI − γI",
+        "(_0^C)D_t^α S=-βSI\n(_0^C)D_t^α I=βSI-γI",
         "S\n0 = −βSI\nI\n0 = βSI − γI",
         "dS\ndt (t) = −βS\n(t)I(t)\ndI\ndt (t) = βSI − γI",
         r"S' = -\textcolor<2->{red}{\textbf<2>{\beta}} SI \\ I' = \beta SI - \alert{\gamma} I",
@@ -132,6 +135,12 @@ def test_the_ways_a_system_is_laid_out(text):
         ("a +\n\n1 − bI\nK\n\nS", ("Yes", "bI over K"), "a + (1 - b*I/K)*S"),
         ("5 × 10\n−4 S", (), "0.0005*S"),
         (r"(1 - \VE)\beff(t) S \\ \beff(t) = 2t", ("Read each",), "(1 - V_E)*2*t*S"),
+        ("b cos 2πt + sin(ωt)S", (), "b*cos(2*pi*t) + sin(ω*t)*S"),
+        ("a −\n− b S ×\n× I", (), "a - b*S*I"),
+        ("0·5S − 2·5I", (), "0.5*S - 2.5*I"),
+        ("2·5I", ("It multiplies",), "10*I"),
+        (r"-aS && \text{(susceptible)}", (), "-a*S"),
+        (r"-aS \quad \text{hosts}", (), "-a*S"),
         ("λS, λ = b(I + ηS)", (), "b*(I + η*S)*S"),
         ("f(I)S - f(S(t - 1))\nf(x) = kx/(1 + x)", (), "k*I/(1 + I)*S - k*S(t - 1)/(1 + S(t - 1))"),
         ("g(S, I)\ng(S(t), I(t)) = bS(t)I(t)", (), "b*S*I"),
@@ -208,6 +217,14 @@ def test_the_operator_and_the_orders_come_with_the_derivative():
     assert (ordinary.defaults.alpha, ordinary.parameters["α"].value) == (1, 0.3)
 
 
+def test_an_operator_that_only_the_words_name_is_offered():
+    text = "D^α S = -S, S(0) = 1\nwhere D^α is the Caputo–Fabrizio derivative."
+    assert [import_model(text, answers=[k]).defaults.operator for k in (1, 2)] == [
+        "caputo-fabrizio",
+        "caputo",
+    ]
+
+
 def test_a_rate_that_is_given_case_by_case():
     text = r"\dot y = b(t), \quad b(t) ="
     text += r"\begin{cases} 1 & t < 2 \\ 3 + t, & 2 \le t \le 4 \\ 5 & \text{otherwise} \end{cases}"
@@ -282,7 +299,11 @@ def test_of_two_systems_one_is_chosen():
         ("S' = -S\nI' = -S' - I", "derivative"),
         ("dS/dt = -S\ndI/dt = -dS/dt - I", "derivative"),
         ("S' = -S if t > 5", "condition"),
-        ("dS/dt + μS = 1\ndI/dt = S", "fits nowhere"),
+        ("dS/dt + dI/dt = 1\ndI/dt = S", "more than the derivative"),
+        ("dS = −γSdt + σSdB(t)", "noise"),
+        (r"\Delta^{\nu}S(t) = -S(t + \nu - 1)", "discrete"),
+        ("S' = -S\nS(t^{+}) = (1 - p)S(t)", "pulses"),
+        ("D^α S = -S\nwhere D is the conformable derivative", "conformable, which is out of reach"),
         ("μS + dS/dt = 1", "more than the derivative"),
         ("dS/dt = a(1 - S)) S", "more brackets"),
         ("dS/dt = 0,5 S", "comma"),

@@ -7,7 +7,7 @@ from fracdash.budget import afford
 from fracdash.errors import quoted
 from fracdash.importing.dialogue import Dialogue
 from fracdash.importing.formulas.tokens import Token, group, shown, sign, terms_in, words_in
-from fracdash.importing.names import FUNCTION_NAMES, TOTAL
+from fracdash.importing.names import FUNCTION_NAMES, GAMMAS, TOTAL
 from fracdash.importing.statements import Statement
 
 _MOST_DENOMINATORS = 5  # more buttons than this are not read
@@ -80,10 +80,12 @@ class Bars:
         )
 
     def _may_be_below(self, token: Token, last: Token, statement: Statement) -> bool:
+        if last.text in FUNCTION_NAMES and last.text not in GAMMAS:
+            return False
         if token.kind == "number":
             may_be_subscript = len(last.text) == 1 and token.text.isdigit()
             return statement.spelling != "typeset" or last.kind == "number" or may_be_subscript
-        if statement.spelling != "flattened" or last.text in FUNCTION_NAMES or token.text in FUNCTION_NAMES:
+        if statement.spelling != "flattened" or token.text in FUNCTION_NAMES:
             return False
         if self._is_total(token):
             return token.is_spaced or self._ends_a_product(last)

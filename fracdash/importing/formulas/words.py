@@ -61,6 +61,14 @@ class Words:
 
     def _chosen(self, word: str, term: _Term) -> Split:
         splits, cost = self._splits(word), self._vocabulary.cost
+        last = splits[0][-1]
+        if (
+            term.is_argument
+            and last.name not in self._vocabulary.given
+            and folded(last.spelled)[1:] == "t"
+            and "_" not in last.spelled
+        ):
+            return (*splits[0][:-1], *self._splits(last.spelled[:-1])[0], Piece("t", "t"))  # as in cos(ωt)
         rivals = [split for split in splits if cost(split).ties_with(cost(splits[0]))]
         rivals += [*self._with_subscripts(splits[0], term), *self._with_lost_scripts(splits[0])]
         readings = list({_label(split): split for split in rivals}.values())

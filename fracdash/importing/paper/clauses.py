@@ -9,20 +9,16 @@ from typing import NamedTuple
 from fracdash.budget import afford
 from fracdash.errors import quoted
 from fracdash.importing.dialogue import Dialogue
-from fracdash.importing.names import NAME, is_prose, outside_brackets, prose_in
+from fracdash.importing.names import outside_brackets, prose_in
 from fracdash.importing.paper.left_sides import REACH, Derivative, Named, derivative_in, named_in
+from fracdash.importing.paper.restating import restated
 from fracdash.importing.paper.rows import Row
 from fracdash.importing.statements import MAX_STATEMENTS, Place, too_many
 
 _EQUALS = re.compile(r"(?<![<>!=])=(?![=>])|≈")
-_TUPLES = re.compile(
-    r"[(\[{]((?:[^=()\n]|\([t_0 ]+\))+)[)\]}] ?(\( ?0 ?\))? ?= ?[(\[{]((?:[^=()\n]|\([^=\n,]*\))+)[)\]}]"
-)
 _PRIMED_FACTOR = re.compile(r"\b(\w+) ?'(?! ?(?:\(t\))?\s*=|[_'])")
 _BRACKET_BEFORE = re.compile(r"[(\[] ?\Z")  # around the whole statement
-_COLON_FOR_EQUALS = re.compile(rf"""(?<![\w"'])(["']?)({NAME}(?:\(0\))?)\1 ?: ?(?=-?\.?\d)""")
 _NUMBER_AHEAD = re.compile(r"=[ (]*\.?\d")
-_LONGEST_TUPLES = 1000  # characters in their row
 _BEFORE_A_STATEMENT = re.compile(r"[,;:\t{|]|\.(?!\d)|(?<![/^(])\( ?\d+(?:\.\d+)?[a-z]? ?\)(?![/)])")
 
 
@@ -39,7 +35,7 @@ class Clauses:
     """`text` is the rows joined."""
 
     def __init__(self, rows: Sequence[Row], dialogue: Dialogue) -> None:
-        self._rows, self._dialogue = [_unpaired(_with_equals(row)) for row in rows], dialogue
+        self._rows, self._dialogue = list(map(restated, rows)), dialogue
         self.text = "\n".join(row.text for row in self._rows)
         self._offsets = [0, *accumulate(len(row.text) + 1 for row in self._rows)]
         self.found: list[Clause] = []
@@ -110,7 +106,7 @@ class Clauses:
         )
 
     def _multiplies(self, lead: str, start: int) -> bool:
-        """Whether `lead` is a factor of the derivative, such as σ^(α − 1), and no end of the equation before."""
+        """Whether `lead` is a factor of the derivative, such as σ^(α − 1)."""
         row = self.row_at(start)
         if lead == "-" or (lead.isdigit() and not row.is_typeset):
             other = "It is a bullet" if lead == "-" else "It is a line's number"
@@ -133,25 +129,3 @@ def _lead(text: str, begins_line: bool) -> str:
     text = text.rpartition(prose[-1])[2] if prose else text
     is_bullet = (begins_line or earlier or prose) and re.fullmatch(r"[\s*>(\[`]*|-\s+[*`]+|\s*\d\)\s*", text)
     return "" if is_bullet else text.strip()
-
-
-def _with_equals(row: Row) -> Row:
-    """β: 0.5 and "beta": 0.5 as β = 0.5."""
-
-    def equated(found: re.Match[str]) -> str:
-        return found[0] if is_prose(found[2]) and not found[1] else f"{found[2]} = "
-
-    return row._replace(text=_COLON_FOR_EQUALS.sub(equated, row.text))
-
-
-def _unpaired(row: Row) -> Row:
-    """(S(0), I(0)) = (990, 10) as S(0) = 990, I(0) = 10."""
-
-    def pairs(found: re.Match[str]) -> str:
-        names, values = (re.split(r"[,;]", found[k]) for k in (1, 3))
-        if len(names) != len(values) or len(names) < 2:
-            return found[0]
-        return ", ".join(f"{n.strip()}{found[2] or ''} = {v}" for n, v in zip(names, values, strict=True))
-
-    has_tuples = "=" in row.text and len(row.text) < _LONGEST_TUPLES
-    return row._replace(text=_TUPLES.sub(pairs, row.text)) if has_tuples else row

@@ -13,15 +13,19 @@ _BRACE_PIECES = re.compile("[⎧-⎭⎰⎱\uf8f1-\uf8f4\uf8fc-\uf8fe•▪◦\f]
 _DISPLACED = str.maketrans("¼þðÞ=;½", "=+()/,[")
 _HAS_DISPLACED = re.compile(r"¼[^\n]*[þð]|ð ?t ?Þ")
 _UNNAMED = "[\x01-\x08\x0e-\x1b\ufffd\ue000-\uf8ff]"
-_SIGNS = {"A minus": " − ", "A times": " × ", "Something else": "\ufffd"}
+_MOST_UNNAMED = 3  # signs that are asked about; with more, the text is past saving
+_SIGNS = {"A minus": " − ", "A times": " × ", "Something else": "\0"}
 # MathTime's Greek capitals come out as digits.
 _CAPITALS = {"3": "Λ", "5": "Π", "8": "Φ", "9": "Ψ"}
 _MAY_BE_CAPITAL = re.compile(r"(?:\bdt\s*|\(t\) ?|[Ṡ˙\u0307].{0,3})=\s*([3589])[a-z]? ?−")
 # TeX's prime comes out as 0, and its subscript after it.
 _ZERO_FOR_PRIME = re.compile(
-    r"(?m)((?:^|(?<=, ))[ {]*[A-Za-z]\s?)[0\x01-\x08](?=\s?\w{0,2}\s?(?:\( ?t ?\))?\s?=\s?(?![\d.]+ ?(?:[,;]|$)))"
+    r"(?m)((?:^|(?<=, ))[ {]*[A-Za-z]\s?)[0\x01-\x08]"
+    r"(?=\s?\w{0,2}\s?(?:\( ?t ?\))?\s?=\s?(?![\d.]+ ?(?:[,;]|$)))"
 )
 _OTHER_DERIVATIVE = re.compile(r"d ?t\b|(?:^|\s)[CD] ?[\^α-ω\n ]\s?\w+ ?(?:\(t\))? ?=|['′˙\u0307Ṡ]|->")
+_GLUED_ORDER = re.compile(r"(?m)((?:^|, )[ {]*(?:C|CF|ABC|c)? ?D[a-su-z])(?=[A-Z]\w{0,2} ?(?:\(t\))? ?=)")
+_RAISED_POINT = re.compile(r"(?<!\d)(\d+)·(?=\d)(?!10[-−^⁻⁰-⁹²³\d])")
 _BETWEEN_EMPTY_LINES = re.compile(r"(?<=[^\s,.;=])(?<!\d\)) ?\n ?\n((?=\w)(?:[^=\n,]{1,80}\n){1,8}) ?\n")
 _ITALIC = re.compile("[\U0001d434-\U0001d467]")
 
@@ -36,14 +40,15 @@ def with_signs_restored(text: str, dialogue: Dialogue) -> str:
             raise refusal(_place(displaced), cause, "Copy from the journal's web page, or type them in.")
         text = re.sub(r"[^\n]*[¼þð][^\n]*", _in_place, text)
         dialogue.note("¼, þ, ð and Þ are this PDF's =, + and brackets.", _place(displaced))
-    for code in sorted(set(re.findall(_UNNAMED, "".join(re.findall(r"=.*", text)))) - {"\ufffd"})[:3]:
+    for code in sorted(set(re.findall(_UNNAMED, "".join(re.findall(r"=.*", text)))))[:_MOST_UNNAMED]:
         text = _with_sign(text, code, dialogue)
     if _ITALIC.search(text):
         text = "\n".join(_with_nu(line, number, dialogue) for number, line in enumerate(text.split("\n"), 1))
     text = re.sub(r"(?m)^ *([˙¯ˆ˜]) *\n", r"\n\1", text)  # an accent may come a line before its letter
-    text = re.sub(
-        r"(?m)(?<=^dt\n)\d{1,4} (?==)", "", _with_primes(text, dialogue)
-    )  # a manuscript's line number
+    text = re.sub(r"(?m)(?<=^dt\n)\d{1,4} (?==)", "", text)  # a manuscript's line number
+    text = _with_decimal_points(_with_primes(text, dialogue), dialogue)
+    if not _OTHER_DERIVATIVE.search(text):
+        text = _GLUED_ORDER.sub(r"\1 ", text)
     return _with_capital(_BETWEEN_EMPTY_LINES.sub(lambda lines: _bracketed(lines, dialogue), text), dialogue)
 
 
@@ -80,6 +85,21 @@ def _with_primes(text: str, dialogue: Dialogue) -> str:
         return text
     dialogue.note("What follows each compartment's letter is this PDF's prime.", _place(found[0]))
     return _ZERO_FOR_PRIME.sub(r"\1'", text)
+
+
+def _with_decimal_points(text: str, dialogue: Dialogue) -> str:
+    """Some journals raise the decimal point: 0·2."""
+    found = list(_RAISED_POINT.finditer(text))
+    if not found or not (any(int(each[1][:9]) == 0 for each in found) or _is_point(found[0], dialogue)):
+        return text
+    return _RAISED_POINT.sub(r"\1.", text)
+
+
+def _is_point(found: re.Match[str], dialogue: Dialogue) -> bool:
+    choices, is_doubtful = ("It multiplies", "It is a decimal point"), not re.search(r"\d\.\d", found.string)
+    return is_doubtful and bool(
+        dialogue.ask("point", f"What is the · after {found[1]}?", choices, _place(found))
+    )
 
 
 def _bracketed(lines: re.Match[str], dialogue: Dialogue) -> str:

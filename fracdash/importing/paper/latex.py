@@ -186,12 +186,19 @@ class _Writer:
             self._put(known.SIGNS[name])
         elif name in ("begin", "end"):
             self._environment(name == "begin", source_of(stream.argument()), stream)
+        elif name in ("text", "mbox", "textrm") and self._is_after_a_gap():
+            self._put(", ")  # words that are set apart from a formula remark on it
         elif name in known.LOOKS or known.CITATION.fullmatch(name):
             self._pass_over(name, stream)
         elif known.SIZE.fullmatch(name):
             stream.take(".")
         else:
             self._construction(name, stream)
+
+    def _is_after_a_gap(self) -> bool:
+        return bool(
+            re.search(rf"[^-+*/=,\s{{] *(?:\t *\t|{known.WIDE_GAP})\s*$", "".join(self._pieces[-9:]))
+        ) and "=" in "".join(self._pieces[-400:])
 
     def _comment(self, name: str) -> None:
         if not (self._blocks or self._formulas):

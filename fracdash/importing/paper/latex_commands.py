@@ -4,19 +4,27 @@ import re
 
 from fracdash.importing.names import FUNCTION_NAMES, LETTER_OF
 
+WIDE_GAP = "   "
+
 
 def _all(names: str, meaning: object) -> dict:
     return dict.fromkeys(names.split(), meaning)
 
 
 LETTERS = LETTER_OF | {"epsilon": "ϵ", "varepsilon": "ε", "phi": "ϕ", "varphi": "φ", "varkappa": "ϰ"}
-LETTERS |= {f"up{word}": letter for word, letter in LETTERS.items()} | {"ell": "l", "omicron": "o"}
+LETTERS |= {f"up{word}": letter for word, letter in LETTERS.items()} | {
+    "ell": "l",
+    "wp": "ƿ",
+    "hbar": "ħ",
+    "omicron": "o",
+}
 LETTERS |= {f"var{word}": letter for word, letter in LETTER_OF.items() if letter.isupper()}
 
 SIGNS: dict[str, str] = {
     **{name: f" {name}" for name in FUNCTION_NAMES if name not in (*LETTERS, "sqrt")},
-    **_all(", ; : > quad qquad enspace thinspace hfill space nobreakspace", " "),
+    **_all(", ; : > enspace thinspace hfill space nobreakspace", " "),
     **{" ": " ", "\n": " ", "!": "", "-": "", "/": "", "&": "and", "_": "_", "#": "", "$": "", "%": "%"},
+    **_all("quad qquad", WIDE_GAP),
     **_all("cdot times ast star bullet centerdot", "*"),
     **_all("{ lbrace", "{"),
     **_all("} rbrace", "}"),
@@ -45,7 +53,7 @@ LOOKS: dict[str, int] = {
     **_all("text textrm textit textbf textsf texttt textsc textup textnormal emph mbox hbox underline", 0),
     **_all("mathop mathord mathrel mathbin boxed lefteqn smash num si unit makecell shortstack thead", 0),
     **_all("allowdisplaybreaks displaybreak smallskip medskip bigskip relax protect strut boldmath", 0),
-    **_all("alert only uncover onslide visible pause", 0),
+    **_all("IEEEyesnumber IEEEnonumber IEEEyessubnumber alert only uncover onslide visible pause", 0),
     **_all("addlinespace xspace allowbreak mathclap shoveleft shoveright MoveEqLeft arraybackslash", 0),
     **_all("label tag hspace vspace phantom hphantom vphantom color textcolor cline cmidrule noalign", 1),
     **_all("rowcolor cellcolor footnote usepackage documentclass scalebox url href intertext", 1),

@@ -1,4 +1,4 @@
-"""What LaTeX leaves open once it is text: letters in several typefaces, and commands that it does not define."""
+"""What LaTeX leaves open once it is text: letters in several typefaces, and undefined commands."""
 
 import re
 from collections import defaultdict
@@ -13,7 +13,10 @@ from fracdash.importing.statements import Place
 _STYLED = re.compile(r"⟦(\w+):(\w)⟧(?:_(\w+))?")
 _ARGUMENT = re.compile("⟨([^⟨⟩]*)⟩")
 _STATE = rf"{NAME} ?(?:\(t\))?"
-_OWN_DERIVATIVE = re.compile(rf"^(\s*)\\(\w+)(?!\w)((?:⟨[^⟨⟩]*⟩)*)(?: ?_\w+)?(?: ?\^\((\w+)\))?\s*({_STATE})?\s*=")
+_OWN_DERIVATIVE = re.compile(
+    rf"^(\s*)\\(\w+)(?!\w)((?:⟨[^⟨⟩]*⟩)*)"
+    rf"(?: ?_\w+)?(?: ?\^\((\w+)\))?\s*({_STATE})?\s*="
+)
 _OWN_NAME = re.compile(r"\\([A-Za-z])([A-Za-z]*)(?![A-Za-z⟨])(?:_(\w+))?")
 _KINDS = {"Caputo's, or an ordinary one": "", "Caputo-Fabrizio's": "CF ", "Atangana-Baleanu's": "ABC "}
 

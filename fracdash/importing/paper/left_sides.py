@@ -29,10 +29,11 @@ _RAISED = rf"\^ ?(?:\((?:[^()=\n]|\([^()]*\)){{1,20}}\)|alpha|\d*\.?\d+|{LETTER}
 _BROUGHT_DOWN = rf"(?:{GREEK_LETTER}(?:_?[1-9])?|[a-su-z][1-9]?(?=\s)|[01]?\.\d+|2)"
 _ORDER = rf"(?: ?{_RAISED}|{_BROUGHT_DOWN})"
 _LIMITS = r"(?:(?:t0|0\+?|a\+?) ?, ?t|0? ?t(?![a-z]{2})|0 ?\+?|\*|_star)"
-_STATE = rf"(?P<name>{NAME}(?: (?!dt)[a-z0-9]{{1,2}}(?!\w))?(?: ?\^ ?(?:\( ?\w+ ?\)|\w))?)(?: ?\( ?t ?\))?"
+_STATE = rf"(?P<name>{NAME}(?: (?!dt)[a-z0-9]{{1,2}}(?!\w))?(?: ?\^ ?(?:\( ?\w+ ?\)|\w))?)(?: ?\( ?[tτ] ?\))?"
 _BRACKETED = rf"[(\[{{]? ?{_STATE} ?[)\]}}]?"
 _BY_TIME = rf"(?: ?/ ?|\s*)\(?[dD∂] ?[tτ]{_ORDER}?\)?"
-_MARKS = rf"(?P<marks>(?:(?:\^ ?\([\w -]{{1,8}}\)|\^\w{{1,4}}?|_\w{{1,6}}?|{_KINDS}|[0a])\s*){{0,3}})"
+_MARK = rf"\(_\w\^\w{{1,3}}\)|\^ ?\([\w -]{{1,8}}\)|\^\w{{1,4}}?|_\w{{1,6}}?|{_KINDS}|[0a]"
+_MARKS = rf"(?P<marks>(?:(?:{_MARK})\s*){{0,3}})"  # before the D, as its operator and its lower limit
 _SCRIPTS = rf"(?: ?_(?:\w+(?=[\s^(])|[t0*]))?(?P<order> ?{_RAISED})?(?: ?_(?:\w+(?=[\s(])|[t0*]))?"
 
 _DERIVATIVES = [
@@ -52,7 +53,7 @@ _DERIVATIVES = [
 _BARE_DERIVATIVE = re.compile(rf"{_MARKS}D(?: |(?=\(\w+(?: ?\(t\))?\))(?!\([t0]\))){_BRACKETED}\s*\Z")
 SYMBOL = rf"{NAME}(?: ?')?(?: ?\^ ?(?:\( ?\w+ ?\)|{LETTER}|\*))?"
 _NAMED = re.compile(
-    rf"(?:(?P<word>new|history) )?(?P<over>1 ?/ ?|\(\(1\)/\( ?)?(?P<name>{LETTER} [a-z](?= ?\(0\))|"
+    rf"(?:(?P<word>new|history) )?(?P<over>1 ?/ ?|\(\(1\)/\( ?)?(?P<name>{LETTER} [a-z](?= ?\( ?0 ?\))|"
     rf"{SYMBOL})(?(over) ?\){{0,2}})"
     r"(?P<inverse> ?\^ ?\(?-1\)?|-1)?(?: ?\((?P<arguments>(?:[\w ,;]|\(t\))+)\))?\s*\Z"
 )
@@ -105,6 +106,7 @@ def _derivative(found: re.Match[str]) -> Derivative:
     order = re.sub(r"[\s^]", "", parts.get("order", ""))
     while order.startswith("(") and order.endswith(")"):
         order = order[1:-1]
+    order, _, mark = order.partition(",") if order.partition(",")[2] in OPERATORS else (order, "", "")
     if order[:1] in (DOT, "'"):
         order = str(len(order))
     elif not order and (found.re in _DERIVATIVES[:2] or "∂" in found[0]):
@@ -113,7 +115,7 @@ def _derivative(found: re.Match[str]) -> Derivative:
         r"[A-Za-z-]*[A-Z]|\b[a-z]*c[a-z]*|Cap\w*", re.sub(r"_\w+? ", " ", parts.get("marks", ""))
     )
     name = symbol_name(parts["name"]) + parts.get("subscript", "")
-    return Derivative(found.start(), name, order, kind[0] if kind else "", "∂" in found[0])
+    return Derivative(found.start(), name, order, kind[0] if kind else mark, "∂" in found[0])
 
 
 def named_in(text: str) -> Named | None:
@@ -147,6 +149,6 @@ def check_left_side(left: Derivative, factor: str, right: str, place: Place) -> 
     if not re.fullmatch(rf"|[\d.]+|{LETTER}\w*", left.order):
         what = "an order that varies" if "(t" in left.order else f"the order {quoted(left.order)}"
         raise refusal(place, f"It has {what}, which is out of reach.", choices)
-    if re.search("[-+]", outside_brackets(factor)):
+    if re.search("[-+]", re.sub("[α-ω]-1|1-[α-ω]", "", outside_brackets(factor))):
         cause = f"The left side has more than the derivative of {left.name}: {quoted(factor)}."
         raise refusal(place, cause, "Move the rest to the right side.")

@@ -85,6 +85,7 @@ class Quantities:
         """None for a formula, which goes on with an operator or with one of the `names`."""
         text = CITATION.sub(" ", printed[:_LONGEST_VALUE]).strip().lstrip("≈~ ")
         text = re.sub(r"(?<=\d)\.(?= ?[-+*/^)]|[eE][-+]?\d)", "", text)  # as in 1./7
+        text = re.sub(r"(?<=\d)([eE]) ?([-+]) ?(?=\d)", r"\1\2", re.sub(r"\^ ?\( *\)", "", text))
         text = _UNIT_BELOW.sub(r"/(\1) per \2", text)
         text = re.sub(r"(?<=[\d)]) ?[x*] ?(?=\d)", "*", text)
         text = _SPACED_DECIMALS.sub(
@@ -116,6 +117,7 @@ class Quantities:
             return Quantity(
                 tuple(f"({v})^{raised[1] or raised[2]}" for v in values), "", rest[raised.end() :]
             )
+        values = _with_lost_marks(values[0]) if len(values) == 1 else values
         if re.fullmatch(r"10[3-9]", values[0]) and self._has_lost_superscripts and not is_range:
             values = [f"10^{values[0][2]}", *values]
         if multiple := _MULTIPLE.match(rest):
@@ -135,6 +137,14 @@ class Quantities:
         )
 
 
+def _with_lost_marks(value: str) -> list[str]:
+    """14−1 may be an inverse, and 0.2¹⁴ a number with its reference."""
+    if inverse := re.fullmatch(rf"({NUMBER}|\(.*\))-1", value):
+        return [f"1/{inverse[1]}", value]
+    cited = re.fullmatch(r"(.*?([\d.]+)\)*) ?\^ ?\(\d+\)", value)
+    return [cited[1], value] if cited and cited[2] != "10" else [value]
+
+
 def _leading_values(text: str) -> tuple[list[str], str, bool]:
     """With what follows them, and whether they are the ends and the middle of a range."""
     if span := _RANGE.match(text):
@@ -142,8 +152,12 @@ def _leading_values(text: str) -> tuple[list[str], str, bool]:
             float(re.sub(r"(?:\*|^)10\^\(?(-?\d+)\)?", _as_exponent, end.replace(" ", "")))
             for end in span.groups()[1:]
         )
-        if low < high:
-            return [f"{value:.12g}" for value in (low, (low + high) / 2, high)], text[span.end() :], True
+        if low < high or (span[3] != "1" and " " not in span[0]):
+            return (
+                [f"{value:.12g}" for value in sorted((low, (low + high) / 2, high))],
+                text[span.end() :],
+                True,
+            )
     if listed := _LIST.match(text):
         fraction = [listed[0].replace(" ", "/")] if re.fullmatch(r"\d+ [\d.]+", listed[0]) else []
         return [*fraction, *re.findall(_SCALED, listed[0])], text[listed.end() :], False
@@ -177,7 +191,7 @@ def _leading_arithmetic(text: str) -> tuple[str, str]:
 def _ends_a_value(rest: str, names: Collection[str]) -> bool:
     rest = rest.strip()
     word = re.match(rf"(?:[(\[/] ?)?({NAME})", rest)
-    if re.match(r"[dhy] ?\^?\(?-1\b", rest):
+    if re.match(r"[dhy] ?\^?\(?-1\b|\(?(?:i\.e|e\.g)\.", rest):
         return True
     if re.match(r"[.,]\d|\. \d+$|\) ?[-+*/^]", rest):
         return False

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from fracdash.importing.names import FUNCTION_NAMES, LETTER, NAME, is_prose, prose_in
 from fracdash.importing.paper.quantities import CITATION, NUMBER
 from fracdash.importing.reach import CONDITION
+from fracdash.models.parser import MAX_LENGTH
 
 _NUMBERED = r"\( ?(?:[A-Z]\.?)?[1-9]\d{0,2}(?:\.\d{1,2}){0,2}[a-z]? ?\)"
 _EQUATION_NUMBER = re.compile(
@@ -22,6 +23,7 @@ _TABLE_ROW = re.compile(
     rf"{NAME}(?: ?\(0\))? +(?:\d*\.\d|{NUMBER} {NAME} \d)|{NAME}(?: ?\(0\))? +{NUMBER}(?:\S*$| "
     rf"+\S{{3}}|[/*]| \* 10)"
 )
+_LONGEST_SIDE = 2 * MAX_LENGTH  # as printed, with its spaces and what follows it on its line
 _REMARK_LENGTH = 200  # characters that are looked at, to tell a remark in brackets from a factor
 _OPENING, _CLOSING = "([{", ")]}"
 _CONDITION = re.compile(r"[,;\s]*(?:(?:if|for|when)\b|\t)[^=\n]*?(?:[<>≤≥]|∈)")
@@ -54,11 +56,17 @@ def right_side(text: str, names: Collection[str], is_equation: bool) -> RightSid
     expression, length, depth, is_closed, last = "", 0, 0, False, ""
     dropped: list[str] = []
     for found in re.finditer(r"[^\n]+", text):
+        if len(expression) + len(found[0]) > _LONGEST_SIDE and (
+            not expression or len(expression) > MAX_LENGTH
+        ):
+            return RightSide(expression or found[0], len(text), [])  # it is refused if the model needs it
         uncited = CITATION.sub(lambda citation: " " * len(citation[0]), found[0])
         line = _DOT_FOR_TIMES.sub("*", without_equation_number(uncited))
         body = line.strip(" \t")
         if not body.strip("{}") and not depth:
             continue
+        if body[:1] == expression[-1:] and body[:1] in ("+", "-", "*"):
+            expression = expression[:-1].rstrip()  # a sign may be repeated after a line break
         wants_more = not expression or expression[-1] in "-+*/^([{"
         is_joined = wants_more or body[:1] in "-+*/^)]}"
         if expression and not _goes_on(line, names, is_joined, is_closed, depth):
@@ -110,7 +118,11 @@ def _end_of(line: str, depth: int, names: Collection[str]) -> tuple[int, int]:
     for found in _END.finditer(line, 0, limit):
         start, rest = found.start(), line[found.end() : found.end() + _REMARK_LENGTH]
         if found[0] in _OPENING:
-            if not depth and _is_remark(rest, names):
+            if (
+                not depth
+                and re.search(r"[\w)]\s+$", line[max(start - 9, 0) : start])
+                and _is_remark(rest, names)
+            ):
                 return start, depth
             depth += 1
         elif found[0] in _CLOSING and depth:
@@ -124,7 +136,7 @@ def _end_of(line: str, depth: int, names: Collection[str]) -> tuple[int, int]:
 
 def _is_remark(after_bracket: str, names: Collection[str]) -> bool:
     words = prose_in(after_bracket.partition(")")[0])
-    is_worded = re.match(r" ?(?:[a-z]{2,} [a-z]{2,}|[A-Z][a-z]{4,})", after_bracket)
+    is_worded = re.match(r" ?(?:[a-z]{2,} [a-z]{2,}|[A-Z][a-z]{4,}|[a-z]{5,} ?\)[\s,.]*$)", after_bracket)
     return (
         bool(is_worded and words) and not set(words) & set(names) and not re.search(r"[+*/]", after_bracket)
     )

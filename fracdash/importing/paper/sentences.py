@@ -8,13 +8,14 @@ from fracdash.errors import joined, quoted
 from fracdash.importing.dialogue import Dialogue
 from fracdash.importing.names import LETTER, NAME, is_prose, prose_in
 from fracdash.importing.paper.clauses import Clause, Clauses
+from fracdash.importing.paper.entries import Symbols, label_from
 from fracdash.importing.paper.left_sides import OPERATORS, REACH, Derivative, Named, check_left_side
 from fracdash.importing.paper.own_lines import own_lines
+from fracdash.importing.paper.prose import operator_in_prose
 from fracdash.importing.paper.quantities import AT_THE_START, NUMBER, Quantities, Quantity, valued
 from fracdash.importing.paper.right_sides import right_side, without_equation_number
 from fracdash.importing.paper.rows import Row
 from fracdash.importing.paper.tables import Tables
-from fracdash.importing.paper.entries import Symbols, label_from
 from fracdash.importing.reach import check_commands, check_within_reach
 from fracdash.importing.statements import Place, Statement
 
@@ -53,6 +54,7 @@ class _Sentences:
             check_within_reach(self._text, None, whole=True)
             for row in (row for row in self._unread if "=" in row.text):
                 check_commands(row.text.partition("=")[0], row.place)
+        found += operator_in_prose(strays, found, self._dialogue)
         return [*found, *listed, *(statement for row in strays for statement in self._stray(row))]
 
     def _is_flattened(self, found: Sequence[Statement]) -> bool:
@@ -94,6 +96,7 @@ class _Sentences:
             if left.word:
                 statement = replace(statement, kind="infection" if left.word == "new" else "history")
             elif statement.kind == "assignment" and set(left.arguments) - {"t"}:
+                check_within_reach(self._text[clause.start : clause.equals + 1], place, whole=True)
                 statement = replace(statement, kind="function", arguments=left.arguments)
             return [replace(statement, spelling=spelling)], side.length
         check_left_side(left, clause.factor, side.expression, place)
@@ -107,6 +110,11 @@ class _Sentences:
     def _start(self, left: Named, clause: Clause, text: str) -> Read | None:
         """The whole initial state at once, as in X(0) = (990, 10, 0)."""
         vector = _VECTOR.match(text) if left.arguments in AT_THE_START or left.name.endswith("0") else None
+        if vector and any(
+            isinstance(c.left, Named) and c.left.arguments in AT_THE_START and c is not clause
+            for c in self._clauses.found
+        ):
+            return [], vector.end()  # the start is given elsewhere, so this is such as an equilibrium
         if not vector or len(numbers := re.findall(NUMBER, vector[0])) != len(self._derivatives):
             return None
         names, place = [c.left.name for c in self._derivatives], self._clauses.row_at(clause.equals).place
@@ -118,6 +126,10 @@ class _Sentences:
         return [] if is_refused else starts, vector.end()
 
     def _value(self, left: Named, clause: Clause, text: str) -> Read | None:
+        if left.arguments in (("θ",), ("s",), ("ξ",)) and any(
+            c.left.name == left.name for c in self._derivatives
+        ):
+            left = left._replace(arguments=AT_THE_START[0])  # a constant history
         skipped = len(text) - len(text.lstrip())
         line, _, below = text[skipped:].partition("\n")
         following, length = below.partition("\n")[0], skipped + len(line)

@@ -27,6 +27,21 @@ from fracdash.importing.paper.rows import Row
 from fracdash.importing.statements import Place, Statement
 
 WRAPPED_LINES = 4  # over which a description may run
+_JOINING_WORDS = {
+    "and",
+    "or",
+    "to",
+    "of",
+    "in",
+    "into",
+    "at",
+    "by",
+    "from",
+    "with",
+    "class",
+    "individuals",
+    "=",
+}
 
 
 class WordRows:
@@ -42,8 +57,7 @@ class WordRows:
             rest = below[0]._replace(text=below[0].text.partition(" ")[2])
             statements, count = self._after(symbol._replace(is_inverse=True), rest, below[1:])
             return [*statements, *self._after(symbol, rest, below[1:])[0]], count + 1
-        symbol = self._symbols.one(words[0])
-        if not symbol or (words[0] in ("A", "a", "I") and not self._symbols.is_used(words[0])):
+        if not (symbol := self._first_symbol(row)):
             return self._described_first(words, row, below)
         pairs = [
             (self._symbols.one(name), value) for name, value in zip(words[::2], words[1::2], strict=False)
@@ -52,12 +66,18 @@ class WordRows:
             return [st for s, text in pairs if s for st in self._after(s, row._replace(text=text), ())[0]], 1
         return self._after(symbol, row._replace(text=" ".join(words[1:])), below)
 
+    def _first_symbol(self, row: Row) -> Named | None:
+        """A description that is wrapped may begin with one, as in “I and recover”."""
+        first, second, *_ = [*row.text.split(maxsplit=2), "", ""]
+        is_word = first in ("A", "a", "I") and not self._symbols.is_used(first)
+        return None if is_word or second in _JOINING_WORDS else self._symbols.one(first)
+
     def _described_first(
         self, words: Sequence[str], row: Row, below: Sequence[Row]
     ) -> tuple[list[Statement], int]:
         for k, word in enumerate(words[1:-1], 1):
             symbol = NUMERIC.match(words[k + 1]) and self._symbols.one(
-                word if "(0)" in word else word.strip("(),")
+                word if "(0)" in word else word.strip("(),:")
             )
             if symbol and not re.fullmatch(r"[-+*/1]", words[k - 1]):
                 return self._after(
@@ -69,7 +89,7 @@ class WordRows:
         self, symbol: Named, row: Row, below: Sequence[Row], described: str = ""
     ) -> tuple[list[Statement], int]:
         """`row` is what follows the symbol."""
-        own = list(takewhile(lambda line: not self._symbols.one(line.text.strip().partition(" ")[0]), below))
+        own = list(takewhile(lambda line: not self._first_symbol(line), below))
         text, count = row.text, 0
         while count < len(own) and not self._is_closed(text):
             text, count = f"{text} {own[count].text}", count + 1
@@ -111,6 +131,8 @@ class WordRows:
                 and not (found and _is_aside(words[k - 1 : k + 1], quantity))
             ):
                 found.append((k, quantity))
+                if k and re.fullmatch(r"\d+ [1-9]\d\d", " ".join(words[k : k + 2])):  # as in "group 1 250"
+                    found += [(k, quantity._replace(values=(words[k + 1],)))]
             if found and found[0][0] == 0 and prose_in(found[-1][1].rest.strip().partition(" ")[0]):
                 break  # the description follows the value
             k = max(len(words) - len(quantity.rest.split()), k + 1) if quantity else k + 1
@@ -124,4 +146,4 @@ def _goes_on_in_prose(quantity: Quantity) -> bool:
 
 def _is_aside(words: Sequence[str], quantity: Quantity) -> bool:
     """Of a number after the value: `words` are the one before it and its own first."""
-    return words[-1][0] in "([" or quantity.is_range or words[0] in ("over", "in", "of")
+    return words[-1][0] in "([" or quantity.is_range or words[0] in ("over", "in", "of", "(i.e.")
