@@ -13,12 +13,12 @@ with collector_paused():
     from fracdash.analysis.verdict import Verdict, judge
     from fracdash.errors import InputError
     from fracdash.fitting.entry import compare_operators, fit, memory_profile
-    from fracdash.fitting.table import read_table
     from fracdash.importing.entry import SlipWarning, import_model
     from fracdash.models.loading import load_model
     from fracdash.models.model import Model
     from fracdash.models.reader import parse_model
     from fracdash.solvers.run import Run, solve
+    from fracdash.tables.table import read_table
 
 __all__ = [
     "Equilibrium",

@@ -1,6 +1,5 @@
 """`fracdash fit`."""
 
-import sys
 from typing import Any
 
 from fracdash.cli.arguments import (
@@ -8,27 +7,22 @@ from fracdash.cli.arguments import (
     add_command,
     add_scenario_arguments,
     listed,
-    pair,
     pairs,
     scenario_from,
 )
 from fracdash.cli.output import cell, print_json, print_table, progress_line
+from fracdash.cli.table_options import add_table_arguments, row_settings, table_from
 from fracdash.errors import InputError, quoted
 from fracdash.fitting.comparison import Comparison
-from fracdash.fitting.dates import DATE_ORDERS
 from fracdash.fitting.entry import compare_operators, fit, memory_profile
 from fracdash.fitting.estimates import Fit
-from fracdash.fitting.grid import MAX_BYTES
-from fracdash.fitting.numbers import DECIMAL_MARKS
 from fracdash.fitting.objective import RESIDUALS
 from fracdash.fitting.profile import Profile
 from fracdash.fitting.remarks import derivative_in_words
 from fracdash.fitting.search import DEFAULT_STARTS
-from fracdash.fitting.table import read_table
 from fracdash.models.orders import ORDER_PREFIX
 
-_READING = ("decimal", "dates", "encoding", "sheet")
-_PASSED_ON = ("time", "start", "end", "origin", "time_unit", "residuals", "starts", "seed")
+_PASSED_ON = ("residuals", "starts", "seed")
 
 
 def add_commands(commands: Any) -> None:
@@ -36,8 +30,8 @@ def add_commands(commands: Any) -> None:
     add_scenario_arguments(
         parser, "not used: a fit runs on the reference solver, and needs no step or horizon"
     )
+    add_table_arguments(parser)
     add = parser.add_argument
-    add("data", metavar="DATA", help="a CSV, TSV, text or xlsx file, or - for standard input")
     add(
         "--observe",
         action="append",
@@ -58,29 +52,17 @@ def add_commands(commands: Any) -> None:
         action="store_true",
         help="also rank the ordinary model and the operators by AICc",
     )
-    add("--time", metavar="COLUMN", help="default: the first column of dates or times")
-    add("--time-unit", help="of a column of numbers: hour, day, week, month or year; default: the model's")
-    add("--where", action="append", default=[], metavar="COLUMN=VALUE", help="keep only these rows")
-    add("--start", help="the first time to keep")
-    add("--end", help="the last time to keep")
-    add("--origin", help="time 0; default: the first row kept")
     add("--residuals", choices=RESIDUALS, default=RESIDUALS[0], help=f"default: {RESIDUALS[0]}")
     add("--starts", default=DEFAULT_STARTS, help=f"how many; default: {DEFAULT_STARTS}")
     add("--seed", default=0, help="of the starts; default: 0")
-    add("--decimal", choices=DECIMAL_MARKS, help="the decimal mark, where a column leaves it open")
-    add("--dates", choices=DATE_ORDERS, help="the order in dates, where a column leaves it open")
-    add("--encoding", help="such as cp1250; default: detected")
-    add("--sheet", help="of a workbook; default: the first with a table")
 
 
 def _fit(options: Options) -> None:
     problem = scenario_from(options).problem
-    source = sys.stdin.buffer.read(MAX_BYTES + 1) if options.data == "-" else options.data
-    table = read_table(source, **{name: getattr(options, name) for name in _READING})
+    table = table_from(options)
     observe = pairs("--observe", options.observe, "I=in_bed")
     question = (problem, table, observe, dict(map(_bounded, listed(options.free))))
-    settings = {name: getattr(options, name) for name in _PASSED_ON}
-    settings["where"] = dict(pair("--where", text, "country=Peru") for text in options.where)
+    settings = {name: getattr(options, name) for name in _PASSED_ON} | row_settings(options)
     found = fit(*question, progress=progress_line("Starts"), **settings)
     profile = (
         memory_profile(*question, progress=progress_line("Profile"), **settings) if options.profile else None

@@ -1,1 +1,1 @@
-"""Reading tables of data, and fitting models to them."""
+"""Fitting models to data."""

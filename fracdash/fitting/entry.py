@@ -10,12 +10,12 @@ from fracdash.fitting.estimates import Fit, conclude
 from fracdash.fitting.objective import Objective, Observe
 from fracdash.fitting.profile import Profile, ProfileSearch
 from fracdash.fitting.search import DEFAULT_STARTS, Search
-from fracdash.fitting.selection import select
-from fracdash.fitting.table import Table, read_table
 from fracdash.fitting.unknowns import Free, unknowns_of
 from fracdash.models.loading import ModelLike
 from fracdash.models.posing import pose
 from fracdash.models.problem import Problem
+from fracdash.tables.selection import select
+from fracdash.tables.table import Table, read_table
 
 Data = Table | bytes | str | os.PathLike[str]
 AnySearch = TypeVar("AnySearch", bound=Search)
@@ -27,12 +27,6 @@ def pose_fit(
     observe: Observe,
     free: Free,
     *,
-    time: str | None = None,
-    where: Mapping[str, Any] | None = None,
-    start: Any = None,
-    end: Any = None,
-    origin: Any = None,
-    time_unit: str | None = None,
     residuals: str = "plain",
     alpha: float | None = None,
     tau: float | None = None,
@@ -41,20 +35,13 @@ def pose_fit(
     operator: str | None = None,
     orders: Mapping[str, float] | None = None,
     normalisation: float | str | None = None,
+    **rows: Any,
 ) -> Objective:
+    """`rows` are the keywords of `select`, which say what is kept of the table and where it lies in time."""
     problem = pose(model, alpha, tau, power, values, operator, orders, normalisation)
     table = data if isinstance(data, Table) else read_table(data)
-    rows = select(
-        table,
-        problem.model.time_unit,
-        time,
-        where=where,
-        start=start,
-        end=end,
-        origin=origin,
-        time_unit=time_unit,
-    )
-    return Objective(problem, rows, observe, unknowns_of(problem, free), residuals)
+    selection = select(table, problem.model.time_unit, **rows)
+    return Objective(problem, selection, observe, unknowns_of(problem, free), residuals)
 
 
 def fit(

@@ -99,7 +99,10 @@ def conclude(search: Search) -> Fit:
     columns = (column.tolist() for column in (point, lows, highs, errors, on_bound))
     estimates = {name: Estimate(*row) for name, *row in zip(names, *columns, strict=True)}
     warnings = [*_doubts(objective, estimates, spread), *_cautions(search, variance)]
-    notes = [*objective.data.table.notes, objective.data.note]
+    notes = [
+        *objective.data.notes,
+        *dict.fromkeys(note for series in objective.series for note in series.notes),
+    ]
     if any(series.kind == "new" for series in objective.series) and objective.data.times[0] == 0:
         notes.append("New cases at time 0 are left out, since their interval lies before the start.")
     problem = objective.problem_at(point)

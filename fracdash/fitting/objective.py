@@ -9,9 +9,9 @@ from scipy.special import kl_div
 from fracdash.arrays import Floats
 from fracdash.errors import InputError, quoted, suggest
 from fracdash.fitting.observables import Predictor, parse_observable
-from fracdash.fitting.selection import Selection
 from fracdash.fitting.unknowns import Unknown, with_unknowns
 from fracdash.models.problem import Problem
+from fracdash.tables.selection import Column, Selection
 
 RESIDUALS = ("plain", "log", "poisson")
 MAX_SERIES = 12
@@ -31,6 +31,7 @@ class Series:
     times: Floats
     values: Floats
     since: Floats
+    notes: tuple[str, ...] = ()
 
 
 class Objective:
@@ -57,7 +58,7 @@ class Objective:
             residuals,
         )
         self.series = [
-            _series(data, text, data.table.find(column, "observe"), observable.kind)
+            _series(data, text, data.column(column), observable.kind)
             for (text, column), observable in zip(pairs, observables, strict=True)
         ]
         self.count = sum(len(series.values) for series in self.series)
@@ -131,15 +132,10 @@ def _pairs(observe: Observe) -> list[tuple[str, str]]:
     return pairs
 
 
-def _series(data: Selection, text: str, column: str, kind: str) -> Series:
-    times, values = data.times, data.values(column)
-    since, kept = times, ~np.isnan(values)
-    if kind == "new":
-        # The first row's interval is taken to be as long as the second's. It is of use only after time 0.
-        since = np.append(2 * times[0] - times[1] if len(times) > 1 else -1.0, times[:-1])
-        # Round-off must not decide whether it starts at 0, and so holds the cases of a jump there.
-        since[0] = 0.0 if abs(since[0]) < 1e-9 * times[-1] else since[0]
-        kept &= since >= 0
+def _series(data: Selection, text: str, column: Column, kind: str) -> Series:
+    since, times = (data.since, data.until) if kind == "new" else (data.times, data.times)
+    kept = ~np.isnan(column.values) & (since >= 0)
     if not kept.any():
-        raise InputError("observe", f"{quoted(column)} has no values in the rows kept.", "Choose other rows.")
-    return Series(text, column, kind, times[kept], values[kept], since[kept])
+        cause = f"{quoted(column.name)} has no values in the rows kept."
+        raise InputError("observe", cause, "Choose other rows.")
+    return Series(text, column.name, kind, times[kept], column.values[kept], since[kept], column.notes)

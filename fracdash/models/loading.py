@@ -1,10 +1,10 @@
 """Finding a model: a built-in by its name, or a file by its path."""
 
-import codecs
 import os
 from functools import cache
 from pathlib import Path
 
+from fracdash.decoding import wide_encoding
 from fracdash.errors import InputError, quoted, suggest
 from fracdash.models.model import Model
 from fracdash.models.reader import parse_model
@@ -52,18 +52,6 @@ def read_text(path: str | os.PathLike[str], field: str) -> str:
 @cache
 def _read_builtin(name: str) -> Model:
     return load_model(Path(__file__).parent / "builtin" / f"{name}.toml")
-
-
-def wide_encoding(content: bytes) -> str | None:
-    """UTF-16 or UTF-32, if the text is in one of them."""
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "UTF-32"
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "UTF-16"
-    even, odd = content[0::2].count(0), content[1::2].count(0)
-    if abs(even - odd) > len(content) / 5:  # with no mark: one byte of each plain letter or digit is zero
-        return "UTF-16-BE" if even > odd else "UTF-16-LE"
-    return None
 
 
 def decode_text(content: bytes, field: str) -> str:

@@ -3,9 +3,9 @@
 import htpy as h
 
 from fracdash.fitting.example import CREDIT
-from fracdash.fitting.grid import MAX_BYTES
-from fracdash.fitting.selection import DAYS_IN, ROW_NUMBER, likely_time_column
-from fracdash.fitting.table import Table
+from fracdash.tables.grid import MAX_BYTES
+from fracdash.tables.selection import DAYS_IN, ROW_NUMBER, likely_time_column
+from fracdash.tables.table import Table
 from fracdash.web.fit.fields import fit_box, fit_choice, fit_message, hidden
 from fracdash.web.fit.question import Question
 from fracdash.web.widgets import action

@@ -9,8 +9,8 @@ from typing import Any
 
 import htpy as h
 
-from fracdash.fitting.table import Table
 from fracdash.models.problem import Problem
+from fracdash.tables.table import Table
 from fracdash.web.fit.data_form import row_controls, source_controls
 from fracdash.web.fit.fields import digest, hidden
 from fracdash.web.fit.model_form import comparison_controls, model_controls, observed_controls, value_controls

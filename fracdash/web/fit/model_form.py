@@ -3,14 +3,14 @@
 import htpy as h
 
 from fracdash.fitting.search import DEFAULT_STARTS
-from fracdash.fitting.selection import likely_time_column
-from fracdash.fitting.table import Table
 from fracdash.fitting.unknowns import ORDER, default_bounds, holder_of, public_name, value_of
 from fracdash.models.loading import builtin_titles
 from fracdash.models.model import Model
 from fracdash.models.orders import ORDER_PREFIX, holder_label
 from fracdash.models.problem import Problem
 from fracdash.operators.registry import DEFAULT_OPERATOR, OPERATORS
+from fracdash.tables.selection import likely_time_column
+from fracdash.tables.table import Table
 from fracdash.web.fit.fields import digest, fit_box, fit_choice, fit_message, hidden
 from fracdash.web.fit.question import COMPARE, EXPLORED, GROUP, OBSERVED_ROWS, OPENING_MODEL, Question
 from fracdash.web.text import exact

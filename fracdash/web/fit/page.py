@@ -14,10 +14,10 @@ from fracdash.fitting.objective import Objective
 from fracdash.fitting.profile import ProfileSearch
 from fracdash.fitting.remarks import has_memory
 from fracdash.fitting.search import Search, best_of
-from fracdash.fitting.table import Table
 from fracdash.models.problem import Problem
 from fracdash.service import SolverService
 from fracdash.service.setting import Setting
+from fracdash.tables.table import Table
 from fracdash.web.figures.style import blank
 from fracdash.web.fit import form, results
 from fracdash.web.fit.data_form import suggestions

@@ -5,9 +5,9 @@ import math
 import htpy as h
 
 from fracdash.errors import InputError
-from fracdash.fitting.dates import as_text
 from fracdash.fitting.objective import Objective
-from fracdash.fitting.table import Table
+from fracdash.tables.dates import as_text
+from fracdash.tables.table import Table
 from fracdash.web import widgets
 
 HEAD_ROWS, TAIL_ROWS, SHOWN_COLUMNS = 5, 2, 16
@@ -33,8 +33,10 @@ def preview(table: Table, objective: Objective | None) -> h.Node:
     rows = [list(row) for row in zip(*columns, strict=True)]
     if is_cut:
         rows.insert(HEAD_ROWS, ["⋮"] * len(head))
-    notes = [*table.notes, f"{len(kept):,} of {len(table.rows):,} rows are kept."]
-    notes += [objective.data.note] if objective else []
+    notes = [
+        *(objective.data if objective else table).notes,
+        f"{len(kept):,} of {len(table.rows):,} rows are kept.",
+    ]
     notes += (
         [f"{len(names)} of {len(table.names)} columns are shown."] if len(names) < len(table.names) else []
     )

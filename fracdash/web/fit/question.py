@@ -11,14 +11,14 @@ from typing import Any
 from fracdash.errors import InputError
 from fracdash.fitting.example import BOARDING_SCHOOL
 from fracdash.fitting.objective import Objective
-from fracdash.fitting.selection import select
-from fracdash.fitting.table import Table, read_table
 from fracdash.fitting.unknowns import ORDER, Unknown, unknowns_of
 from fracdash.models.loading import builtin_model
 from fracdash.models.orders import ORDER_PREFIX
 from fracdash.models.posing import pose
 from fracdash.models.problem import Problem
 from fracdash.service import Scenario
+from fracdash.tables.selection import select
+from fracdash.tables.table import Table, read_table
 from fracdash.web.lanes import Request, mapping
 
 GROUP = "fit"

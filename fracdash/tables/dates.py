@@ -9,7 +9,7 @@ from functools import cache
 from typing import Any
 
 from fracdash.errors import InputError, quoted
-from fracdash.fitting.numbers import Cell, is_missing
+from fracdash.tables.numbers import Cell, is_missing
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 

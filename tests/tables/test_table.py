@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fracdash import InputError, read_table
-from fracdash.fitting.dates import as_text
-from fracdash.fitting.selection import select
+from fracdash.tables.dates import as_text
+from fracdash.tables.selection import select
 
 TIMES, CASES = [0, 1, 3, 10], [3, 8.5, 1336, 26]
 CLEAN = "date,cases\n2020-03-04,3\n2020-03-05,8.5\n2020-03-07,1336\n2020-03-14,26\n"
@@ -63,7 +63,7 @@ def test_every_form_reads_like_the_clean_one(form):
     table = read_table(content if isinstance(content, bytes) else content.encode())
     rows = select(table, "day")
     assert rows.times.tolist() == TIMES
-    assert rows.values(table.names[1]).tolist() == CASES
+    assert rows.column(table.names[1]).values.tolist() == CASES
     assert table.names[1] in ("cases", "Fälle", "n") or form == "no header"
 
 
@@ -161,7 +161,7 @@ def test_what_is_ambiguous_is_asked_and_can_be_settled():
 )
 def test_a_fault_is_named(text, complaint):
     with pytest.raises(InputError, match=complaint):
-        select(read_table(text.encode()), "day").values("cases")
+        select(read_table(text.encode()), "day").column("cases")
 
 
 def test_a_workbook_that_unpacks_too_large_is_refused():
@@ -176,7 +176,7 @@ def test_rows_are_kept_by_value_and_time_and_counted_in_the_models_unit():
     lines = [f"{geo},{2000 + k},{base + k}" for geo, base in (("abw", 10), ("zwe", 50)) for k in range(5)]
     table = read_table("\n".join(["geo,time,rate", *lines]).encode())
     rows = select(table, "year", where={"geo": "ZWE"}, start=2001, end="2003")
-    assert (rows.times.tolist(), rows.values("rate").tolist()) == ([0, 1, 2], [51, 52, 53])
+    assert (rows.times.tolist(), rows.column("rate").values.tolist()) == ([0, 1, 2], [51, 52, 53])
     assert select(table, "day", where={"geo": "abw"}, origin=1999, time_unit="year").times[0] == 365.25
     assert select(read_table(CLEAN.encode()), "week", origin="26 Feb 2020").times[0] == 1
     with pytest.raises(InputError, match="Lines 2 and 7 have the same time"):
@@ -192,7 +192,8 @@ def test_any_text_is_read_in_order_or_refused_with_advice(pieces):
     try:
         table = read_table("".join(pieces).encode())
         rows = select(table, "day")
-        is_sound = (np.diff(rows.times) > 0).all() and len(rows.values(table.names[-1])) == len(rows.times)
+        values = rows.column(table.names[-1]).values
+        is_sound = (np.diff(rows.times) > 0).all() and len(values) == len(rows.times)
     except InputError as error:
         is_sound = bool(error.cause and error.mend)
     assert is_sound

@@ -11,11 +11,11 @@ import numpy as np
 
 from fracdash.arrays import Floats
 from fracdash.errors import InputError, quoted, suggest
-from fracdash.fitting.dates import DATE_ORDERS, looks_like_date, read_dates
-from fracdash.fitting.delimited import read_delimited
-from fracdash.fitting.grid import MAX_BYTES, Grid, Row, is_value, tidy, too_large
-from fracdash.fitting.numbers import DECIMAL_MARKS, Cell, is_missing, is_number, read_numbers
-from fracdash.fitting.workbook import read_workbook
+from fracdash.tables.dates import DATE_ORDERS, looks_like_date, read_dates
+from fracdash.tables.delimited import read_delimited
+from fracdash.tables.grid import MAX_BYTES, Grid, Row, is_value, tidy, too_large
+from fracdash.tables.numbers import DECIMAL_MARKS, Cell, is_missing, is_number, read_numbers
+from fracdash.tables.workbook import read_workbook
 
 _SAMPLE_ROWS = 300
 _SUMMARY = re.compile(r"(grand |sub)?(totale?s?|sum|summe|gesamt|insgesamt|mean|average|all)\b", re.I)

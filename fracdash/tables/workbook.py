@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from fracdash.errors import InputError, quoted, suggest
-from fracdash.fitting.grid import MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES, Grid, gather_rows, too_large
+from fracdash.tables.grid import MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES, Grid, gather_rows, too_large
 
 
 def read_workbook(content: bytes, sheet: str | None, decimal: str | None) -> Grid:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from fracdash.errors import InputError
-from fracdash.fitting.dates import looks_like_date
-from fracdash.fitting.numbers import is_number
+from fracdash.tables.dates import looks_like_date
+from fracdash.tables.numbers import is_number
 
 MAX_BYTES = 2_000_000
 MAX_UNPACKED_BYTES = 10_000_000

@@ -1,7 +1,7 @@
 """Which rows of a table are fitted, and at which of the model's times they lie."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,8 +9,8 @@ import numpy as np
 
 from fracdash.arrays import Floats, Ints
 from fracdash.errors import InputError, finite_number, quoted, suggest
-from fracdash.fitting.dates import as_text, read_dates
-from fracdash.fitting.table import Table
+from fracdash.tables.dates import as_text, read_dates
+from fracdash.tables.table import Table
 
 MAX_TIMES = 5000
 DAYS_IN = {"hour": 1 / 24, "day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25}
@@ -20,16 +20,37 @@ _TIME_NAME = re.compile(r"t|(time|date|datum|day|week|month|year|tag|woche|jahr|
 
 
 @dataclass(frozen=True, eq=False)
+class Column:
+    """A value for each time, NaN for a gap. `place(k)` finds value k for the user, such as "line 5"."""
+
+    name: str
+    values: Floats
+    place: Callable[[int], str]
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
 class Selection:
-    """Row `rows[k]` of the table lies at `times[k]`, in the model's unit and in rising order."""
+    """Row `rows[k]` of the table lies at `times[k]`, in the model's unit and in rising order.
+
+    A count of new cases in that row is of those after `since[k]` and up to `until[k]`.
+    """
 
     table: Table
     rows: Ints
     times: Floats
-    note: str
+    since: Floats
+    until: Floats
+    notes: tuple[str, ...]
 
-    def values(self, column: str) -> Floats:
-        return self.table.numbers(column)[self.rows]
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.table.names
+
+    def column(self, name: str) -> Column:
+        name = self.table.find(name, "observe")
+        values = self.table.numbers(name)[self.rows]
+        return Column(name, values, lambda k: f"line {self.table.rows[self.rows[k]].line}")
 
 
 def likely_time_column(table: Table) -> str:
@@ -93,7 +114,12 @@ def select(
     factor, conversion = _conversion("day" if is_dated else time_unit, model_unit, is_dated)
     note = f"Time 0 is {written(zero)} in {quoted(column)}, {conversion}."
     note += f" Rows left out for having no time: {untimed}." if untimed else ""
-    return Selection(table, rows, (given - zero) * factor, note)
+    times = (given - zero) * factor
+    # The first row's interval is taken to be as long as the second's. It is of use only after time 0.
+    since = np.append(2 * times[0] - times[1] if len(times) > 1 else -1.0, times[:-1])
+    # Round-off must not decide whether it starts at 0, and so holds the cases of a jump there.
+    since[0] = 0.0 if abs(since[0]) < 1e-9 * times[-1] else since[0]
+    return Selection(table, rows, times, since, times, (*table.notes, note))
 
 
 def _matching_rows(table: Table, where: Mapping[str, Any]) -> Ints:

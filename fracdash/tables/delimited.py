@@ -4,10 +4,10 @@ import csv
 import re
 from collections.abc import Iterator
 
+from fracdash.decoding import wide_encoding
 from fracdash.errors import InputError, quoted
-from fracdash.fitting.grid import MAX_ROWS, Grid, gather_rows, is_value, tidy, too_large
-from fracdash.fitting.numbers import is_missing
-from fracdash.models.loading import wide_encoding
+from fracdash.tables.grid import MAX_ROWS, Grid, gather_rows, is_value, tidy, too_large
+from fracdash.tables.numbers import is_missing
 
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
 # Commas and spaces occur inside numbers and dates too, so they count for less. A tie goes to the earlier.

@@ -1,0 +1,1 @@
+"""Reading tables of data, and choosing series of them in time."""
