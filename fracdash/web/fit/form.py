@@ -13,7 +13,8 @@ from fracdash.models.problem import Problem
 from fracdash.tables.table import Table
 from fracdash.web.fit.data_form import row_controls, source_controls
 from fracdash.web.fit.fields import digest, hidden
-from fracdash.web.fit.model_form import comparison_controls, model_controls, observed_controls, value_controls
+from fracdash.web.fit.model_form import comparison_controls, model_controls, value_controls
+from fracdash.web.fit.observed_form import observed_controls
 from fracdash.web.fit.question import Question
 
 

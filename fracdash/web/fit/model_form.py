@@ -1,4 +1,4 @@
-"""The controls that choose the model, what the columns observe in it, and what is free."""
+"""The controls that choose the model, what is free in it, and how it is fitted."""
 
 import htpy as h
 
@@ -9,14 +9,10 @@ from fracdash.models.model import Model
 from fracdash.models.orders import ORDER_PREFIX, holder_label
 from fracdash.models.problem import Problem
 from fracdash.operators.registry import DEFAULT_OPERATOR, OPERATORS
-from fracdash.tables.selection import likely_time_column
-from fracdash.tables.table import Table
-from fracdash.web.fit.fields import digest, fit_box, fit_choice, fit_message, hidden
-from fracdash.web.fit.question import COMPARE, EXPLORED, GROUP, OBSERVED_ROWS, OPENING_MODEL, Question
+from fracdash.web.fit.fields import fit_box, fit_choice, fit_message
+from fracdash.web.fit.question import COMPARE, EXPLORED, GROUP, OPENING_MODEL
 from fracdash.web.text import exact
 from fracdash.web.widgets import hint, segments, symbol, text_box
-
-_KINDS = {"level": "is", "new": "is new cases in", "total": "is all cases so far in"}
 
 
 def model_controls() -> h.Node:
@@ -25,34 +21,6 @@ def model_controls() -> h.Node:
     return [
         h.div(class_="row")[h.h2["Model"], fit_choice("model", "Model to fit", models, OPENING_MODEL, False)],
         fit_message("model"),
-    ]
-
-
-def observed_controls(question: Question, table: Table, model: Model) -> h.Node:
-    numeric = [name for name in table.names if table.kind(name) == "numbers"]
-    likely = next((name for name in numeric if name != likely_time_column(table)), "")
-    is_same_table = question.option("observed-table") == digest(table.names)
-    columns = {"": "Add a column…"} | {name: name for name in table.names}
-    shown = model.defaults.shown
-    what = model.infected[-1] if model.infected and shown not in model.infected else shown
-    rows = []
-    for k in range(OBSERVED_ROWS):
-        column = question.option(f"column-{k}") if is_same_table else ("" if k else likely)
-        kind = question.option(f"kind-{k}") if is_same_table else ""
-        label = f"Compartment or expression {k + 1}"
-        rows.append(
-            h.div(class_="observed")[
-                fit_choice(f"column-{k}", f"Observed column {k + 1}", columns, column, False),
-                fit_choice(f"kind-{k}", f"What column {k + 1} counts", _KINDS, kind, False),
-                text_box(GROUP, f"fit-what-{k}", what, aria_label=label, list="fit-compartments"),
-            ]
-        )
-    options = (h.option(value=name)[label] for name, label in model.labels.items())
-    return [
-        hidden("observed-table", digest(table.names)),
-        h.datalist(id="fit-compartments")[options],
-        rows,
-        fit_message("observe"),
     ]
 
 

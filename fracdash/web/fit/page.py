@@ -1,34 +1,26 @@
 """The Fit page: a model against the user's data, whether memory helps it, and which operator fits best."""
 
-import math
-import time
 from typing import Any
 
 import htpy as h
 from dash import html
 
 from fracdash.errors import InputError
-from fracdash.fitting.comparison import ComparisonSearch
-from fracdash.fitting.estimates import conclude, curves_at
 from fracdash.fitting.objective import Objective
-from fracdash.fitting.profile import ProfileSearch
-from fracdash.fitting.remarks import has_memory
-from fracdash.fitting.search import Search, best_of
 from fracdash.models.problem import Problem
 from fracdash.service import SolverService
 from fracdash.service.setting import Setting
 from fracdash.tables.table import Table
 from fracdash.web.figures.style import blank
-from fracdash.web.fit import form, results
+from fracdash.web.fit import form
 from fracdash.web.fit.data_form import suggestions
-from fracdash.web.fit.figures import fit_figure, profile_figure
+from fracdash.web.fit.outcomes import fit_turn, lane_answer, memory_turn, ranking_turn
+from fracdash.web.fit.posing import objective_of
 from fracdash.web.fit.preview import preview
 from fracdash.web.fit.question import COMPARE, GROUP, Question
 from fracdash.web.frames import data, graph, slot
-from fracdash.web.lanes import ABOUT_THE_RUNS, TURN_SECONDS, Answer, Lane, Request
-from fracdash.web.widgets import hint, message, progress
-
-_TITLES = {"fit": "Best fit", "memory": "Does memory help?", "ranking": "Which operator fits best?"}
+from fracdash.web.lanes import ABOUT_THE_RUNS, Answer, Lane, Request
+from fracdash.web.widgets import hint
 
 
 def layout() -> list[Any]:
@@ -81,23 +73,10 @@ class _Reading:
         self.parts = form.outdated_parts(self.question, self.table, self.base)
         if self.table and self.base and not self.parts:
             try:
-                self.objective = self.question.objective(self.table, self.base)
+                rows = self.question.selection(self.table, self.base)
+                self.objective = objective_of(self.question, self.base, rows, self.question.observed())
             except InputError as error:
                 self.errors.append(error)
-
-
-def _take_turn(search: Search, question: Question) -> None:
-    search.take_up(question.request.get("resume"))
-    # A large workbook is slow to read, and is read for each turn: at least half the time goes to fitting.
-    search.advance(max(TURN_SECONDS, time.monotonic() - question.arrived))
-
-
-def _answer(lane: str, figure: Any, result: h.Node, search: Search | None = None, title: str = "") -> Answer:
-    bar = progress(lane, search.done, search.total) if search else None
-    head = [h.div(class_="row")[h.h2[title or _TITLES[lane]], bar], message(lane)]
-    resume = search.to_plain() if search and search.done < search.total else None
-    figures = {} if figure is None else {f"{lane}-plot": figure}
-    return Answer(figures, {f"{lane}-head": head, f"{lane}-result": result}, resume=resume)
 
 
 def _fit(request: Request) -> Answer:
@@ -105,10 +84,10 @@ def _fit(request: Request) -> Answer:
     answer = None
     if reading.objective:
         try:
-            answer = _fit_turn(reading.objective, reading.question)
+            answer = fit_turn(reading.objective, reading.question)
         except InputError as error:
             reading.errors.append(error)
-    answer = answer or _answer(
+    answer = answer or lane_answer(
         "fit", blank("No fit yet: see the message in the form." if reading.errors else ""), None
     )
     parts = reading.parts | ({} if request.get("resume") else _preview(reading))
@@ -122,21 +101,6 @@ def _fit(request: Request) -> Answer:
     )
 
 
-def _fit_turn(objective: Objective, question: Question) -> Answer:
-    search = Search(objective, question.option("starts"))
-    _take_turn(search, question)
-    if search.done == search.total:
-        found = conclude(search)
-        return _answer("fit", fit_figure(objective, found.curves), results.estimates(objective, found))
-    best = best_of(search.descents)
-    try:
-        curves = curves_at(objective, best.point) if best.rss < math.inf else ()
-    except InputError:  # a later start may yet succeed
-        curves = ()
-    waiting = hint("The curve is the best so far. Estimates follow once every start has been tried.")
-    return _answer("fit", fit_figure(objective, curves), waiting, search)
-
-
 def _preview(reading: _Reading) -> dict[str, h.Node]:
     table, content = reading.table, None
     if table:
@@ -147,33 +111,15 @@ def _preview(reading: _Reading) -> dict[str, h.Node]:
 def _memory(request: Request) -> Answer:
     reading = _Reading(request)
     if (objective := reading.objective) is None:
-        return _answer("memory", blank(), None)
-    try:
-        search = ProfileSearch(objective, reading.question.option("starts"))
-        _take_turn(search, reading.question)
-        profile = search.conclude() if search.done == search.total else None
-    except InputError as error:
-        return _answer("memory", blank(), hint(error.advice))
-    figure = profile_figure(objective, search.so_far(), profile.fractional if profile else None)
-    waiting = hint("The model is being fitted again at each order.")
-    title = "" if has_memory(objective.problem.operator) else "Does a lower order help?"
-    return _answer(
-        "memory", figure, results.verdict(objective, profile) if profile else waiting, search, title
-    )
+        return lane_answer("memory", blank(), None)
+    return memory_turn(objective, reading.question)
 
 
 def _ranking(request: Request) -> Answer:
     if not Question(request).wants_comparison:
         offer = "It fits the ordinary model and each operator with α free, which takes a while."
-        return _answer("ranking", None, hint(offer))
+        return lane_answer("ranking", None, hint(offer))
     reading = _Reading(request)
     if (objective := reading.objective) is None:
-        return _answer("ranking", None, None)
-    try:
-        search = ComparisonSearch(objective, reading.question.option("starts"))
-        _take_turn(search, reading.question)
-        if search.done == search.total:
-            return _answer("ranking", None, results.ranking(objective, search.conclude()))
-    except InputError as error:
-        return _answer("ranking", None, hint(error.advice))
-    return _answer("ranking", None, hint("Each is being fitted in turn, from the same starts."), search)
+        return lane_answer("ranking", None, None)
+    return ranking_turn(objective, reading.question)

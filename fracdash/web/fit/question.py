@@ -10,14 +10,11 @@ from typing import Any
 
 from fracdash.errors import InputError
 from fracdash.fitting.example import BOARDING_SCHOOL
-from fracdash.fitting.objective import Objective
-from fracdash.fitting.unknowns import ORDER, Unknown, unknowns_of
 from fracdash.models.loading import builtin_model
-from fracdash.models.orders import ORDER_PREFIX
 from fracdash.models.posing import pose
 from fracdash.models.problem import Problem
 from fracdash.service import Scenario
-from fracdash.tables.selection import select
+from fracdash.tables.selection import Selection, select
 from fracdash.tables.table import Table, read_table
 from fracdash.web.lanes import Request, mapping
 
@@ -57,40 +54,14 @@ class Question:
             return Scenario.from_dict(mapping(self.request.get("setting")).get("scenario")).problem
         return pose(builtin_model(name))
 
-    def objective(self, table: Table, base: Problem) -> Objective:
-        try:
-            problem, unknowns = self._values(base)
-        except InputError as error:
-            if error.field in ("free", "values"):
-                raise
-            raise InputError(f"value-{error.field}", error.cause, error.mend) from None
+    def selection(self, table: Table, base: Problem) -> Selection:
         column, wanted = self.option("where-column"), self.option("where-value")
         timing = {name: self.option(name) or None for name in ("time", "start", "end", "origin", "time_unit")}
-        rows = select(
+        return select(
             table, base.model.time_unit, where={column: wanted} if column and wanted else {}, **timing
         )
-        return Objective(problem, rows, self._observed(), unknowns, self.option("residuals"))
 
-    def _values(self, base: Problem) -> tuple[Problem, tuple[Unknown, ...]]:
-        values: dict[str, Any] = {name: self.option(f"value-{name}") for name in base.model.default_values}
-        orders = {holder: self.option(f"value-{ORDER_PREFIX}{holder}") for holder in base.model.order_holders}
-        problem = pose(
-            base,
-            alpha=self.option(f"value-{ORDER}"),
-            values=values,
-            operator=self.option("operator", base.operator),
-            orders={holder: order for holder, order in orders.items() if order},
-            normalisation=self.option("normalisation", base.normalisation),
-        )
-        ticked = self.options.get("fit-free")
-        free = {
-            name: [self.option(f"{side}-{name}") or None for side in ("low", "high")]
-            for name in (*values, ORDER, *(ORDER_PREFIX + holder for holder in orders))
-            if isinstance(ticked, list) and name in ticked
-        }
-        return problem, unknowns_of(problem, free)
-
-    def _observed(self) -> list[tuple[str, str]]:
+    def observed(self) -> list[tuple[str, str]]:
         pairs = []
         for k in range(OBSERVED_ROWS):
             column, kind, what = (self.option(f"{part}-{k}") for part in ("column", "kind", "what"))
