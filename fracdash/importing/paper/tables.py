@@ -40,7 +40,8 @@ class Tables:
 
     def read(self, rows: Sequence[Row]) -> tuple[list[Statement], list[Row]]:
         """With the rows that belong to no table."""
-        statements, others, k = [], [], 0
+        statements: list[Statement] = []
+        others, k = [], 0
         while k < len(rows):
             afford()
             if len(statements) > MAX_STATEMENTS:
