@@ -96,8 +96,6 @@ def test_an_own_model_is_fitted_to_a_pasted_table_once_its_dates_are_settled(vis
 
     upload(dashboard, b"when,ill\n03/04/2020,3\n03/05/2020,9\n")  # another table is asked about afresh
     expect(page.locator('[data-message~="fit-dates"]')).to_contain_text("may be")
-    upload(dashboard, b"1,2\n" * 600_000)
-    expect(page.locator('[data-message="fit-data"]')).to_contain_text("more than 2 MB")
 
 
 def test_a_long_fit_can_be_cancelled_and_fits_a_phone(visit):

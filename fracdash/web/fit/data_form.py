@@ -4,11 +4,12 @@ import htpy as h
 
 from fracdash.fitting.example import CREDIT
 from fracdash.tables.grid import MAX_BYTES
-from fracdash.tables.selection import DAYS_IN, ROW_NUMBER, likely_time_column
+from fracdash.tables.selection import DAYS_IN, ROW_NUMBER
 from fracdash.tables.table import Table
 from fracdash.web.fit.fields import fit_box, fit_choice, fit_message, hidden
 from fracdash.web.fit.question import Question
-from fracdash.web.widgets import action
+from fracdash.web.fit.upload import MAX_PACKED_BYTES
+from fracdash.web.widgets import action, message
 
 _DATES = {"": "As the column shows", "dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
 _MAX_SUGGESTIONS = 400
@@ -20,6 +21,7 @@ def source_controls() -> h.Node:
         id="fit-file",
         class_="visually-hidden",
         data_limit=str(MAX_BYTES),
+        data_packed_limit=str(MAX_PACKED_BYTES),
         aria_label="Upload a table",
     )
     marks = {"": "As the column shows", "point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}
@@ -32,6 +34,7 @@ def source_controls() -> h.Node:
             ],
         ],
         hidden("upload", ""),
+        hidden("extract", ""),
         h.p(class_="hint", id="fit-name", data_example=CREDIT)[CREDIT],
         h.textarea(
             id="fit-paste",
@@ -41,7 +44,8 @@ def source_controls() -> h.Node:
             aria_label="Paste a table",
             placeholder="Or paste one here. The server keeps nothing of it.",
         ),
-        fit_message("data"),
+        h.p(class_="hint", id="fit-unkept", role="status"),
+        message("fit-upload", "fit-data", "table"),
         h.details(data_key="fit-reading")[
             h.summary["How to read it"],
             h.div(class_="pairs")[
@@ -55,12 +59,13 @@ def source_controls() -> h.Node:
     ]
 
 
-def row_controls(table: Table) -> h.Node:
+def row_controls(question: Question, table: Table) -> h.Node:
     columns = {name: name for name in table.names}
     units = {"": "Dates, or the model's"} | {unit: f"{unit.capitalize()}s" for unit in DAYS_IN}
     return [
+        hidden("for-table", question.option("for-table")),
         h.div(class_="pairs")[
-            fit_choice("time", "Time column", columns | {ROW_NUMBER: ROW_NUMBER}, likely_time_column(table)),
+            fit_choice("time", "Time column", columns | {ROW_NUMBER: ROW_NUMBER}, question.option("time")),
             fit_choice("time_unit", "Its unit", units),
         ],
         fit_message("time", "time_unit"),

@@ -6,12 +6,19 @@ from typing import Any
 
 import htpy as h
 
+from fracdash.errors import InputError
 from fracdash.web.fit.question import GROUP
 from fracdash.web.widgets import choice, field, message, text_box
 
 
 def digest(value: Any) -> str:
     return hashlib.sha256(ascii(value).encode()).hexdigest()[:16]
+
+
+def on_this_page(error: InputError) -> InputError:
+    renamed = InputError(f"fit-{error.field}", error.cause, error.mend)
+    renamed.line = error.line
+    return renamed
 
 
 def hidden(name: str, value: str) -> h.Node:

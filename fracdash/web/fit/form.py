@@ -9,6 +9,7 @@ from typing import Any
 
 import htpy as h
 
+from fracdash.models.model import Model
 from fracdash.models.problem import Problem
 from fracdash.tables.table import Table
 from fracdash.web.fit.data_form import row_controls, source_controls
@@ -18,27 +19,31 @@ from fracdash.web.fit.observed_form import observed_controls
 from fracdash.web.fit.question import Question
 
 
-def outdated_parts(question: Question, table: Table | None, base: Problem | None) -> dict[str, h.Node]:
-    parts: dict[str, h.Node] = {}
+class _Offer:
+    def __init__(self, question: Question) -> None:
+        self._question = question
+        self.parts: dict[str, h.Node] = {}
 
-    def offer(slot: str, built_for: Any, build: Callable[[], h.Node]) -> None:
+    def __call__(self, slot: str, built_for: Any, build: Callable[[], h.Node]) -> None:
         stamp = digest(built_for)
-        if question.option(f"stamp-{slot}") != stamp:
-            parts[f"fit-{slot}"] = [hidden(f"stamp-{slot}", stamp), build()]
+        if self._question.option(f"stamp-{slot}") != stamp:
+            self.parts[f"fit-{slot}"] = [hidden(f"stamp-{slot}", stamp), build()]
 
+
+def outdated_table_parts(question: Question, table: Table, model: Model) -> dict[str, h.Node]:
+    offer = _Offer(question)
+    offer("rows", table.names, lambda: row_controls(question, table))
+    offer("observed", (table.names, model.digest), lambda: observed_controls(question, table, model))
+    return offer.parts
+
+
+def outdated_parts(question: Question, base: Problem | None) -> dict[str, h.Node]:
+    """Of those that need no table."""
+    offer = _Offer(question)
     offer("source", None, source_controls)
     offer("model", None, model_controls)
     offer("comparison", None, comparison_controls)
-    if table:
-        # Choices outlive a new upload with the same columns, such as a corrected file.
-        offer("rows", table.names, lambda: row_controls(table))
-    if table and base:
-        offer(
-            "observed",
-            (table.names, base.model.digest),
-            lambda: observed_controls(question, table, base.model),
-        )
     if base:
         settings = base.alpha, base.power, base.operator, base.orders, base.normalisation
         offer("values", (base.model.digest, base.values, *settings), lambda: value_controls(base))
-    return parts
+    return offer.parts

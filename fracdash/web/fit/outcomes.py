@@ -1,7 +1,6 @@
 """One turn of each search on the Fit page, as the answer of its lane."""
 
 import math
-import time
 from typing import Any
 
 import htpy as h
@@ -25,8 +24,7 @@ _TITLES = {"fit": "Best fit", "memory": "Does memory help?", "ranking": "Which o
 
 def _take_turn(search: Search, question: Question) -> None:
     search.take_up(question.request.get("resume"))
-    # A large workbook is slow to read, and is read for each turn: at least half the time goes to fitting.
-    search.advance(max(TURN_SECONDS, time.monotonic() - question.arrived))
+    search.advance(TURN_SECONDS)
 
 
 def lane_answer(

@@ -1,25 +1,27 @@
 """The Fit page: a model against the user's data, whether memory helps it, and which operator fits best."""
 
-from typing import Any
+from dataclasses import replace
+from typing import Any, cast
 
 import htpy as h
 from dash import html
 
 from fracdash.errors import InputError
 from fracdash.fitting.objective import Objective
-from fracdash.models.problem import Problem
 from fracdash.service import SolverService
 from fracdash.service.setting import Setting
-from fracdash.tables.table import Table
+from fracdash.tables.selection import Selection
 from fracdash.web.figures.style import blank
 from fracdash.web.fit import form
-from fracdash.web.fit.data_form import suggestions
+from fracdash.web.fit.choices import extract_stamp
+from fracdash.web.fit.extract import Extract
+from fracdash.web.fit.fields import on_this_page
 from fracdash.web.fit.outcomes import fit_turn, lane_answer, memory_turn, ranking_turn
 from fracdash.web.fit.posing import objective_of
-from fracdash.web.fit.preview import preview
 from fracdash.web.fit.question import COMPARE, GROUP, Question
+from fracdash.web.fit.table_lane import read_upload
 from fracdash.web.frames import data, graph, slot
-from fracdash.web.lanes import ABOUT_THE_RUNS, Answer, Lane, Request
+from fracdash.web.lanes import ABOUT_THE_RUNS, Answer, Lane, Request, mapping
 from fracdash.web.widgets import hint
 
 
@@ -38,7 +40,7 @@ def layout() -> list[Any]:
         outcome("fit", "The fitted curve over the data, and the residuals"),
         outcome("memory", "The best fit at each order"),
         html.Section(ranking, className="panel ranking", **data(lane="ranking")),
-        slot("fit-preview", "panel"),
+        html.Section(id="fit-preview", className="panel", **data(lane="table")),
     ]
     return [html.Div([html.Form(parts, className="panel fit-form"), *outcomes], className="fitting")]
 
@@ -54,58 +56,54 @@ def lanes(_: SolverService) -> list[Lane]:
         Lane("fit", _fit, ["fit-plot"], ["fit"], GROUP, ignored, pause=50),
         Lane("memory", _memory, ["memory-plot"], ["fit"], GROUP, ignored, pause=700),
         Lane("ranking", _ranking, [], ["fit"], GROUP, ABOUT_THE_RUNS, pause=700),
+        Lane("table", read_upload),
     ]
 
 
 class _Reading:
-    """As much of a request as makes sense: the form is built even while the table is at fault."""
+    """As much of a request as makes sense: the form is built even while the table is at fault.
+
+    An extract that was made for other choices is never fitted. `unread` is then the stamp of the one needed.
+    """
 
     def __init__(self, request: Request) -> None:
         self.question, self.errors = Question(request), []
-        self.table: Table | None = None
-        self.base: Problem | None = None
         self.objective: Objective | None = None
+        self.unread: str | None = None
+        base = None
         try:
-            self.base = self.question.base()
-            self.table = self.question.table()
+            base = self.question.base()
         except InputError as error:
             self.errors.append(error)
-        self.parts = form.outdated_parts(self.question, self.table, self.base)
-        if self.table and self.base and not self.parts:
+        self.parts = form.outdated_parts(self.question, base)
+        if base is None:
+            return
+        kept, stamp = mapping(request.get("extract")), extract_stamp(self.question, base.model)
+        if kept.get("stamp") != stamp:
+            self.unread = stamp
+        elif kept.get("content") and not self.parts:
             try:
-                rows = self.question.selection(self.table, self.base)
-                self.objective = objective_of(self.question, self.base, rows, self.question.observed())
+                rows = cast(Selection, Extract.from_plain(kept["content"]))
+                self.objective = objective_of(self.question, base, rows, self.question.observed())
             except InputError as error:
                 self.errors.append(error)
 
 
 def _fit(request: Request) -> Answer:
     reading = _Reading(request)
-    answer = None
+    answer = Answer() if reading.unread or reading.parts else None
     if reading.objective:
         try:
             answer = fit_turn(reading.objective, reading.question)
         except InputError as error:
             reading.errors.append(error)
-    answer = answer or lane_answer(
-        "fit", blank("No fit yet: see the message in the form." if reading.errors else ""), None
+    answer = answer or lane_answer("fit", blank("No fit yet: see the message in the form."), None)
+    return replace(
+        answer,
+        fragments={**answer.fragments, **reading.parts},
+        errors=[on_this_page(error) for error in reading.errors],
+        notes={**answer.notes, "rebuilt": bool(reading.parts), "unread": reading.unread},
     )
-    parts = reading.parts | ({} if request.get("resume") else _preview(reading))
-    return Answer(
-        answer.figures,
-        {**answer.fragments, **parts},
-        # The side panel has fields of the same names, so this page's are prefixed.
-        [InputError(f"fit-{error.field}", error.cause, error.mend) for error in reading.errors],
-        {"rebuilt": bool(reading.parts)},
-        answer.resume,
-    )
-
-
-def _preview(reading: _Reading) -> dict[str, h.Node]:
-    table, content = reading.table, None
-    if table:
-        content = [preview(table, reading.objective), suggestions(reading.question, table)]
-    return {"fit-preview": [h.h2["The table as it was read"], content or hint("It could not be read.")]}
 
 
 def _memory(request: Request) -> Answer:

@@ -5,27 +5,28 @@ import math
 import htpy as h
 
 from fracdash.errors import InputError
-from fracdash.fitting.objective import Objective
 from fracdash.tables.dates import as_text
+from fracdash.tables.selection import Selection
 from fracdash.tables.table import Table
 from fracdash.web import widgets
+from fracdash.web.fit.extract import Extract
 
 HEAD_ROWS, TAIL_ROWS, SHOWN_COLUMNS = 5, 2, 16
 
 
-def preview(table: Table, objective: Objective | None) -> h.Node:
-    """The first and last rows as they were understood; with an `objective`, those of the rows kept."""
-    kept = objective.data.rows.tolist() if objective else list(range(len(table.rows)))
-    used = [series.column for series in objective.series] if objective else []
+def preview(table: Table, selection: Selection | None, extract: Extract | None, unit: str) -> h.Node:
+    """The first and last rows as they were understood; with a `selection`, those of the rows kept."""
+    kept = selection.rows.tolist() if selection else list(range(len(table.rows)))
+    used = [column.name for column in extract.columns.values()] if extract else []
     names = list(dict.fromkeys([*table.names[:SHOWN_COLUMNS], *used]))
     is_cut = len(kept) > HEAD_ROWS + TAIL_ROWS
     places = [*range(HEAD_ROWS), *range(-TAIL_ROWS, 0)] if is_cut else list(range(len(kept)))
     shown = [kept[place] for place in places]
     head: list[h.Node] = ["Line"]
     columns = [[str(table.rows[row].line) for row in shown]]
-    if objective:
-        head.append([h.i["t"], h.small[f"{objective.problem.model.time_unit.removesuffix('s')}s"]])
-        columns.append([f"{time:.6g}" for time in objective.data.times[places]])
+    if selection:
+        head.append([h.i["t"], h.small[f"{unit.removesuffix('s')}s"]])
+        columns.append([f"{time:.6g}" for time in selection.times[places]])
     for name in names:
         kind, cells = _understood(table, name, shown)
         head.append([name, h.small[kind]])
@@ -34,7 +35,7 @@ def preview(table: Table, objective: Objective | None) -> h.Node:
     if is_cut:
         rows.insert(HEAD_ROWS, ["⋮"] * len(head))
     notes = [
-        *(objective.data if objective else table).notes,
+        *(selection if selection else table).notes,
         f"{len(kept):,} of {len(table.rows):,} rows are kept.",
     ]
     notes += (
