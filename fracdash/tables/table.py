@@ -17,6 +17,8 @@ from fracdash.tables.grid import MAX_BYTES, Grid, Row, is_value, tidy, too_large
 from fracdash.tables.numbers import DECIMAL_MARKS, Cell, is_missing, is_number, read_numbers
 from fracdash.tables.workbook import read_workbook
 
+TableSource = bytes | str | os.PathLike[str]
+
 _SAMPLE_ROWS = 300
 _SUMMARY = re.compile(r"(grand |sub)?(totale?s?|sum|summe|gesamt|insgesamt|mean|average|all)\b", re.I)
 _REMARK = re.compile(r"#(?![A-Z/0]+[!?]$)")  # but not a spreadsheet's error, such as #DIV/0!
@@ -68,7 +70,7 @@ class Table:
 
 
 def read_table(
-    source: bytes | str | os.PathLike[str],
+    source: TableSource,
     *,
     decimal: str | None = None,
     dates: str | None = None,
