@@ -5,20 +5,28 @@ import sys
 from typing import Any
 
 from fracdash.cli.arguments import Options, pair
+from fracdash.tables.calendars import WEEKS
+from fracdash.tables.counting import COUNTS
 from fracdash.tables.dates import DATE_ORDERS
 from fracdash.tables.grid import MAX_BYTES
 from fracdash.tables.numbers import DECIMAL_MARKS
 from fracdash.tables.table import Table, read_table
+from fracdash.tables.wide import LAYOUTS
 
-_READING = ("decimal", "dates", "encoding", "sheet")
-_ROWS = ("time", "start", "end", "origin", "time_unit")
+_READING = ("decimal", "dates", "encoding", "sheet", "layout")
+_ROWS = ("time", "start", "end", "origin", "time_unit", "weeks", "count", "sum_repeats")
 
 
 def add_table_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("data", metavar="DATA", help="a CSV, TSV, text or xlsx file, or - for standard input")
-    add("--time", metavar="COLUMN", help="default: the first column of dates or times")
-    add("--time-unit", help="of a column of numbers: hour, day, week, month or year; default: the model's")
+    add("data", metavar="DATA", help="a CSV, TSV, text, xlsx, xls or ods file, or - for standard input")
+    add("--time", metavar="COLUMN", help="or several, such as YEAR,WEEK; default: what looks like time")
+    add("--time-unit", help="hour, day, week, month or year; default: as the column is named, or the model's")
+    add("--weeks", choices=WEEKS, help="the calendar of weeks, where the table leaves it open")
+    add(
+        "--count", choices=COUNTS, help='each row is a case: count them by this period, as the column "count"'
+    )
+    add("--sum-repeats", action="store_true", help="add up the rows of one time, or of one label")
     add("--where", action="append", default=[], metavar="COLUMN=VALUE", help="keep only these rows")
     add("--start", help="the first time to keep")
     add("--end", help="the last time to keep")
@@ -27,6 +35,7 @@ def add_table_arguments(parser: argparse.ArgumentParser) -> None:
     add("--dates", choices=DATE_ORDERS, help="the order in dates, where a column leaves it open")
     add("--encoding", help="such as cp1250; default: detected")
     add("--sheet", help="of a workbook; default: the first with a table")
+    add("--layout", choices=LAYOUTS, help="wide if time runs across the header; default: detected")
 
 
 def table_from(options: Options) -> Table:

@@ -37,7 +37,7 @@ def read_delimited(content: bytes, encoding: str | None) -> Grid:
     if lone_values > scores[separator]:
         return Grid(gather_rows(_split(lines, "\t")), f"{encoding} text in one column")
     form = f"{encoding} text separated by {_SEPARATORS[separator][0]}"
-    return Grid(gather_rows(_split(lines, separator)), form, spaced=separator.startswith(" "))
+    return Grid(gather_rows(_split(lines, separator)), form, separator.startswith(" "), lines)
 
 
 def _decode(content: bytes, encoding: str | None) -> tuple[str, str]:
@@ -50,9 +50,7 @@ def _decode(content: bytes, encoding: str | None) -> tuple[str, str]:
             "encoding", cause, "Name its encoding, such as cp1250, or save it as UTF-8."
         ) from None
     if "\0" in text:
-        raise InputError(
-            "data", "This is neither text nor an xlsx workbook.", "Save the table as CSV or xlsx."
-        )
+        raise InputError("data", "This is neither text nor a workbook.", "Save the table as CSV or xlsx.")
     return text, encoding
 
 

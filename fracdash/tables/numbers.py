@@ -4,15 +4,21 @@ import math
 import re
 from collections.abc import Sequence
 
-from fracdash.errors import InputError, quoted
-
-Cell = tuple[int, str]  # its line in the file, and its text
+from fracdash.errors import InputError
+from fracdash.tables.readings import Cells, read_alike
 
 DECIMAL_MARKS = ("point", "comma")
 _MISSING = {
     *("", "na", "n/a", "n.a.", "n.a", "#n/a", "#na", "<na>", "nan", "null", "none", "nil", "missing", "\\n"),
     *("-", "--", "---", "–", "—", "−", ".", "..", "...", "…", ":", "?", "*", "nd", "n.d.", "k.a.", "#nv"),
+    *("nat", "s/d", "n/d"),
 }
+# What agencies print for a value that they withhold or never had, and for a count too small to publish.
+_WITHHELD = re.compile(
+    r"[xun]|n[rcps]|\*+|\[[a-z]\]|(?:[<>≤≥]|[<>]=) ?\d[\d.,]*|suppressed|withheld|masked|unreliable"
+    r"|not (?:available|applicable|reported)|no data",
+    re.IGNORECASE,
+)
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -28,37 +34,33 @@ _TO_PYTHON = {"point": str.maketrans("−", "-", ", '’"), "comma": str.maketra
 
 
 def is_missing(text: str) -> bool:
-    return text.lower() in _MISSING
+    return text.lower() in _MISSING or bool(_WITHHELD.fullmatch(text))
 
 
 def is_number(text: str) -> bool:
     return any(pattern.fullmatch(text) for pattern in _PATTERNS.values())
 
 
-def _read(text: str, mark: str) -> float | None:
-    value = float(text.translate(_TO_PYTHON[mark])) if _PATTERNS[mark].fullmatch(text) else math.inf
-    return value if math.isfinite(value) else None
-
-
-def read_numbers(column: str, cells: Sequence[Cell], decimal: str | None) -> list[float]:
+def read_numbers(cells: Cells, decimal: str | None) -> list[float]:
     """NaN where a value is missing. Unless `decimal` names the mark, the column itself must settle it."""
-    readings: dict[str, list[float]] = {mark: [] for mark in ([decimal] if decimal else DECIMAL_MARKS)}
-    for line, text in cells:
-        found = {mark: math.nan if is_missing(text) else _read(text, mark) for mark in readings}
-        if all(value is None for value in found.values()):
-            where = f"Line {line} has {quoted(text)} in {quoted(column)}"
-            if any(_read(text, mark) is not None for mark in DECIMAL_MARKS):
-                cause = f"{where}, which does not go with a decimal {next(iter(readings))}."
-                raise InputError("decimal", cause, "Use one decimal mark throughout the column.")
-            raise InputError("data", f"{where}, which is not a number.", "Correct it, or leave it blank.")
-        for mark, value in found.items():
-            if value is None:
-                del readings[mark]
-            else:
-                readings[mark].append(value)
-    first, *others = readings.values()
-    for (line, text), one, other in zip(cells, first, others[0] if others else first, strict=True):
-        if one != other and not math.isnan(one):
-            cause = f"Line {line} has {quoted(text)} in {quoted(column)}, which may be {one:g} or {other:g}."
-            raise InputError("decimal", cause, "Say whether the decimal mark is a point or a comma.")
-    return first
+    return read_alike(cells, [decimal] if decimal else DECIMAL_MARKS, _meanings, _unreadable, _ambiguous)
+
+
+def _meanings(text: str) -> dict[str, float]:
+    if is_missing(text):
+        return dict.fromkeys(DECIMAL_MARKS, math.nan)
+    marks = (mark for mark in DECIMAL_MARKS if _PATTERNS[mark].fullmatch(text))
+    values = {mark: float(text.translate(_TO_PYTHON[mark])) for mark in marks}
+    return {mark: value for mark, value in values.items() if math.isfinite(value)}
+
+
+def _unreadable(where: str, text: str, marks: Sequence[str]) -> InputError:
+    if _meanings(text):
+        cause = f"{where}, which does not go with a decimal {marks[0]}."
+        return InputError("decimal", cause, "Use one decimal mark throughout the column.")
+    return InputError("data", f"{where}, which is not a number.", "Correct it, or leave it blank.")
+
+
+def _ambiguous(where: str, one: float, other: float) -> InputError:
+    cause = f"{where}, which may be {one:g} or {other:g}."
+    return InputError("decimal", cause, "Say whether the decimal mark is a point or a comma.")

@@ -1,59 +1,68 @@
-"""Tables saved as xlsx workbooks."""
+"""Tables saved as workbooks: xlsx, xls, xlsb or ods."""
 
 import io
-import re
-import warnings
+import json
+import subprocess
+import sys
 import zipfile
-from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from fracdash.errors import InputError, quoted, suggest
-from fracdash.tables.grid import MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES, Grid, gather_rows, too_large
+from fracdash.tables.grid import MAX_CELLS, MAX_UNPACKED_BYTES, Grid, gather_rows, too_large, typed_text
+
+_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_MAX_SECONDS = 30  # several times what the largest workbook allowed takes
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((_ZIP, _OLD_OFFICE))
 
 
 def read_workbook(content: bytes, sheet: str | None, decimal: str | None) -> Grid:
-    """The named sheet, or else the first that holds two rows of several cells."""
+    if content.startswith(_ZIP):
+        _check_archive(content)
+    found = _read_apart(content, sheet and str(sheet))
+    match found.get("fault"):
+        case "sheet":
+            cause = f"The workbook has no sheet {quoted(sheet)}."
+            raise InputError("sheet", cause, suggest(sheet, found["titles"]))
+        case "size":
+            raise too_large(f"{MAX_CELLS:,} cells, or {MAX_UNPACKED_BYTES // 10**6} MB of text")
+        case "password":
+            raise InputError("data", "The workbook is locked by a password.", "Save it without one.")
+    title = found["title"]
+    others = ", ".join(quoted(other) for other in found["titles"][:10] if other != title)
+    form = f"sheet {quoted(title)} of a workbook" + (f" that also has {others}" if others else "")
+    lines = ((line, [typed_text(value, decimal) for value in cells]) for line, cells in found["rows"])
+    return Grid(gather_rows(lines), form)
+
+
+def _check_archive(content: bytes) -> None:
+    """An archive that understates its sizes passes, and meets the limits of the process instead."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            # zipfile never yields more than an entry declares, so the declared sizes can be trusted.
-            if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise too_large(f"{MAX_UNPACKED_BYTES // 10**6} MB when unpacked")
-        from openpyxl import load_workbook
-
-        with warnings.catch_warnings(action="ignore", category=UserWarning):  # about styles that it drops
-            book = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-            return _choose_sheet({each.title: each for each in book.worksheets}, sheet, decimal)
-    except InputError:
-        raise
-    except Exception as error:  # a damaged workbook can raise nearly anything from the XML below
-        cause = "This is not an xlsx workbook, or it is damaged."
-        raise InputError("data", cause, "Save the table again, as xlsx or CSV.") from error
+            entries = archive.infolist()
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        raise _damaged() from None
+    if sum(entry.file_size for entry in entries) > MAX_UNPACKED_BYTES:
+        raise too_large(f"{MAX_UNPACKED_BYTES // 10**6} MB when unpacked")
+    if any(entry.filename.lower().endswith(".csv") for entry in entries):
+        raise InputError("data", "This is a zip archive, not a table.", "Unpack it, and choose the CSV file.")
 
 
-def _choose_sheet(sheets: dict[str, Any], wanted: str | None, decimal: str | None) -> Grid:
-    if wanted and wanted not in sheets:
-        raise InputError("sheet", f"The workbook has no sheet {quoted(wanted)}.", suggest(wanted, sheets))
-    grids = []
-    for title in [wanted] if wanted else sheets:
-        others = ", ".join(quoted(other) for other in list(sheets)[:10] if other != title)
-        form = f"sheet {quoted(title)} of a workbook" + (f" that also has {others}" if others else "")
-        grids.append(Grid(gather_rows(_lines(sheets[title], decimal)), form))
-        if sum(len(row.cells) > 1 for row in grids[-1].rows) > 1:
-            return grids[-1]
-    return max(grids, key=lambda grid: len(grid.rows))
+def _read_apart(content: bytes, sheet: str | None) -> dict[str, Any]:
+    request = {"wanted": sheet, "max_cells": MAX_CELLS, "max_characters": MAX_UNPACKED_BYTES}
+    # -P keeps this folder off the script's path, where numbers.py would hide the standard library's.
+    command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_process.py"))]
+    given = json.dumps(request).encode() + b"\n" + content
+    try:
+        done = subprocess.run(command, input=given, capture_output=True, timeout=_MAX_SECONDS, check=True)
+    except (subprocess.CalledProcessError, subprocess.TimeoutExpired) as error:
+        raise _damaged() from error
+    return json.loads(done.stdout)
 
 
-def _lines(sheet: Any, decimal: str | None) -> Iterator[tuple[int, list[str]]]:
-    sheet.reset_dimensions()  # some writers declare them wrongly
-    for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        if line > 2 * MAX_ROWS:
-            raise too_large(f"{MAX_ROWS:,} rows")
-        yield line, [_as_text(value, decimal) for value in values[: MAX_COLUMNS + 1]]
-
-
-def _as_text(value: Any, decimal: str | None) -> str:
-    if isinstance(value, float):
-        # A fourth decimal keeps a true 1.336 from looking like 1336.
-        text = re.sub(r"^(-?[1-9]\d{0,2}\.\d{3})$", r"\g<1>0", repr(value)).removesuffix(".0")
-        return text.replace(".", ",") if decimal == "comma" else text
-    return "" if value is None else str(value).removesuffix(" 00:00:00")
+def _damaged() -> InputError:
+    cause = "This is not a workbook, or it is damaged, or its cells lie too far apart to be read."
+    return InputError("data", cause, "Save the table again, as xlsx or CSV.")

@@ -18,7 +18,7 @@ from tests.fitting.page_lanes import Tab
         ({"free": 5}, "fit-free"),
         ({"what-0": "<script>"}, "fit-observe"),
         ({"start": "soon"}, "fit-start"),
-        ({"where-column": "in_bed", "where-value": "none"}, "fit-where"),
+        ({"where-column-0": "in_bed", "where-value-0": "none"}, "fit-where"),
         ({"encoding": "rot13"}, "fit-encoding"),
         ({"model": "pyproject.toml"}, "fit-model"),
         ({"starts": "1e9"}, "fit-starts"),

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from fracdash import InputError, read_table
 from fracdash.tables.dates import as_text
+from fracdash.tables.grid import MAX_BYTES, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES
 from fracdash.tables.selection import select
 
 TIMES, CASES = [0, 1, 3, 10], [3, 8.5, 1336, 26]
@@ -154,9 +155,6 @@ def test_what_is_ambiguous_is_asked_and_can_be_settled():
         ("", "No rows of numbers"),
         ("\x89PNG\0\0\0\r", "neither text nor"),
         ("PK\x03\x04 cut short", "damaged"),
-        pytest.param("1,2\n" * 500_001, "more than 2 MB", id="bytes"),
-        pytest.param("1,2\n" * 50_001, "more than 50,000 rows", id="rows"),
-        pytest.param("1," * 201, "more than 200 columns", id="columns"),
     ],
 )
 def test_a_fault_is_named(text, complaint):
@@ -164,11 +162,26 @@ def test_a_fault_is_named(text, complaint):
         select(read_table(text.encode()), "day").column("cases")
 
 
+@pytest.mark.parametrize(
+    ("piece", "times", "limit"),
+    [
+        (b" ", MAX_BYTES + 1, "40 MB"),
+        (b"1\n", MAX_ROWS + 1, "750,000 rows"),
+        (b"1,", MAX_COLUMNS + 1, "6,000 columns"),
+        (b"1,2\n" * 1000 + b"1," * MAX_COLUMNS, 1, "6,000,000 cells"),
+    ],
+    ids=["bytes", "rows", "columns", "cells"],
+)
+def test_a_table_past_a_limit_is_refused(piece, times, limit):
+    with pytest.raises(InputError, match=f"more than {limit}"):
+        read_table(piece * times)
+
+
 def test_a_workbook_that_unpacks_too_large_is_refused():
     file = io.BytesIO(workbook(DATED_ROWS))
     with zipfile.ZipFile(file, "a", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/padding.xml", b" " * 11_000_000)
-    with pytest.raises(InputError, match="10 MB when unpacked"):
+        archive.writestr("xl/padding.xml", b" " * (MAX_UNPACKED_BYTES + 1))
+    with pytest.raises(InputError, match="100 MB when unpacked"):
         read_table(file.getvalue())
 
 

@@ -3,16 +3,20 @@
 import htpy as h
 
 from fracdash.fitting.example import CREDIT
+from fracdash.tables.counting import COUNTS
 from fracdash.tables.grid import MAX_BYTES
-from fracdash.tables.selection import DAYS_IN, ROW_NUMBER
+from fracdash.tables.series import label_columns
 from fracdash.tables.table import Table
+from fracdash.tables.words import DAYS_IN
+from fracdash.web.fit.choices import FILTERS, SUM, time_choices
 from fracdash.web.fit.fields import fit_box, fit_choice, fit_message, hidden
 from fracdash.web.fit.question import Question
 from fracdash.web.fit.upload import MAX_PACKED_BYTES
 from fracdash.web.widgets import action, message
 
 _DATES = {"": "As the column shows", "dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
-_MAX_SUGGESTIONS = 400
+_LAYOUTS = {"": "As the table shows", "long": "Down a column", "wide": "Across the header"}
+_WEEKS = {"": "As the table shows", "iso": "ISO, from Monday", "cdc": "CDC, from Sunday"}
 
 
 def source_controls() -> h.Node:
@@ -53,28 +57,47 @@ def source_controls() -> h.Node:
                 fit_choice("dates", "Order in dates", _DATES),
                 fit_box("encoding", "Encoding", "detected"),
                 fit_box("sheet", "Sheet", "the first table"),
+                fit_choice("layout", "Time runs", _LAYOUTS),
             ],
-            fit_message("decimal", "dates", "encoding", "sheet"),
+            fit_message("decimal", "dates", "encoding", "sheet", "layout"),
         ],
     ]
 
 
 def row_controls(question: Question, table: Table) -> h.Node:
-    columns = {name: name for name in table.names}
-    units = {"": "Dates, or the model's"} | {unit: f"{unit.capitalize()}s" for unit in DAYS_IN}
+    """Those marked `data-needed-for` show only while `offers` says that the table needs them."""
+    units = {"": "As the table shows"} | {unit: f"{unit.capitalize()}s" for unit in DAYS_IN}
+    if table.is_wide:
+        time = hidden("time", "")
+        repeats = fit_choice("repeats", "Rows with one label", {"": "Keep one", SUM: "Add them up"})
+    else:
+        times = {name: name for name in time_choices(table)}
+        times = times if question.option("time") else {"": "Choose…"} | times
+        time = fit_choice("time", "Time column", times, question.option("time"))
+        counts = {count: f"Each is a case: count by {count}" for count in COUNTS}
+        repeats = fit_choice(
+            "repeats", "Rows with one time", {"": "Keep one series", SUM: "Add them up"} | counts
+        )
+    columns = {"": "(all rows)"} | {name: name for name in label_columns(table)}
+    filters = (
+        h.div(class_="pairs filter")[
+            fit_choice(column, "and where" if k else "Keep rows where", columns),
+            fit_box(value, "equals", list=f"fit-kept-{k}"),
+        ]
+        for k, (column, value) in enumerate(FILTERS)
+    )
     return [
         hidden("for-table", question.option("for-table")),
         h.div(class_="pairs")[
-            fit_choice("time", "Time column", columns | {ROW_NUMBER: ROW_NUMBER}, question.option("time")),
-            fit_choice("time_unit", "Its unit", units),
+            time,
+            fit_choice("time_unit", "Unit of time", units),
+            h.div(data_needed_for="weeks")[fit_choice("weeks", "Weeks", _WEEKS)],
+            h.div(data_needed_for="repeats")[repeats],
         ],
-        fit_message("time", "time_unit"),
+        fit_message("time", "time_unit", "weeks", "count", "sum_repeats"),
         h.details(data_key="fit-rows")[
             h.summary["Which rows"],
-            h.div(class_="pairs")[
-                fit_choice("where-column", "Keep rows where", {"": "(all rows)"} | columns),
-                fit_box("where-value", "equals", list="fit-kept"),
-            ],
+            filters,
             fit_message("where"),
             h.div(class_="pairs")[
                 fit_box("start", "From", "the first row"),
@@ -84,10 +107,3 @@ def row_controls(question: Question, table: Table) -> h.Node:
             fit_message("start", "end", "origin"),
         ],
     ]
-
-
-def suggestions(question: Question, table: Table) -> h.Node:
-    """The values by which rows can be kept."""
-    column = question.option("where-column")
-    found = dict.fromkeys(text for _, text in table.cells(column)) if column in table.names else {}
-    return h.datalist(id="fit-kept")[(h.option(value=text) for text in list(found)[:_MAX_SUGGESTIONS])]

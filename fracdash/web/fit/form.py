@@ -14,7 +14,7 @@ from fracdash.models.problem import Problem
 from fracdash.tables.table import Table
 from fracdash.web.fit.data_form import row_controls, source_controls
 from fracdash.web.fit.fields import digest, hidden
-from fracdash.web.fit.model_form import comparison_controls, model_controls, value_controls
+from fracdash.web.fit.model_form import comparison_controls, model_controls, share_controls, value_controls
 from fracdash.web.fit.observed_form import observed_controls
 from fracdash.web.fit.question import Question
 
@@ -32,8 +32,9 @@ class _Offer:
 
 def outdated_table_parts(question: Question, table: Table, model: Model) -> dict[str, h.Node]:
     offer = _Offer(question)
-    offer("rows", table.names, lambda: row_controls(question, table))
-    offer("observed", (table.names, model.digest), lambda: observed_controls(question, table, model))
+    offer("rows", question.option("for-table"), lambda: row_controls(question, table))
+    suited_to = [question.option(name) for name in ("for-table", "for-model", "for-counting")]
+    offer("observed", suited_to, lambda: observed_controls(question, table, model))
     return offer.parts
 
 
@@ -46,4 +47,6 @@ def outdated_parts(question: Question, base: Problem | None) -> dict[str, h.Node
     if base:
         settings = base.alpha, base.power, base.operator, base.orders, base.normalisation
         offer("values", (base.model.digest, base.values, *settings), lambda: value_controls(base))
+        shares = question.shares(base)
+        offer("shares", shares, lambda: share_controls(base, shares))
     return offer.parts

@@ -10,9 +10,9 @@ import htpy as h
 from fracdash.errors import InputError
 from fracdash.web.fit import form
 from fracdash.web.fit.choices import chosen_rows, chosen_table, extract_stamp, suited
-from fracdash.web.fit.data_form import suggestions
 from fracdash.web.fit.extract import Extract
 from fracdash.web.fit.fields import on_this_page
+from fracdash.web.fit.offers import offers
 from fracdash.web.fit.preview import preview
 from fracdash.web.fit.question import Question
 from fracdash.web.lanes import Answer, Request
@@ -38,7 +38,10 @@ def read_upload(request: Request) -> Answer:
         errors.append(on_this_page(error))
     shown: h.Node = hint("It could not be read.")
     if table:
-        shown = [preview(table, selection, extract, model.time_unit), suggestions(question, table)]
+        shown = [
+            preview(table, selection, extract, model.time_unit),
+            offers(question, table, selection, errors),
+        ]
     # One without content tells the other lanes that these choices were tried.
     kept: dict[str, Any] = {
         "stamp": extract_stamp(question, model),
