@@ -66,3 +66,12 @@ def finite_number(field: str, value: Any) -> float:
     if not math.isfinite(number):
         raise InputError(field, f"{quoted(value)} is not a finite number.", example)
     return number + 0.0  # turns -0.0 into 0.0, so that equal settings have equal cache keys
+
+
+def whole_number(field: str, given: Any, least: int, most: int) -> int:
+    number = finite_number(field, given)
+    if number != int(number) or not least <= number <= most:
+        raise InputError(
+            field, f"{quoted(given)} will not do.", f"Use a whole number from {least} to {most}."
+        )
+    return int(number)

@@ -13,16 +13,21 @@ from fracdash.cli.arguments import (
 from fracdash.cli.output import cell, print_json, print_table, progress_line
 from fracdash.cli.table_options import add_table_arguments, row_settings, table_from
 from fracdash.errors import InputError, quoted
+from fracdash.fitting.cautions import forecast_in_words
 from fracdash.fitting.comparison import Comparison
 from fracdash.fitting.entry import compare_operators, fit, memory_profile
 from fracdash.fitting.estimates import Fit
-from fracdash.fitting.objective import RESIDUALS
+from fracdash.fitting.intervals import INTERVALS
 from fracdash.fitting.profile import Profile
 from fracdash.fitting.remarks import derivative_in_words
+from fracdash.fitting.residuals import RESIDUALS
 from fracdash.fitting.search import DEFAULT_STARTS
+from fracdash.fitting.series import CORRECTIONS, TOTALS
+from fracdash.fitting.shares import shares_in
 from fracdash.models.orders import ORDER_PREFIX
+from fracdash.models.problem import Problem
 
-_PASSED_ON = ("residuals", "starts", "seed")
+_PASSED_ON = ("residuals", "corrections", "hold_out", "starts", "seed")
 
 
 def add_commands(commands: Any) -> None:
@@ -53,17 +58,32 @@ def add_commands(commands: Any) -> None:
         help="also rank the ordinary model and the operators by AICc",
     )
     add("--residuals", choices=RESIDUALS, default=RESIDUALS[0], help=f"default: {RESIDUALS[0]}")
+    add(
+        "--totals",
+        choices=TOTALS,
+        help="how to fit a running total; default: levels, but increments when orders are compared",
+    )
+    add("--corrections", choices=CORRECTIONS, default=CORRECTIONS[0], help="negative values; default: keep")
+    add("--hold-out", default=0, metavar="ROWS", help="forecast this many last rows instead of fitting them")
+    add(
+        "--intervals",
+        choices=INTERVALS,
+        default=INTERVALS[0],
+        help="default: auto, which follows the profile likelihood where the linear interval is poor",
+    )
     add("--starts", default=DEFAULT_STARTS, help=f"how many; default: {DEFAULT_STARTS}")
     add("--seed", default=0, help="of the starts; default: 0")
 
 
 def _fit(options: Options) -> None:
-    problem = scenario_from(options).problem
-    table = table_from(options)
     observe = pairs("--observe", options.observe, "I=in_bed")
+    problem, shares = _problem_and_shares(options, [text for text, _ in observe])
+    table = table_from(options)
     question = (problem, table, observe, dict(map(_bounded, listed(options.free))))
     settings = {name: getattr(options, name) for name in _PASSED_ON} | row_settings(options)
-    found = fit(*question, progress=progress_line("Starts"), **settings)
+    settings |= {"values": shares} if shares else {}
+    settings |= {"totals": options.totals} if options.totals else {}
+    found = fit(*question, progress=progress_line("Starts"), intervals=options.intervals, **settings)
     profile = (
         memory_profile(*question, progress=progress_line("Profile"), **settings) if options.profile else None
     )
@@ -83,6 +103,17 @@ def _fit(options: Options) -> None:
             _print_comparison(comparison)
 
 
+def _problem_and_shares(options: Options, observed: list[str]) -> tuple[Problem, dict[str, str]]:
+    """`--set` may also give a reporting fraction, which is no part of the model."""
+
+    def posed(values: list[str]) -> Problem:
+        return scenario_from(Options(**vars(options) | {"set": values})).problem
+
+    names, given = shares_in(posed([]).model, observed), pairs("--set", options.set, "NAME=VALUE")
+    problem = posed([f"{name}={value}" for name, value in given if name not in names])
+    return problem, {name: value for name, value in given if name in names}
+
+
 def _bounded(text: str) -> tuple[str, tuple[str | None, str | None]]:
     name, equals, bounds = text.partition("=")
     low, colon, high = bounds.partition(":")
@@ -100,10 +131,14 @@ def _described(found: Fit) -> dict[str, Any]:
             "observed": curve.series.values,
             "fitted": curve.fitted,
             "residuals": curve.residuals,
+            "kind": curve.series.kind,
+            "size": curve.size,
+            "band": {"t": curve.line_times, "low": curve.line_low, "high": curve.line_high},
+            "forecast": curve.forecast,
         }
         for curve in found.curves
     ]
-    parts = ("values", "rss", "aicc", "points", "estimates", "warnings", "notes")
+    parts = ("values", "rss", "aicc", "points", "estimates", "r0", "warnings", "notes")
     problem = found.problem
     return {name: getattr(found, name) for name in parts} | {
         "alpha": problem.alpha,
@@ -116,10 +151,17 @@ def _described(found: Fit) -> dict[str, Any]:
 
 def _print_fit(found: Fit) -> None:
     print(*map(cell, found.notes), "", sep="\n")
-    rows = [[name, e.value, e.low, e.high, e.standard_error] for name, e in found.estimates.items()]
-    print_table(["name", "estimate", "95% from", "to", "standard error"], rows)
+    estimates = [*found.estimates.items(), *([("R0", found.r0)] if found.r0 else [])]
+    rows = [[name, e.value, e.low, e.high, e.standard_error, e.method] for name, e in estimates]
+    print_table(["name", "estimate", "95% from", "to", "standard error", "interval"], rows)
     derivative = cell(derivative_in_words(found.problem, "alpha", 4))
     print(f"\nSum of squares {found.rss:.6g} over {found.points} values, {derivative}.")
+    for curve in found.curves:
+        if forecast := curve.forecast:
+            print()
+            columns = forecast.times, forecast.observed, forecast.predicted, forecast.low, forecast.high
+            print_table(["t", curve.series.column, "forecast", "95% from", "to"], zip(*columns, strict=True))
+            print(cell(forecast_in_words(curve.series.column, forecast)))
     for warning in found.warnings:
         print("Warning:", cell(warning))
 
@@ -135,10 +177,11 @@ def _print_comparison(comparison: Comparison) -> None:
     print()
     own = list(comparison.contenders[-1].orders)
     rows = [
-        [each.operator, each.alpha, *(each.orders[holder] for holder in own), each.rss, each.aicc]
+        [each.operator, each.alpha, *(each.orders[holder] for holder in own), each.rss, each.aicc, each.gap]
         for each in comparison.contenders
     ]
     print_table(
-        ["operator", "alpha", *(ORDER_PREFIX + holder for holder in own), "sum of squares", "AICc"], rows
+        ["operator", "alpha", *(ORDER_PREFIX + holder for holder in own), "sum of squares", "AICc", "gap"],
+        rows,
     )
     print(f"\n{comparison.conclusion}")

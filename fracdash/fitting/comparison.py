@@ -9,11 +9,12 @@ import numpy as np
 
 from fracdash.arrays import Flags, Floats
 from fracdash.errors import joined
-from fracdash.fitting.estimates import aicc, dispersion_of
+from fracdash.fitting.descent import MAX_ITERATIONS, Descent, best_of
+from fracdash.fitting.evidence import CLEAR, SLIGHT, Evidence, aicc, dispersion_of
 from fracdash.fitting.objective import Objective
-from fracdash.fitting.profile import CLEAR, SLIGHT
-from fracdash.fitting.remarks import OVERSTATED, has_memory, own_orders, why_no_memory
-from fracdash.fitting.search import DEFAULT_STARTS, MAX_ITERATIONS, Descent, Search, best_of, unsolvable
+from fracdash.fitting.remarks import has_memory, own_orders, why_no_memory
+from fracdash.fitting.search import DEFAULT_STARTS, Search, unsolvable
+from fracdash.fitting.shares import without_shares
 from fracdash.fitting.unknowns import (
     AS_GOOD_AS_1,
     ORDER,
@@ -36,7 +37,8 @@ _FIRST_ORDER = 0.8  # of the first start; a later one is the ordinary model's be
 class Contender:
     """`operator` is an operator's name, or "ordinary". `values` holds what was free, and AICc charges for.
 
-    `alpha` is None if no compartment follows it. `rss` is infinite if the model could not be solved.
+    `alpha` is None if no compartment follows it. `rss` is infinite if the model could not be solved. `gap`
+    is how far its AICc lies above the lowest, after any allowance for errors that are uneven or correlated.
     """
 
     operator: str
@@ -47,6 +49,7 @@ class Contender:
     aicc: float
     values: dict[str, float]
     problem: Problem = field(repr=False)
+    gap: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -76,10 +79,9 @@ class ComparisonSearch(Search):
         if followers(problem, unknowns):
             unknowns += (Unknown(ORDER, _FIRST_ORDER, *ORDER_BOUNDS),)
         check_free_orders(problem, unknowns)
-        question = objective.data, objective.pairs, unknowns, objective.kind
         self._objectives = [
-            _OrdinaryObjective(problem, *question),
-            *(Objective(replace(problem, operator=name), *question) for name in OPERATORS),
+            _OrdinaryObjective(problem, objective.data, objective.pairs, unknowns, objective.handling),
+            *(objective.with_unknowns(unknowns, replace(problem, operator=name)) for name in OPERATORS),
         ]
         self._are_orders = np.array([is_order(unknown.name) for unknown in unknowns])
         super().__init__(self._objectives[0], starts, seed)
@@ -90,6 +92,9 @@ class ComparisonSearch(Search):
 
     def objective_of(self, index: int) -> Objective:
         return self._objectives[index % len(_NAMES)]
+
+    def is_fresh(self, index: int) -> bool:
+        return index < len(_NAMES) * len(self.starts)
 
     def plan(self, index: int) -> tuple[Floats, Flags]:
         count = len(_NAMES)
@@ -103,17 +108,25 @@ class ComparisonSearch(Search):
         else:
             start = best_of(self.descents[: count * turn]).point
         held = self._are_orders & (_NAMES[contender] == ORDINARY)
-        return np.where(held, self.high, start), ~held
+        return np.where(held, self.space.high, start), ~held
 
     def conclude(self) -> Comparison:
         ordinary, *others = (best_of(self.descents[k :: len(_NAMES)]) for k in range(len(_NAMES)))
         bests = [ordinary, *(self._or_ordinary(best, ordinary) for best in others)]
-        if (least := best_of(bests).rss) == math.inf:
+        closest = min(range(len(bests)), key=lambda k: bests[k].rss)
+        if bests[closest].rss == math.inf:
             raise unsolvable()
-        dispersion = dispersion_of(self.objective, least, len(self.low))
-        contenders = tuple(self._contender(k, best, dispersion) for k, best in enumerate(bests))
-        winner, verdict = _verdict(contenders)
-        conclusion = " ".join([verdict, *self._caveats(contenders, bests, winner)])
+        dispersion = dispersion_of(self.objective, bests[closest].rss, len(self.space.low))
+        # α comes last; without it, the last of the free orders stands in.
+        tested = int(np.flatnonzero(self._are_orders).max(initial=0))
+        evidence = Evidence(self._objectives[closest], self.space, bests[closest], tested, dispersion)
+        found = [self._contender(k, best, dispersion) for k, best in enumerate(bests)]
+        scores = [each.aicc - evidence.overstatement(each.rss) for each in found]
+        contenders = tuple(replace(each, gap=s - min(scores)) for each, s in zip(found, scores, strict=True))
+        winner, verdict = _verdict(contenders, evidence)
+        is_allowed_for = scores != [each.aicc for each in found] and not evidence.missed
+        allowance = [f"The gaps are those that remain {evidence.allowance}."] * is_allowed_for
+        conclusion = " ".join([verdict, *allowance, *self._caveats(contenders, bests)])
         return Comparison(contenders, winner.operator if winner else None, conclusion)
 
     def _or_ordinary(self, best: Descent, ordinary: Descent) -> Descent:
@@ -141,35 +154,35 @@ class ComparisonSearch(Search):
             best.rss,
             aicc(objective, best.rss, len(values), dispersion),
             values,
-            problem,
+            without_shares(problem),
         )
 
-    def _caveats(
-        self, contenders: Sequence[Contender], bests: Sequence[Descent], winner: Contender | None
-    ) -> Iterator[str]:
+    def _caveats(self, contenders: Sequence[Contender], bests: Sequence[Descent]) -> Iterator[str]:
         if unsolved := [_in_words(each) for each in contenders if each.rss == math.inf]:
             yield f"No start could be solved for {joined(unsolved)}."
         pairs = zip(contenders, bests, strict=True)
         if unsettled := [_in_words(each) for each, best in pairs if best.iterations >= MAX_ITERATIONS]:
             yield f"The search had not settled for {joined(unsettled)}, so the ranking may change."
-        if winner and winner.operator != ORDINARY and any(s.kind == "total" for s in self.objective.series):
-            yield OVERSTATED
 
 
 def _in_words(contender: Contender) -> str:
     return "the ordinary model" if contender.operator == ORDINARY else contender.label
 
 
-def _verdict(contenders: Sequence[Contender]) -> tuple[Contender | None, str]:
-    solved = sorted((each for each in contenders if each.rss < math.inf), key=lambda each: each.aicc)
+def _verdict(contenders: Sequence[Contender], evidence: Evidence) -> tuple[Contender | None, str]:
+    solved = sorted((each for each in contenders if each.rss < math.inf), key=lambda each: each.gap)
     if len(solved) < 2:
         return None, "There is nothing to compare."
-    if solved[-1].aicc == math.inf:
+    if any(each.aicc == math.inf for each in solved):
         return None, "There are too few values to compare the operators."
+    if evidence.missed:
+        return None, f"{evidence.missed} So the operators cannot be ranked."
     first, second, ordinary = solved[0], solved[1], contenders[0]
-    close, gap = [each for each in solved if each.aicc - first.aicc < SLIGHT], second.aicc - first.aicc
+    if evidence.objection and first is not ordinary:
+        return None, f"The data cannot choose: {first.label} has the lowest AICc, but {evidence.objection}."
+    close, gap = [each for each in solved if each.gap < SLIGHT], second.gap
     if len(close) > 1:
-        names, lead = joined([_in_words(each) for each in close]), ordinary.aicc - first.aicc
+        names, lead = joined([_in_words(each) for each in close]), ordinary.gap
         behind = f", but the ordinary model is {lead:.1f} behind" if SLIGHT <= lead < math.inf else ""
         return (
             None,

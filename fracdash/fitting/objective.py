@@ -1,41 +1,33 @@
 """How far a model lies from the data, as a vector of residuals."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
-from scipy.special import kl_div
 
 from fracdash.arrays import Floats
-from fracdash.errors import InputError, quoted, suggest
-from fracdash.fitting.observables import Predictor, parse_observable
+from fracdash.errors import InputError
+from fracdash.fitting.observables import parse_observable
+from fracdash.fitting.predictor import Predictor, Reading
+from fracdash.fitting.residuals import NEGATIVE_BINOMIAL, Gauge
+from fracdash.fitting.series import Handling, fitted_and_held_out
 from fracdash.fitting.unknowns import Unknown, with_unknowns
 from fracdash.models.problem import Problem
-from fracdash.tables.selection import Column, Selection
+from fracdash.tables.selection import Selection
 
-RESIDUALS = ("plain", "log", "poisson")
 MAX_SERIES = 12
 SEARCH_TOLERANCE = 1e-6
 FINAL_TOLERANCE = 1e-8
 
 Observe = Mapping[str, str] | Iterable[tuple[str, str]]
-
-
-@dataclass(frozen=True, eq=False)
-class Series:
-    """One column's values. New cases are those after `since` and up to `times`."""
-
-    observes: str
-    column: str
-    kind: str
-    times: Floats
-    values: Floats
-    since: Floats
-    notes: tuple[str, ...] = ()
+Residuals = Callable[[Floats], Floats]
 
 
 class Objective:
-    """A point is an array of the unknowns' values, in their order."""
+    """A point is an array of the unknowns' values, in their order.
+
+    The residuals are those of the `count` data, series by series. Negative binomial ones have one more for
+    each series, the root of what its size costs, so that their squares still add up to the misfit.
+    """
 
     def __init__(
         self,
@@ -43,84 +35,82 @@ class Objective:
         data: Selection,
         observe: Observe,
         unknowns: tuple[Unknown, ...],
-        residuals: str,
+        handling: Handling,
     ) -> None:
-        if residuals not in RESIDUALS:
-            cause = f"{quoted(residuals)} is not a kind of residual."
-            raise InputError("residuals", cause, suggest(residuals, RESIDUALS))
-        pairs = _pairs(observe)
-        observables = [parse_observable(problem.model, text) for text, _ in pairs]
-        self.problem, self.data, self.pairs, self.unknowns, self.kind = (
-            problem,
-            data,
-            pairs,
-            unknowns,
-            residuals,
-        )
-        self.series = [
-            _series(data, text, data.column(column), observable.kind)
-            for (text, column), observable in zip(pairs, observables, strict=True)
+        self.problem, self.data, self.unknowns = problem, data, unknowns
+        self.pairs, self.handling, self.kind = observed_pairs(observe), handling, handling.residuals
+        observables = [parse_observable(problem.model, text) for text, _ in self.pairs]
+        parts = [
+            fitted_and_held_out(problem, data, observable, column, handling)
+            for (_, column), observable in zip(self.pairs, observables, strict=True)
         ]
+        self.series, self.held_out = [fitted for fitted, _ in parts], [later for _, later in parts]
         self.count = sum(len(series.values) for series in self.series)
-        self.times = np.unique(np.concatenate([[0.0], *(t for s in self.series for t in (s.times, s.since))]))
+        self.horizon = max(float(series.times[-1]) for series in self.series)
         self.predict = Predictor(problem.model, observables)
+        self._gauges = [Gauge.of(self.kind, series.values) for series in self.series]
+        self._length = self.count + len(self.series) * (self.kind == NEGATIVE_BINOMIAL)
         self._check()
 
     def _check(self) -> None:
-        if self.count <= len(self.unknowns) or len(self.times) < 2:
+        if self.count <= len(self.unknowns) or self.horizon == 0:
             cause = f"There are too few values, {self.count}, to estimate {len(self.unknowns)}."
             raise InputError("free", cause, "Keep more rows, or free fewer values.")
-        if not 1e-9 < self.times[-1] < 1e9:
-            cause = f"The rows span {self.times[-1]:g} of the model's units of time."
+        if not 1e-9 < self.horizon < 1e9:
+            cause = f"The rows span {self.horizon:g} of the model's units of time."
             raise InputError("time", cause, "Check the time column and its unit.")
-        for series in self.series:
-            if np.abs(series.values).max() > 1e30:
-                raise InputError("observe", f"{quoted(series.column)} has a value above 1e30.", "Rescale it.")
-            if self.kind != "plain" and (series.values.min() < 0 or series.values.max() == 0):
-                cause = f"{quoted(series.column)} has a negative value, or only zeros."
-                raise InputError("residuals", cause, "Use plain residuals, or correct the column.")
+
+    def with_unknowns(self, unknowns: tuple[Unknown, ...], problem: Problem | None = None) -> "Objective":
+        return Objective(problem or self.problem, self.data, self.pairs, unknowns, self.handling)
 
     def problem_at(self, point: Floats) -> Problem:
         changes = {unknown.name: float(value) for unknown, value in zip(self.unknowns, point, strict=True)}
         return with_unknowns(self.problem, changes)
 
-    def fitted(self, point: Floats, tolerance: float) -> list[Floats] | None:
-        """The model's value for each datum, series by series; None where it has none."""
-        problem = self.problem_at(point)
-        remainders = problem.with_remainders(problem.initial)[len(problem.initial) :]
-        rows = None if (remainders < -1e-12).any() else self.predict(problem, self.times, tolerance)
-        if rows is None:
-            return None
-        found = []
-        for series, row in zip(self.series, rows, strict=True):
-            before = row[np.searchsorted(self.times, series.since)] if series.kind == "new" else 0.0
-            found.append(row[np.searchsorted(self.times, series.times)] - before)
-        return found
+    def fitted(
+        self, point: Floats, tolerance: float, readings: Sequence[Reading] | None = None
+    ) -> list[Floats] | None:
+        """The model's value for each datum or other reading, series by series; None where it has none."""
+        readings = readings or [series.reading for series in self.series]
+        with np.errstate(all="ignore"):
+            found = self.predict(self.problem_at(point), readings, tolerance)
+        return found if found and all((np.abs(values) < 1e100).all() for values in found) else None
+
+    def gauges(self, fitted: Sequence[Floats]) -> list[Gauge]:
+        return [
+            gauge.sized_for(series.values, values)
+            for gauge, series, values in zip(self._gauges, self.series, fitted, strict=True)
+        ]
 
     def residuals(self, point: Floats, tolerance: float = SEARCH_TOLERANCE) -> Floats:
         """Infinite where the model cannot be solved, which makes the search step back."""
-        with np.errstate(all="ignore"):
-            if (fitted := self.fitted(point, tolerance)) is not None:
-                pairs = zip(self.series, fitted, strict=True)
-                found = np.concatenate([compare(self.kind, series.values, row) for series, row in pairs])
-                if np.abs(found).max() < 1e100:
-                    return found
-        return np.full(self.count, np.inf)
+        return self.around(point, tolerance)[0]
+
+    def around(self, point: Floats, tolerance: float = SEARCH_TOLERANCE) -> tuple[Floats, Residuals]:
+        """The residuals, and a function for those nearby, which keeps the sizes that are best here."""
+        fitted = self.fitted(point, tolerance)
+        gauges = self.gauges(fitted) if fitted else self._gauges
+        return self.compared(fitted, gauges), lambda other: self.compared(
+            self.fitted(other, tolerance), gauges
+        )
+
+    def compared(self, fitted: Sequence[Floats] | None, gauges: Sequence[Gauge]) -> Floats:
+        if fitted is None:
+            return np.full(self._length, np.inf)
+        pairs = list(zip(gauges, self.series, strict=True))
+        found = [gauge.residuals(s.values, row) for (gauge, s), row in zip(pairs, fitted, strict=True)]
+        if self.kind == NEGATIVE_BINOMIAL:
+            found.append(np.sqrt([gauge.charge(series.values) for gauge, series in pairs]))
+        return np.concatenate(found)
+
+    @property
+    def resolution(self) -> float:
+        """The sum of squares that the solver's own error could cause. Differences below it mean nothing."""
+        off = self.compared([series.values * (1 + SEARCH_TOLERANCE) for series in self.series], self._gauges)
+        return float(off @ off) or 1e-300
 
 
-def compare(kind: str, observed: Floats, fitted: Floats) -> Floats:
-    """Data less model: as they are, on a log scale, or as the signed root of the Poisson deviance."""
-    if kind == "plain":
-        return observed - fitted
-    least = observed[observed > 0].min()
-    fitted = np.maximum(fitted, 1e-12 * least)
-    if kind == "log":
-        shift = least / 2 if observed.min() == 0 else 0.0
-        return np.log((observed + shift) / (fitted + shift))
-    return np.sign(observed - fitted) * np.sqrt(2 * np.maximum(kl_div(observed, fitted), 0))
-
-
-def _pairs(observe: Observe) -> list[tuple[str, str]]:
+def observed_pairs(observe: Observe) -> list[tuple[str, str]]:
     try:
         given = observe.items() if isinstance(observe, Mapping) else observe
         pairs = [(str(text), str(column)) for text, column in given]
@@ -130,12 +120,3 @@ def _pairs(observe: Observe) -> list[tuple[str, str]]:
     if not 0 < len(pairs) <= MAX_SERIES:
         raise InputError("observe", f"{len(pairs)} columns are chosen.", f"Choose from 1 to {MAX_SERIES}.")
     return pairs
-
-
-def _series(data: Selection, text: str, column: Column, kind: str) -> Series:
-    since, times = (data.since, data.until) if kind == "new" else (data.times, data.times)
-    kept = ~np.isnan(column.values) & (since >= 0)
-    if not kept.any():
-        cause = f"{quoted(column.name)} has no values in the rows kept."
-        raise InputError("observe", cause, "Choose other rows.")
-    return Series(text, column.name, kind, times[kept], column.values[kept], since[kept], column.notes)

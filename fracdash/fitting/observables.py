@@ -1,70 +1,114 @@
-"""What a column of data observes in a model, and the model's value of it."""
+"""What a column of data observes in a model."""
 
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
-import numpy as np
-
-from fracdash.arrays import Floats
 from fracdash.errors import InputError, quoted
 from fracdash.models import expression as ex
 from fracdash.models.dynamics import dynamics_of
 from fracdash.models.expression import Expr
-from fracdash.models.model import Compartment, Model
-from fracdash.models.parser import parse
+from fracdash.models.model import Model
+from fracdash.models.parser import MAX_LENGTH, TOKEN, names_in, parse
 from fracdash.models.problem import Problem
-from fracdash.models.tape import Tape
-from fracdash.solvers.reference import follow
-from fracdash.solvers.stepping import ILL_POSED
 
-STEP_BUDGET = 24_000  # steps times compartments. A trial that needs more counts as unsolvable.
-
-_COUNTED = re.compile(r"(new|total)\s*\((.*)\)", re.S)
+COUNTING = ("new", "total")
+MAX_COUNTS = 12  # in one expression. Each is one more compartment to solve for.
 
 
 @dataclass(frozen=True)
-class Observable:
-    """`kind` is level, new or total. For the last two, `expression` is a rate, counted on from `opening`.
+class Count:
+    """The cases that arise at `rate`, counted on from `opening`. `text` is what stood in the brackets.
 
     The count has the order of the compartments in `ordered_as`, or α if they differ.
     """
 
     text: str
-    kind: str
-    expression: Expr
-    opening: Expr = ex.ZERO
-    ordered_as: tuple[str, ...] = ()
+    rate: Expr
+    opening: Expr
+    ordered_as: tuple[str, ...]
 
     def order_in(self, problem: Problem) -> float:
         orders = {problem.each_order[name] for name in self.ordered_as}
         return orders.pop() if len(orders) == 1 else problem.alpha
 
 
+@dataclass(frozen=True)
+class Observable:
+    """`kind` is level, new or total. In `expression`, `count_leaf(k)` stands for `counts[k]`."""
+
+    text: str
+    kind: str
+    expression: Expr
+    counts: tuple[Count, ...] = ()
+
+
+def count_leaf(index: int) -> Expr:
+    return ex.state(f"<counted {index}>")
+
+
 def parse_observable(model: Model, text: str) -> Observable:
-    """An expression, or new(X) or total(X), where X is a compartment that cases enter or their rate."""
-    counted = _COUNTED.fullmatch(text.strip())
-    kind, inner = (counted[1], counted[2].strip()) if counted else ("level", text)
-    if not inner.strip():
-        raise InputError("observe", "Nothing is named to observe.", f"Use one of: {', '.join(model.names)}.")
-    names = _vocabulary(model)
-    if counted and inner in model.names:
-        dynamics = dynamics_of(model, frozenset())
-        unit = ex.number(dynamics.flow_units[inner])
-        inflows = [flow.rate / unit for flow in dynamics.flows if flow.target == inner]
-        if not inflows:
-            raise InputError(
-                "observe", f"Nothing flows into {inner}.", "Name the compartment that cases enter."
-            )
-        (rate,) = ex.substitute([ex.total(inflows)], {ex.state(name): names[name] for name in model.names})
-        return Observable(text, kind, rate, names[inner], _compartments_in([names[inner]]))
-    expression = parse(inner, names, "observe")
-    if not counted and ex.leaves([expression], "lag"):
+    """An expression. In new(X) and total(X), X is a compartment that cases enter, or their rate."""
+    names = vocabulary(model)
+    calls = list(_counting_calls(text))
+    kinds = {kind for kind, *_ in calls}
+    if len(kinds) > 1:
+        cause = f"{quoted(text)} mixes new cases with a total."
+        raise InputError("observe", cause, "Observe each in a column of its own.")
+    if len(calls) > MAX_COUNTS:
+        raise InputError(
+            "observe", f"{quoted(text)} has over {MAX_COUNTS} counts.", "Count their summed rate."
+        )
+    counts = tuple(_count(model, inner, names) for _, inner, _ in calls)
+    stem = "_" * (1 + max(map(len, names_in(text)), default=0))  # longer than any name that was typed
+    outer = text
+    for index, (_, _, place) in reversed(list(enumerate(calls))):
+        outer = f"{outer[: place.start]} {stem}{index} {outer[place.stop :]}"
+    try:
+        expression = _parsed(model, outer, names | {f"{stem}{k}": count_leaf(k) for k in range(len(calls))})
+    except InputError as error:
+        raise InputError("observe", error.cause.replace(quoted(outer), quoted(text)), error.mend) from None
+    if ex.leaves([expression], "lag"):
         raise InputError("observe", f"{quoted(text)} has a lag.", "Use present values, or shift time 0.")
-    return Observable(text, kind, expression, ordered_as=_fed_by(model, expression, names) if counted else ())
+    return Observable(text, kinds.pop() if kinds else "level", expression, counts)
 
 
-def _compartments_in(roots: Sequence[Expr]) -> tuple[str, ...]:
+def _counting_calls(text: str) -> Iterator[tuple[str, str, slice]]:
+    """The kind, the argument and the place of each outermost new(…) and total(…)."""
+    depth, call, previous, opened = 0, None, None, 0
+    for token in TOKEN.finditer(text if len(text) <= MAX_LENGTH else ""):
+        if call:
+            depth += (token["sign"] == "(") - (token["sign"] == ")")
+            if depth == 0:
+                yield call["name"], text[opened : token.end() - 1].strip(), slice(call.start(), token.end())
+                call = None
+        elif token["sign"] == "(" and previous and previous["name"] in COUNTING:
+            depth, call, opened = 1, previous, token.end()
+        previous = token
+
+
+def _parsed(model: Model, text: str, names: dict[str, Expr]) -> Expr:
+    if not text.strip():
+        raise InputError("observe", "Nothing is named to observe.", f"Use one of: {', '.join(model.names)}.")
+    return parse(text, names, "observe")
+
+
+def _count(model: Model, text: str, names: dict[str, Expr]) -> Count:
+    if any(_counting_calls(text)):
+        cause = f"{quoted(text)} is already a count, and cannot be counted again."
+        raise InputError("observe", cause, "Observe it as it stands.")
+    if text not in model.names:
+        rate = _parsed(model, text, names)
+        return Count(text, rate, ex.ZERO, _fed_by(model, rate, names))
+    dynamics = dynamics_of(model, frozenset())
+    unit = ex.number(dynamics.flow_units[text])
+    inflows = [flow.rate / unit for flow in dynamics.flows if flow.target == text]
+    if not inflows:
+        raise InputError("observe", f"Nothing flows into {text}.", "Name the compartment that cases enter.")
+    (rate,) = ex.substitute([ex.total(inflows)], {ex.state(name): names[name] for name in model.names})
+    return Count(text, rate, names[text], compartments_in([names[text]]))
+
+
+def compartments_in(roots: Sequence[Expr]) -> tuple[str, ...]:
     return tuple(leaf.name for leaf in ex.leaves(roots, "state"))
 
 
@@ -87,74 +131,13 @@ def _fed_by(model: Model, rate: Expr, names: dict[str, Expr]) -> tuple[str, ...]
         for flow, (its_states, its_parameters) in zip(flows, map(reads, rates), strict=True)
         if its_states == states and its_parameters <= parameters and (end := flow.target or flow.source)
     ]
-    return _compartments_in(ends) or tuple(compartment.name for compartment in model.compartments)
+    return compartments_in(ends) or tuple(compartment.name for compartment in model.compartments)
 
 
-def _vocabulary(model: Model) -> dict[str, Expr]:
+def vocabulary(model: Model) -> dict[str, Expr]:
     names = {name: ex.parameter(name) for name in model.parameters}
     names |= {compartment.name: ex.state(compartment.name) for compartment in model.compartments}
     names |= {remainder.name: remainder.expression for remainder in model.remainders}
     remainders = {ex.state(remainder.name): remainder.expression for remainder in model.remainders}
     definitions = ex.substitute(list(model.definitions.values()), remainders)
     return names | dict(zip(model.definitions, definitions, strict=True))
-
-
-class Predictor:
-    """Counts of cases are further compartments, D C = rate, with the operator and the order of the one that
-    the cases enter, so that books balance: in SIR the cases so far are exactly what S has lost.
-    """
-
-    def __init__(self, model: Model, observables: Sequence[Observable]) -> None:
-        self.observables = observables
-        self._counts = {f"<count {k}>": each for k, each in enumerate(observables) if each.kind != "level"}
-        rates = {name: each.expression for name, each in self._counts.items()}
-        self._model = _with_counts(model, rates, [each.text for each in observables]) if rates else model
-        states = [ex.state(compartment.name) for compartment in self._model.compartments]
-        outputs = [
-            each.expression if each.kind == "level" else ex.state(f"<count {k}>")
-            for k, each in enumerate(observables)
-        ]
-        self._tape = Tape([*outputs, *(each.opening for each in observables)], states)
-
-    def __call__(self, problem: Problem, times: Floats, tolerance: float) -> Floats | None:
-        """A row for each observable, a running total if it counts cases; None if there is no solution.
-
-        `times` rise from 0. Where the state jumps there, the values at 0 are those before the jump.
-        """
-        counting = self._counting(problem)
-        if not _can_be_posed(counting):
-            return None
-        most_steps = max(STEP_BUDGET // len(counting.initial), 500)
-        # Nothing is read at the very start, so the solver need not resolve it.
-        path = follow(counting, times[-1], tolerance, most_steps, early=1e-3 * times[1])
-        if path.status == ILL_POSED or len(states := path(times)) < len(times):
-            return None
-        found = self._tape.bind(counting.parameters).evaluate_each(np.column_stack([times, states])).T
-        values, openings = np.split(found, 2)
-        return values + openings[:, :1]
-
-    def _counting(self, problem: Problem) -> Problem:
-        values = problem.values + tuple((name, 0.0) for name in self._counts)
-        counts = self._counts.items() if problem.orders else ()
-        orders = problem.orders + tuple((name, each.order_in(problem)) for name, each in counts)
-        return replace(problem, model=self._model, values=values, orders=orders)
-
-
-def _can_be_posed(problem: Problem) -> bool:
-    try:
-        _ = problem.operators
-    except InputError:  # the normalisation has no value at one of the orders
-        return False
-    return all(0 <= delay < np.inf for delay in problem.delays.values())
-
-
-def _with_counts(model: Model, rates: dict[str, Expr], observed: list[str]) -> Model:
-    """Tapes are cached by a model's source, so the source says what is observed."""
-    return replace(
-        model,
-        source=f"{model.source}\n# observing {observed!a}",
-        compartments=model.compartments + tuple(Compartment(name, name, 0.0, True) for name in rates),
-        equations=model.equations + tuple(rates.values()),
-        flows=None,
-        schemes={},
-    )

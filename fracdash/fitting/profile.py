@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from fracdash.arrays import Flags, Floats
-from fracdash.errors import InputError, joined
-from fracdash.fitting.estimates import aicc, dispersion_of
+from fracdash.errors import InputError, joined, quoted
+from fracdash.fitting.descent import Descent, best_of
+from fracdash.fitting.evidence import CLEAR, SLIGHT, Evidence, aicc, dispersion_of
 from fracdash.fitting.objective import Objective
-from fracdash.fitting.remarks import OVERSTATED, has_memory, jumps, own_orders, why_no_memory
-from fracdash.fitting.search import DEFAULT_STARTS, Descent, Search, best_of, unsolvable
+from fracdash.fitting.predictor import DIRECTIONS
+from fracdash.fitting.remarks import has_memory, jumps, own_orders, why_no_memory
+from fracdash.fitting.search import DEFAULT_STARTS, Search, unsolvable
 from fracdash.fitting.unknowns import (
     AS_GOOD_AS_1,
     ORDER,
@@ -24,8 +26,6 @@ from fracdash.fitting.unknowns import (
 )
 
 ORDERS = (1.0, 0.95, 0.9, 0.85, 0.8, 0.75, 0.7, 0.65, 0.6, 0.5, 0.4, 0.3)
-# Differences of AICc: under the first, two models are about as good; past the second, one is clearly better.
-SLIGHT, CLEAR = 2, 10
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,8 @@ class Profile:
     """`rss[k]` is the least at `alphas[k]`. Orders of the user's own are kept, in `ordinary` too.
 
     `order_helps` says whether an α below 1 does, and is None where the data leave the question open. `helps`
-    says the same of memory, so it is None for an operator that has none.
+    says the same of memory, so it is None for an operator that has none. `gain` is the fall in AICc that
+    the conclusion rests on, after any allowance for errors that are uneven or correlated.
     """
 
     alphas: tuple[float, ...]
@@ -51,6 +52,7 @@ class Profile:
     helps: bool | None
     conclusion: str
     order_helps: bool | None
+    gain: float
 
 
 class ProfileSearch(Search):
@@ -66,8 +68,7 @@ class ProfileSearch(Search):
             cause = "Every compartment has an order of its own, so there is no α to put to the test."
             raise InputError("orders", cause, "Tie one to α, or compare the operators instead.")
         check_free_orders(objective.problem, unknowns)
-        widened = Objective(objective.problem, objective.data, objective.pairs, unknowns, objective.kind)
-        super().__init__(widened, starts, seed)
+        super().__init__(objective.with_unknowns(unknowns), starts, seed)
         lower = [alpha for alpha in ORDERS[1:] for _ in range(2)]
         # Beside separate orders α moves only part of the model, and may have another valley below ORDERS.
         free = [None] * (2 if own_orders(objective) else 1)
@@ -91,6 +92,10 @@ class ProfileSearch(Search):
             start = self._best_by_order()[ORDERS[past_starts // 2]].point
         moved = np.append(np.ones(len(start) - 1, dtype=bool), alpha is None)
         return np.append(start[:-1], alpha or start[-1]), moved
+
+    def is_fresh(self, index: int) -> bool:
+        past_starts = index - len(self.starts)
+        return past_starts < 0 or (past_starts % 2 == 1 and self._orders[index] not in (None, 1))
 
     def _best_by_order(self) -> dict[float, Descent]:
         found: dict[float, Descent] = {}
@@ -120,31 +125,44 @@ class ProfileSearch(Search):
             )
             for descent, count in ((plain, len(names) - 1), (best, len(names)))
         )
-        order_helps, verdict = _verdict(_subject(objective), ordinary, fractional)
+        evidence = Evidence(objective, self.space, best, len(names) - 1, dispersion)
+        gain = ordinary.aicc - fractional.aicc - evidence.overstatement(plain.rss)
+        order_helps, verdict = _verdict(_subject(objective), ordinary, fractional, gain, evidence)
         helps = order_helps if has_memory(objective.problem.operator) else None
         conclusion = " ".join([verdict, *_caveats(objective, order_helps)])
         found = self.so_far()
         return Profile(
-            tuple(found), tuple(found.values()), ordinary, fractional, helps, conclusion, order_helps
+            tuple(found), tuple(found.values()), ordinary, fractional, helps, conclusion, order_helps, gain
         )
 
 
-def _verdict(subject: str, ordinary: Candidate, fractional: Candidate) -> tuple[bool | None, str]:
-    opening = subject[0].upper() + subject[1:]
+def _verdict(
+    subject: str, ordinary: Candidate, fractional: Candidate, gain: float, evidence: Evidence
+) -> tuple[bool | None, str]:
+    opening, undecided = subject[0].upper() + subject[1:], f"The data cannot say whether {subject} helps"
     if fractional.aicc == math.inf:
         return None, f"There are too few values to say whether {subject} helps."
+    if evidence.missed:
+        return None, f"{evidence.missed} So nothing can be said of {subject}."
     if fractional.alpha == 1:
         return False, f"{opening} does not help here: no order below 1 fits better than α = 1."
-    gain, order = ordinary.aicc - fractional.aicc, f"α = {fractional.alpha:.3g}"
+    face_value, order = ordinary.aicc - fractional.aicc, f"α = {fractional.alpha:.3g}"
+    lowers = f"{order} lowers AICc by {face_value:.1f}"
+    if gain < SLIGHT <= face_value and (gain > 0 or evidence.is_correlated):
+        return None, f"{undecided}: {lowers}, but that is no more than chance {evidence.allowance}."
     if gain <= 0:
-        return False, f"{opening} does not help here: {order} gains too little to pay for one more unknown."
+        beside = f", {evidence.allowance}" if face_value > 0 else ""
+        return (
+            False,
+            f"{opening} does not help here: {order} gains too little to pay for one more unknown{beside}.",
+        )
     if gain < SLIGHT:
-        return None, f"The data cannot say whether {subject} helps: {order} lowers AICc by only {gain:.1f}."
+        return None, f"{undecided}: {order} lowers AICc by only {face_value:.1f}."
+    if evidence.objection:
+        return None, f"{undecided}: {lowers}, but {evidence.objection}."
     strength = "helps" if gain >= CLEAR else "seems to help"
-    return (
-        True,
-        f"{opening} {strength} here: {order} lowers AICc by {gain:.1f}, against this same model at α = 1.",
-    )
+    remaining = f" That is worth {gain:.1f} {evidence.allowance}." if face_value - gain > 0.05 else ""
+    return True, f"{opening} {strength} here: {lowers}, against this same model at α = 1.{remaining}"
 
 
 def _subject(objective: Objective) -> str:
@@ -164,5 +182,6 @@ def _caveats(objective: Objective, helps: bool | None) -> Iterator[str]:
         yield f"This says nothing of memory, since {why_no_memory(problem)}."
     elif helps and jumps(problem.operator):
         yield "The gain may come from this operator's jump at t = 0 as well as from its memory."
-    if helps and any(series.kind == "total" for series in objective.series):
-        yield OVERSTATED
+    for series in objective.series:
+        if series.kind in DIRECTIONS:
+            yield f"{quoted(series.column)} was fitted by its increments, as a running total."

@@ -8,7 +8,6 @@ from fracdash.models.orders import operator_at
 from fracdash.models.problem import Problem
 from fracdash.operators.registry import DEFAULT_OPERATOR, OPERATORS
 
-OVERSTATED = "A running total overstates such evidence, since its errors are not independent."
 _ANY_FRACTION = 0.5  # whether an operator has memory or jumps is the same at every order below 1
 _SMOOTH_AT_1 = 0.01  # a normalisation that tends to 1 is within this of it at AS_GOOD_AS_1
 
@@ -53,11 +52,11 @@ def operator_notes(objective: Objective, problem: Problem) -> list[str]:
                 "The row at time 0 is compared with the state before the jump, and later rows with the "
                 "solution after it. If the outbreak was already under way, put time 0 earlier."
             )
-        if any(each.kind == "total" or (each.kind == "new" and each.since[0] == 0) for each in series):
+        if any(each.kind == "total" or (each.spans_intervals and each.since[0] == 0) for each in series):
             notes.append("The cases of the jump are counted in the first interval after time 0.")
     for each in objective.predict.observables if problem.orders else ():
-        if each.kind != "level":
-            notes.append(f"{each.text} is counted at order {each.order_in(problem):.3g}.")
+        if orders := [f"{count.order_in(problem):.3g}" for count in each.counts]:
+            notes.append(f"{each.text} is counted at order {joined(list(dict.fromkeys(orders)))}.")
     return notes
 
 

@@ -82,12 +82,16 @@ def default_bounds(problem: Problem, name: str) -> tuple[float, float]:
     return min(low, value), max(high, value)
 
 
-def unknowns_of(problem: Problem, free: Free) -> tuple[Unknown, ...]:
-    """`free` lists names, or maps each to (low, high), where None stands for the default."""
+def bounds_by_name(free: Free) -> dict[str, Any]:
     if isinstance(free, str):
         free = free.replace(",", " ").split()
     given = free if isinstance(free, Mapping) else dict.fromkeys(free or ())
-    bounds = {_own_name(problem.model, str(name)): pair for name, pair in given.items()}
+    return {str(name): pair for name, pair in given.items()}
+
+
+def unknowns_of(problem: Problem, free: Free) -> tuple[Unknown, ...]:
+    """`free` lists names, or maps each to (low, high), where None stands for the default."""
+    bounds = {_own_name(problem.model, name): pair for name, pair in bounds_by_name(free).items()}
     if not 0 < len(bounds) <= MAX_UNKNOWNS:
         raise InputError("free", f"{len(bounds)} values are free.", f"Free from 1 to {MAX_UNKNOWNS} of them.")
     unknowns = tuple(_unknown(problem, name, pair) for name, pair in bounds.items())

@@ -11,9 +11,10 @@ from scipy.stats import poisson
 from scipy.stats import t as student
 
 import fracdash
+from fracdash.fitting.descent import best_of
 from fracdash.fitting.entry import pose_fit
 from fracdash.fitting.example import BOARDING_SCHOOL
-from fracdash.fitting.search import Search, best_of
+from fracdash.fitting.search import Search
 from tests.fitting.tables import SCHOOL, table
 
 IN_BED = fracdash.read_table(BOARDING_SCHOOL).numbers("in_bed")

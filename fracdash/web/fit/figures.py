@@ -4,8 +4,11 @@ from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import Any
 
-from fracdash.fitting.estimates import Curve
+import numpy as np
+
+from fracdash.fitting.curves import Curve
 from fracdash.fitting.objective import Objective
+from fracdash.fitting.predictor import DIRECTIONS
 from fracdash.fitting.profile import ORDERS, Candidate
 from fracdash.fitting.remarks import has_memory, own_orders
 from fracdash.web.figures.style import CALM, DANGER, MUTED, Figure, axis, figure, packed
@@ -23,7 +26,8 @@ _LOOKS = (
 
 
 def misfit_name(objective: Objective) -> str:
-    return {"plain": "Sum of squares", "log": "Sum of squared logs", "poisson": "Deviance"}[objective.kind]
+    names = {"plain": "Sum of squares", "log": "Sum of squared logs", "poisson": "Deviance"}
+    return names.get(objective.kind, "Misfit")
 
 
 def tests_all_memory(objective: Objective) -> bool:
@@ -38,8 +42,11 @@ def fit_figure(objective: Objective, curves: Sequence[Curve]) -> Figure:
         marker = {"color": colour, "symbol": shape, "size": 8 if len(series.times) < 80 else 4}
         dots = {"type": "scatter", "mode": "markers", "x": packed(series.times), "marker": marker}
         line = {"type": "scatter", "mode": "lines", "line": {"color": colour, "width": 2}}
+        name = in_figure(series.column) + (f", its {series.kind}" if series.kind in DIRECTIONS else "")
         traces += [
-            dots | {"y": packed(series.values), "name": in_figure(series.column)},
+            *_band(objective, curve, colour),
+            dots | {"y": packed(series.values), "name": name},
+            *_held_out(curve, marker),
             line
             | {
                 "x": packed(curve.line_times),
@@ -55,6 +62,46 @@ def fit_figure(objective: Objective, curves: Sequence[Curve]) -> Figure:
         yaxis=axis("Data and model", domain=[0.3, 1], type=scale),
         yaxis2=axis("Residual", domain=[0, 0.23], nticks=4),
     )
+
+
+def _band(objective: Objective, curve: Curve, colour: str) -> list[dict[str, Any]]:
+    if (curve.line_low == curve.line_high).all():
+        return []
+    # A log axis has no 0, so there the band stops well below the curve and the data.
+    least = (
+        curve.line_values.clip(max=np.abs(curve.series.values).max()) / 100
+        if objective.kind == "log"
+        else -np.inf
+    )
+    outline = {
+        "x": packed(np.append(curve.line_times, curve.line_times[::-1])),
+        "y": packed(np.append(curve.line_high, np.maximum(curve.line_low, least)[::-1])),
+    }
+    looks = {"fill": "toself", "fillcolor": f"{colour}30", "line": {"width": 0}, "hoverinfo": "skip"}
+    return [{"type": "scatter", "mode": "lines", "name": "95% band"} | outline | looks]
+
+
+def _held_out(curve: Curve, marker: dict[str, Any]) -> list[dict[str, Any]]:
+    if (forecast := curve.forecast) is None:
+        return []
+    dots = {"type": "scatter", "mode": "markers", "x": packed(forecast.times)}
+    bars = {
+        "array": packed(forecast.high - forecast.predicted),
+        "arrayminus": packed(forecast.predicted - forecast.low),
+        "color": f"{marker['color']}90",
+        "thickness": 1.5,
+        "width": 0,
+    }
+    tick = {"symbol": "line-ns-open", "color": marker["color"], "size": marker["size"]}
+    return [
+        dots | {"y": packed(forecast.predicted), "error_y": bars, "marker": tick, "name": "95% forecast"},
+        dots
+        | {
+            "y": packed(forecast.observed),
+            "marker": marker | {"symbol": f"{marker['symbol']}-open"},
+            "name": "Held out",
+        },
+    ]
 
 
 def profile_figure(objective: Objective, misfits: Mapping[float, float], best: Candidate | None) -> Figure:

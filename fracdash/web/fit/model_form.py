@@ -2,7 +2,9 @@
 
 import htpy as h
 
+from fracdash.fitting.residuals import NEGATIVE_BINOMIAL
 from fracdash.fitting.search import DEFAULT_STARTS
+from fracdash.fitting.shares import FIRST_SHARE, with_shares
 from fracdash.fitting.unknowns import ORDER, default_bounds, holder_of, public_name, value_of
 from fracdash.models.loading import builtin_titles
 from fracdash.models.model import Model
@@ -12,7 +14,7 @@ from fracdash.operators.registry import DEFAULT_OPERATOR, OPERATORS
 from fracdash.web.fit.fields import fit_box, fit_choice, fit_message
 from fracdash.web.fit.question import COMPARE, EXPLORED, GROUP, OPENING_MODEL
 from fracdash.web.text import exact
-from fracdash.web.widgets import hint, segments, symbol, text_box
+from fracdash.web.widgets import hint, symbol, text_box
 
 
 def model_controls() -> h.Node:
@@ -31,21 +33,39 @@ def value_controls(base: Problem) -> h.Node:
     ticked = ([name for name in rates if name.startswith(("beta", "β", "gamma", "γ"))] or rates)[:2]
     titles = (h.span(class_="caption")[text] for text in ("Tick to estimate", "Value or start", "From", "To"))
     names = [ORDER, *model.parameters, *(compartment.name for compartment in model.compartments)]
-    kinds = {"plain": "Plain", "log": "Log", "poisson": "Poisson"}
+    kinds = {"plain": "Plain", "log": "Log", "poisson": "Poisson", NEGATIVE_BINOMIAL: "Negative binomial"}
     return [
         h.div(class_="unknown", aria_hidden="true")[titles],
         [_value_row(base, name, name in ticked) for name in names],
         _operator_controls(base),
         fit_message("free", "values"),
         None if base.power == "none" else hint(f"Parameters are raised to the power α: {base.power}."),
-        h.div(class_="row search")[
-            h.div(class_="row")[
-                h.span(class_="caption")["Residuals"],
-                segments(GROUP, "fit-residuals", "Residuals", kinds, "plain"),
-            ],
+        h.div(class_="pairs")[
+            fit_choice("residuals", "Residuals", kinds, "plain"),
+            fit_box("hold_out", "Last rows to forecast", "none"),
+        ],
+        fit_message("residuals", "hold_out"),
+        _method_controls(),
+    ]
+
+
+def share_controls(base: Problem, shares: list[str]) -> h.Node:
+    problem = with_shares(base, dict.fromkeys(shares, FIRST_SHARE))
+    return [_value_row(problem, name, True) for name in shares]
+
+
+def _method_controls() -> h.Node:
+    totals = {"increments": "By their increments", "levels": "As they stand"}
+    intervals = {"auto": "Profile if needed", "linear": "Linear", "profile": "Profile"}
+    return h.details(data_key="fit-method", class_="own-orders")[
+        h.summary["Totals, corrections, intervals and starts"],
+        h.div(class_="pairs")[
+            fit_choice("totals", "Running totals", totals, "increments"),
+            fit_choice("corrections", "Negative corrections", {"keep": "Keep", "omit": "Omit"}, "keep"),
+            fit_choice("intervals", "Intervals", intervals, "auto"),
             fit_box("starts", "Starts", value=str(DEFAULT_STARTS)),
         ],
-        fit_message("residuals", "starts"),
+        fit_message("totals", "corrections", "intervals", "starts"),
     ]
 
 

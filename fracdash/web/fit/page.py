@@ -34,7 +34,7 @@ def layout() -> list[Any]:
         ]
         return html.Section(parts, className="panel outcome", **data(lane=name))
 
-    parts = [slot(f"fit-{part}") for part in ("source", "rows", "model", "observed", "values")]
+    parts = [slot(f"fit-{part}") for part in ("source", "rows", "model", "observed", "shares", "values")]
     ranking = [slot("ranking-head", "head"), slot("fit-comparison"), slot("ranking-result", "result")]
     outcomes = [
         outcome("fit", "The fitted curve over the data, and the residuals"),

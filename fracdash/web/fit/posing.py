@@ -4,6 +4,8 @@ from typing import Any
 
 from fracdash.errors import InputError
 from fracdash.fitting.objective import Objective
+from fracdash.fitting.series import Handling
+from fracdash.fitting.shares import with_shares
 from fracdash.fitting.unknowns import ORDER, Unknown, unknowns_of
 from fracdash.models.orders import ORDER_PREFIX
 from fracdash.models.posing import pose
@@ -21,7 +23,13 @@ def objective_of(
         if error.field in ("free", "values"):
             raise
         raise InputError(f"value-{error.field}", error.cause, error.mend) from None
-    return Objective(problem, data, observed, unknowns, question.option("residuals"))
+    handling = Handling.checked(
+        question.option("residuals"),
+        question.option("totals", "increments"),
+        question.option("corrections", "keep"),
+        question.option("hold_out") or 0,
+    )
+    return Objective(problem, data, observed, unknowns, handling)
 
 
 def _values(question: Question, base: Problem) -> tuple[Problem, tuple[Unknown, ...]]:
@@ -35,10 +43,12 @@ def _values(question: Question, base: Problem) -> tuple[Problem, tuple[Unknown, 
         orders={holder: order for holder, order in orders.items() if order},
         normalisation=question.option("normalisation", base.normalisation),
     )
+    shares = {name: question.option(f"value-{name}") for name in question.shares(base)}
+    problem = with_shares(problem, shares)
     ticked = question.options.get("fit-free")
     free = {
         name: [question.option(f"{side}-{name}") or None for side in ("low", "high")]
-        for name in (*values, ORDER, *(ORDER_PREFIX + holder for holder in orders))
+        for name in (*values, *shares, ORDER, *(ORDER_PREFIX + holder for holder in orders))
         if isinstance(ticked, list) and name in ticked
     }
     return problem, unknowns_of(problem, free)

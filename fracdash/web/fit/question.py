@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from fracdash.fitting.shares import shares_in
 from fracdash.models.loading import builtin_model
 from fracdash.models.posing import pose
 from fracdash.models.problem import Problem
@@ -39,6 +40,10 @@ class Question:
         if name == EXPLORED:
             return Scenario.from_dict(mapping(self.request.get("setting")).get("scenario")).problem
         return pose(builtin_model(name))
+
+    def shares(self, base: Problem) -> list[str]:
+        """The reporting fractions in what is observed."""
+        return shares_in(base.model, (text for text, _ in self.observed()))
 
     def observed(self) -> list[tuple[str, str]]:
         pairs = []

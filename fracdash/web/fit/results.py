@@ -1,15 +1,20 @@
 """The estimates, the verdict on memory and the operators' ranking, in words and tables."""
 
 import math
+from collections.abc import Iterable, Sequence
 
 import htpy as h
 
+from fracdash.arrays import Floats
 from fracdash.errors import InputError
+from fracdash.fitting.cautions import forecast_in_words
 from fracdash.fitting.comparison import Comparison, Contender
 from fracdash.fitting.estimates import Fit
+from fracdash.fitting.intervals import Estimate
 from fracdash.fitting.objective import Objective
 from fracdash.fitting.profile import Profile
-from fracdash.fitting.remarks import derivative_in_words, operator_notes
+from fracdash.fitting.remarks import derivative_in_words
+from fracdash.fitting.unknowns import public_name
 from fracdash.models.orders import ORDER_PREFIX
 from fracdash.models.problem import Problem
 from fracdash.service import Scenario
@@ -25,30 +30,46 @@ _BADGES = {True: ("Yes", "good"), False: ("No", "unsure"), None: ("Cannot say", 
 
 
 def estimates(objective: Objective, found: Fit) -> h.Node:
-    model = found.problem.model
-    rows = [
-        [
-            caption_of(model, name),
-            h.strong[number(each.value, 5)],
-            f"{number(each.low)} to {number(each.high)}",
-        ]
-        for name, each in found.estimates.items()
-    ]
+    listed = [(caption_of(objective.problem.model, name), each) for name, each in found.estimates.items()]
+    listed += [(h.span["R", h.sub["0"]], found.r0)] if found.r0 else []
+    rows = [[caption, h.strong[number(each.value, 5)], _interval(each)] for caption, each in listed]
+    forecasts = [forecast_in_words(c.series.column, c.forecast) for c in found.curves if c.forecast]
     return [
-        table(["", "Estimate", "95% interval"], rows, "numbers compact"),
+        _table_of_estimates(rows),
         h.p[
             f"{misfit_name(objective)} ",
             h.strong[number(found.rss, 5)],
             f" over {found.points:,} values, {derivative_in_words(found.problem, 'α =', 3)}.",
         ],
         [h.p(class_="warning")[warning] for warning in found.warnings],
-        [hint(note) for note in operator_notes(objective, found.problem)],
+        [h.p[forecast] for forecast in forecasts],
+        [hint(note) for note in found.notes if note not in objective.data.notes],
         _to_explore(objective, found.problem, "Open in Explore", class_="button"),
     ]
 
 
+def bare_estimates(objective: Objective, point: Floats) -> h.Node:
+    model = objective.problem.model
+    rows = [
+        [caption_of(model, public_name(model, unknown.name)), h.strong[number(value, 5)], "…"]
+        for unknown, value in zip(objective.unknowns, point.tolist(), strict=True)
+    ]
+    return [_table_of_estimates(rows), hint("The intervals are being traced along the profile likelihood.")]
+
+
+def _table_of_estimates(rows: Iterable[Sequence[h.Node]]) -> h.Node:
+    return table(["", "Estimate", "95% interval"], rows, "numbers compact")
+
+
+def _interval(estimate: Estimate) -> h.Node:
+    ends = f"{number(estimate.low)} " + (
+        "or more" if estimate.high == math.inf else f"to {number(estimate.high)}"
+    )
+    return [ends, h.small[" (profile)"] if estimate.method == "profile" else None]
+
+
 def _to_explore(objective: Objective, problem: Problem, label: str, **attributes: str) -> h.Node:
-    horizon = float(objective.times[-1])
+    horizon = float(objective.data.until[-1])
     try:
         scenario = Scenario(
             problem.model,
@@ -82,14 +103,13 @@ def verdict(objective: Objective, profile: Profile) -> h.Node:
 
 def ranking(objective: Objective, comparison: Comparison) -> h.Node:
     model, own = objective.problem.model, list(comparison.contenders[-1].orders)
-    least = min(each.aicc for each in comparison.contenders)
 
     def row(each: Contender) -> list[h.Node]:
         label = h.strong[each.label] if each.operator == comparison.best else each.label
         if each.rss == math.inf:
             return [label, *["–"] * (len(own) + 4), "No solution"]
         orders = ["–" if order is None else number(order, 3) for order in (each.alpha, *each.orders.values())]
-        scores = [f"{score:.1f}" if math.isfinite(score) else "–" for score in (each.aicc, each.aicc - least)]
+        scores = [f"{score:.1f}" if math.isfinite(score) else "–" for score in (each.aicc, each.gap)]
         link = _to_explore(objective, each.problem, "Explore", aria_label=f"Explore the fit: {each.label}")
         return [label, *orders, number(each.rss, 5), *scores, link]
 
