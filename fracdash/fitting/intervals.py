@@ -79,7 +79,7 @@ def checked_intervals(method: str) -> str:
 
 
 class IntervalSearch:
-    """The descents along the profiles follow from one another, so a later turn replays those that are kept."""
+    """The descents along the profiles follow from one another, so a later turn replays those kept."""
 
     def __init__(self, uncertainty: Uncertainty, method: str = "auto") -> None:
         self._best, self._space, self._objective = uncertainty, uncertainty.space, uncertainty.objective
