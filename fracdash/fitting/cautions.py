@@ -13,7 +13,7 @@ from fracdash.fitting.nearness import nowhere_near
 from fracdash.fitting.remarks import normalisation_caution, operator_notes
 from fracdash.fitting.residuals import NEGATIVE_BINOMIAL
 from fracdash.fitting.search import Search
-from fracdash.fitting.shares import misplaced_shares
+from fracdash.fitting.shares import misplaced_shares, without_shares
 from fracdash.fitting.uncertainty import CONFIDENCE, Uncertainty
 from fracdash.fitting.unknowns import is_order
 
@@ -56,11 +56,13 @@ def _doubts(best: Uncertainty, estimates: Mapping[str, Estimate]) -> Iterator[st
             f"The data cannot tell {names[i]} from {names[j]} (correlation {correlations[i, j]:.3f}). "
             "Fix one of them, or observe more."
         )
+    own_values = without_shares(best.objective.problem).model.default_values
     for k, (unknown, (name, found)) in enumerate(
         zip(best.objective.unknowns, estimates.items(), strict=True)
     ):
         if found.on_bound:
-            is_natural = found.value == 0 or (is_order(unknown.name) and found.value > 0.999)
+            is_fraction = is_order(unknown.name) or unknown.name not in own_values
+            is_natural = found.value == 0 or (is_fraction and 0.999 < found.value <= 1)
             mend = "" if is_natural else " Widen it if that makes sense."
             yield f"{name} sits on its bound, {found.value:g}, so its interval is only a guide.{mend}"
         elif found.standard_error > abs(found.value) and k not in pairs:

@@ -121,8 +121,12 @@ class ComparisonSearch(Search):
         tested = int(np.flatnonzero(self._are_orders).max(initial=0))
         evidence = Evidence(self._objectives[closest], self.space, bests[closest], tested, dispersion)
         found = [self._contender(k, best, dispersion) for k, best in enumerate(bests)]
-        scores = [each.aicc - evidence.overstatement(each.rss) for each in found]
-        contenders = tuple(replace(each, gap=s - min(scores)) for each, s in zip(found, scores, strict=True))
+        scores = [
+            each.aicc - evidence.overstatement(self._objectives[k], bests[k], self.plan(k)[1])
+            for k, each in enumerate(found)
+        ]
+        gaps = [score - min(scores) if score < math.inf else score for score in scores]
+        contenders = tuple(replace(each, gap=gap) for each, gap in zip(found, gaps, strict=True))
         winner, verdict = _verdict(contenders, evidence)
         is_allowed_for = scores != [each.aicc for each in found] and not evidence.missed
         allowance = [f"The gaps are those that remain {evidence.allowance}."] * is_allowed_for

@@ -77,7 +77,7 @@ def descend(around: Around, space: Space, paused: Descent, moved: Flags, deadlin
             finished = iterations >= MAX_ITERATIONS
             raise _Interrupted(Descent(point_at(step), float(latest @ latest), iterations, finished))
         iterations += 1
-        return _slopes(nearby, space, point_at(step), latest, moved) / size
+        return slopes_at(nearby, space, point_at(step), latest, moved) / size
 
     from scipy.optimize import least_squares  # slow to import, and most starts do without it
 
@@ -95,7 +95,7 @@ def descend(around: Around, space: Space, paused: Descent, moved: Flags, deadlin
     return Descent(point_at(found.x), float(2 * found.cost * size**2), iterations, True)
 
 
-def _slopes(nearby: Residuals, space: Space, point: Floats, residuals: Floats, moved: Flags) -> Floats:
+def slopes_at(nearby: Residuals, space: Space, point: Floats, residuals: Floats, moved: Flags) -> Floats:
     """One-sided differences by position, to whichever side has room and a solution."""
     columns, strides = np.zeros((len(residuals), moved.sum())), space.stride(point)
     for column, k in enumerate(np.flatnonzero(moved)):

@@ -1,13 +1,15 @@
 """How much better one fit is than another: AICc, and what is left of it once the errors are allowed for."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtri, stdtr, stdtrit
 
-from fracdash.fitting.descent import Descent, Space
+from fracdash.arrays import Flags, Floats
+from fracdash.fitting.descent import Descent, Space, slopes_at
 from fracdash.fitting.nearness import nowhere_near
-from fracdash.fitting.objective import Objective
+from fracdash.fitting.objective import SEARCH_TOLERANCE, Objective
 from fracdash.fitting.residuals import NEGATIVE_BINOMIAL, OF_COUNTS
 from fracdash.fitting.uncertainty import Uncertainty
 
@@ -55,19 +57,50 @@ class Evidence:
         if any(series.is_running_total for series in objective.series) and not self._best.is_exact:
             self.objection = "a running total overstates such evidence unless it is fitted by its increments"
 
-    def overstatement(self, worse_rss: float) -> float:
+    def overstatement(self, rival: Objective, worse: Descent, moved: Flags) -> float:
         """By how much AICc overstates the lead over a worse fit, where errors are uneven or correlated.
 
-        What remains is the lead that would be just as significant with independent, equal errors.
+        The lead must stand two tests: as it is, against the errors that bear on the order; and with each row
+        weighed by its error. What remains is the lead that would be as significant as the weaker of them
+        with independent, equal errors. `moved` flags the unknowns that were free in the worse fit.
         """
         best, objective, rss = self._best, self._best.objective, self._rss
-        if not best.noises or not rss < worse_rss < math.inf:
+        if not best.noises or not rss < worse.rss < math.inf:
             return 0.0
         (variance,), (freedom,) = best.scatter(best.weights(np.eye(len(best.point))[[self._order]]))
-        chance = max(stdtr(freedom, -math.sqrt((worse_rss - rss) / variance)), 1e-200)
+        weighed_lead = self._weighed_misfit(rival, worse.point, moved) - self._least_weighed_misfit
+        chance = max(
+            stdtr(freedom, -math.sqrt((worse.rss - rss) / variance)),
+            stdtr(sum(noise.freedom for noise in best.noises), -math.sqrt(max(weighed_lead, 0))),
+            1e-200,
+        )
         if objective.kind in OF_COUNTS:
             remaining = ndtri(chance) ** 2
         else:
             remaining = objective.count * math.log1p(stdtrit(best.freedom, chance) ** 2 / best.freedom)
-        lead = _misfit(objective, worse_rss, self._dispersion) - _misfit(objective, rss, self._dispersion)
+        lead = _misfit(objective, worse.rss, self._dispersion) - _misfit(objective, rss, self._dispersion)
         return max(lead - float(remaining), 0.0)
+
+    @cached_property
+    def _least_weighed_misfit(self) -> float:
+        best = self._best
+        return self._weighed_misfit(best.objective, best.point, np.ones(len(best.point), dtype=bool))
+
+    def _weighed_misfit(self, objective: Objective, point: Floats, moved: Flags) -> float:
+        """The least sum of standardised squares near a point, by one step of generalised least squares."""
+        from scipy.optimize import lsq_linear  # slow to import
+
+        best, space = self._best, self._best.space
+
+        def residuals_at(at: Floats) -> Floats:
+            return objective.compared(objective.fitted(at, SEARCH_TOLERANCE), best.gauges)
+
+        residuals = residuals_at(point)
+        columns = np.column_stack([slopes_at(residuals_at, space, point, residuals, moved), residuals])
+        parts = zip(best.noises, best.by_series(columns), strict=True)
+        columns = np.vstack([noise.standardised(part) for noise, part in parts])
+        slopes, residuals = columns[:, :-1], columns[:, -1]
+        if not moved.any():
+            return float(residuals @ residuals)
+        low, high = (((bound - point) / space.stride(point))[moved] for bound in (space.low, space.high))
+        return float(2 * lsq_linear(slopes, -residuals, (low, high), "bvls").cost)

@@ -126,6 +126,12 @@ class Noise:
             trials.append(_Trial(-costs - self.freedom * math.log(variance), variance, pattern))
         return sorted(trials, reverse=True)
 
+    def standardised(self, columns: Floats) -> Floats:
+        """The telling rows, mixed so that their errors are independent and of size 1."""
+        _, variance, pattern = self.likeliest
+        sizes = math.sqrt(variance) * pattern.sizes(self._levels[self._telling])
+        return pattern.whitened(columns[self._telling] / sizes[:, None])[0]
+
     def variance_of(self, weights: Floats) -> tuple[Floats, Floats]:
         """Of this series' part in each row's weighted sum of the directions; and its relative variance."""
         variances = []

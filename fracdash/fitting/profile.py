@@ -126,7 +126,7 @@ class ProfileSearch(Search):
             for descent, count in ((plain, len(names) - 1), (best, len(names)))
         )
         evidence = Evidence(objective, self.space, best, len(names) - 1, dispersion)
-        gain = ordinary.aicc - fractional.aicc - evidence.overstatement(plain.rss)
+        gain = ordinary.aicc - fractional.aicc - evidence.overstatement(objective, plain, self.plan(0)[1])
         order_helps, verdict = _verdict(_subject(objective), ordinary, fractional, gain, evidence)
         helps = order_helps if has_memory(objective.problem.operator) else None
         conclusion = " ".join([verdict, *_caveats(objective, order_helps)])

@@ -109,11 +109,14 @@ class Uncertainty:
         """Half the linear interval of each quantity."""
         return np.linalg.norm(weights, axis=1) * self.scatter(weights).reach
 
+    def by_series(self, rows: Floats) -> list[Floats]:
+        ends = np.cumsum([len(each.values) for each in self.objective.series])
+        return np.split(rows, ends)[:-1]
+
     def _noises(self, directions: Floats) -> list[Noise]:
         series = self.objective.series
-        ends = np.cumsum([len(each.values) for each in series])[:-1]
         telling = [_telling(each.values, fitted) for each, fitted in zip(series, self.fitted, strict=True)]
-        parts = np.split(self.residuals, ends), np.split(directions, ends), self.fitted, telling
+        parts = self.by_series(self.residuals), self.by_series(directions), self.fitted, telling
         noises = [Noise(*each) for each in zip(*parts, strict=True)]
         if min(noise.freedom for noise in noises) < _FEWEST_FOR_A_SIZE:
             return []
