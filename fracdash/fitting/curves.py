@@ -99,17 +99,17 @@ def banded_curves(best: Uncertainty, ends: list[Floats]) -> tuple[Curve, ...]:
     places = np.cumsum([len(curve.line_times) for curve in curves])[:-1]
     lows, highs = (np.split(edge(edges, axis=0), places) for edge in (np.nanmin, np.nanmax))
     banded = [
-        replace(curve, line_low=_floored(objective, curve, low), line_high=high)
+        replace(curve, line_low=np.maximum(low, _floor(objective, curve)), line_high=high)
         for curve, low, high in zip(curves, lows, highs, strict=True)
     ]
     return tuple(replace(curve, forecast=_forecast(best, index, curve)) for index, curve in enumerate(banded))
 
 
-def _floored(objective: Objective, curve: Curve, low: Floats) -> Floats:
-    """An amount cannot be negative, though a linear band may be."""
+def _floor(objective: Objective, curve: Curve) -> Floats:
+    """Under each point of the line. An amount cannot be negative, though a linear band may be."""
     round_off = FINAL_TOLERANCE * np.abs(curve.line_values).max()
     is_amount = not objective.problem.signed.any() and curve.line_values.min() >= -round_off
-    return np.maximum(low, np.minimum(curve.line_values, 0)) if is_amount else low
+    return np.minimum(curve.line_values, 0 if is_amount else -np.inf)
 
 
 def _forecast(best: Uncertainty, index: int, curve: Curve) -> Forecast | None:
@@ -125,11 +125,8 @@ def _forecast(best: Uncertainty, index: int, curve: Curve) -> Forecast | None:
         own = gauge.datum_at(level, side * best.scatter_of_new_data(index, level).reach) - level
         edges.append(predicted + side * np.hypot(band - predicted, own))
     low, high = edges
-    low = (
-        _floored(objective, replace(curve, line_values=predicted), low)
-        if curve.series.values.min() >= 0
-        else low
-    )
+    if curve.series.values.min() >= 0:
+        low = np.maximum(low, _floor(objective, curve)[rows])
     if objective.kind in OF_COUNTS and are_whole(curve.series.values):
         low, high = np.round(low), np.round(high)
     inside = int(((low <= later.values) & (later.values <= high)).sum())

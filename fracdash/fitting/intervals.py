@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -19,6 +19,7 @@ from fracdash.fitting.uncertainty import Uncertainty
 INTERVALS = ("auto", "linear", "profile")
 _POOR = 0.1  # a linear end is poor if it is off by this share of its distance from the estimate
 _CLOSE = 0.01  # an end is found when its height is within this of 1
+_SAME_END = 1e-3  # an end this near its bound, as a share of the way there, is the bound
 _MOST_TRIALS = 12  # for one end
 # In log. A profile is followed in short steps, since a descent from afar may miss the valley.
 _LONGEST_FIRST_STEP, _MOST_GROWTH = 0.5, 2.5
@@ -59,8 +60,12 @@ class _Quantity(NamedTuple):
 
 
 class _Trial(NamedTuple):
-    """`height` is the root of the rise in the sum of squares, and is 1 at the interval's end."""
+    """`height` is the root of the rise in the sum of squares, and is 1 at the interval's end.
 
+    `distance` is how far the quantity lies from its estimate. For R0 that falls short of the `aim`.
+    """
+
+    aim: float
     distance: float
     height: float
     point: Floats
@@ -85,7 +90,8 @@ class IntervalSearch:
         self._best, self._space, self._objective = uncertainty, uncertainty.space, uncertainty.objective
         self._method = "linear" if uncertainty.is_exact else method
         self._descents: list[Descent] = []
-        self._replayed, self._deadline, self._least_rss = 0, math.inf, uncertainty.rss
+        self._replayed, self._least_rss = 0, uncertainty.rss
+        self._seconds = self._deadline = math.inf
         self.done, self.total = 0, len(uncertainty.point) + 1
 
     def to_plain(self) -> list[list[Any]]:
@@ -174,77 +180,72 @@ class IntervalSearch:
 
     def _profile_end(self, quantity: _Quantity, centre: float, bound: float) -> tuple[float, Floats]:
         """Distances are in log: of R0, or of an unknown above its knee."""
-        best, k, side = self._best.point, quantity.unknown, math.copysign(1, bound - centre)
-        knee = math.nan if k is None else float(self._space.knees[k])
-        origin, last = (value if k is None else math.asinh(value / knee) for value in (centre, bound))
-        stride, room = 1.0 if k is None else math.hypot(centre, knee), abs(last - origin)
-        pace = side * stride * quantity.move / self._space.stride(best)  # of the position, by distance
-        inner, outer = _Trial(0.0, 0.0, best), None
-        distance = first = min(quantity.reach / stride, _LONGEST_FIRST_STEP, room)
+        side, space, k = math.copysign(1, bound - centre), self._space, quantity.unknown
+        if k is None:
+            room = abs(bound - centre)
+            distance, point = self._follow(quantity, side, 1.0, room)
+            end = centre + side * distance
+        else:
+            knee = float(space.knees[k])
+            origin = math.asinh(centre / knee)
+            room = abs(math.asinh(bound / knee) - origin)
+            distance, point = self._follow(quantity, side, math.hypot(centre, knee), room)
+            end = knee * math.sinh(origin + side * distance)
+        return bound if distance >= (1 - _SAME_END) * room else end, point
+
+    def _follow(self, quantity: _Quantity, side: float, stride: float, room: float) -> tuple[float, Floats]:
+        """How far away the profile reaches height 1, and a point there. `stride` is one unit of distance."""
+        space, best = self._space, self._best.point
+        pace = side * stride * quantity.move / space.stride(best)  # of the position, by distance
+        inner, outer = _Trial(0.0, 0.0, 0.0, best), None
+        aim = first = min(quantity.reach / stride, _LONGEST_FIRST_STEP, room)
         for _ in range(_MOST_TRIALS if room else 0):
-            start = self._space.unwarp(self._space.warp(inner.point) + (distance - inner.distance) * pace)
-            if k is None:
-                trial = self._held_r0(quantity, start, centre, side * distance, first)
+            starts = space.unwarp(space.warp(inner.point) + (aim - inner.aim) * pace), inner.point
+            if quantity.unknown is None:
+                trial = self._held_r0(quantity, starts, side * aim, first)
             else:
-                trial = self._held_unknown(quantity, (start, inner.point), origin + side * distance, distance)
+                trial = self._held_unknown(quantity, starts, side * aim)
+            if abs(trial.height - 1) < _CLOSE:
+                return trial.distance / trial.height, trial.point
             if trial.height > 1:
                 outer = trial
-            elif trial.distance >= room or distance >= room:
-                return (
-                    bound if trial.distance >= (1 - _CLOSE) * room else quantity.at(trial.point)
-                ), trial.point
+            elif aim >= room:
+                return trial.distance, trial.point
             else:
-                moved = self._space.warp(trial.point) - self._space.warp(inner.point)
-                pace, inner = moved / max(trial.distance - inner.distance, _CLOSE * distance), trial
-            if abs(trial.height - 1) < _CLOSE:
-                distance, inner = min(trial.distance / trial.height, room), trial
-                break
-            distance = min(_next_distance(distance, inner, outer), room)
-        else:
-            if outer is None:  # the profile never rose, as far as it was followed
-                return bound, inner.point
-        end = origin + side * distance
-        return (
-            end if k is None else min(max(knee * math.sinh(end), self._space.low[k]), self._space.high[k])
-        ), inner.point
+                moved = space.warp(trial.point) - space.warp(inner.point)
+                pace, inner = moved / (trial.aim - inner.aim), trial
+            aim = min(_next_aim(inner, outer), room)
+        # The end was not pinned down, so the interval errs on the wide side.
+        return outer.distance if outer else room, inner.point
 
-    def _held_unknown(
-        self, quantity: _Quantity, starts: tuple[Floats, ...], position: float, distance: float
-    ) -> _Trial:
+    def _held_unknown(self, quantity: _Quantity, starts: Sequence[Floats], shift: float) -> _Trial:
         moved = np.arange(len(starts[0])) != quantity.unknown
-        held = [
-            np.where(moved, start, self._space.unwarp(np.where(moved, 0.0, position))) for start in starts
-        ]
-
-        def better_start() -> Floats:
-            return min(held, key=lambda point: float(np.linalg.norm(self._objective.residuals(point))))
-
-        found = self._descent(self._objective.around, better_start, moved)
+        shifted = self._space.unwarp(self._space.warp(self._best.point) + shift)
+        found = self._descent(self._objective.around, [np.where(moved, s, shifted) for s in starts], moved)
         self._least_rss = min(self._least_rss, found.rss)
-        return _Trial(distance, self._height(quantity, found.rss), found.point)
+        return _Trial(abs(shift), abs(shift), self._height(quantity, found.rss), found.point)
 
-    def _held_r0(
-        self, quantity: _Quantity, start: Floats, centre: float, shift: float, scale: float
-    ) -> _Trial:
+    def _held_r0(self, quantity: _Quantity, starts: Sequence[Floats], shift: float, scale: float) -> _Trial:
         """Wherever a spring lets R0 settle, the sum of squares is the least for that R0."""
         stiffness = _STIFFNESS * math.sqrt(quantity.rise) / scale
+        target = quantity.at(self._best.point) + shift
 
         def pull(point: Floats) -> float:
-            stretch = self._log_r0(point) - centre - shift
+            stretch = self._log_r0(point) - target
             return math.inf if math.isnan(stretch) else stiffness * stretch
 
         def around(point: Floats) -> tuple[Floats, Residuals]:
             residuals, nearby = self._objective.around(point)
             return np.append(residuals, pull(point)), lambda other: np.append(nearby(other), pull(other))
 
-        found = self._descent(around, lambda: start, np.ones(len(start), dtype=bool))
+        found = self._descent(around, starts, np.ones(len(starts[0]), dtype=bool))
         if found.rss == math.inf or math.isinf(force := pull(found.point)):
-            return _Trial(abs(shift), math.inf, found.point)
-        return _Trial(
-            abs(shift + force / stiffness), self._height(quantity, found.rss - force**2), found.point
-        )
+            return _Trial(abs(shift), abs(shift), math.inf, found.point)
+        height = self._height(quantity, found.rss - force**2)
+        return _Trial(abs(shift), abs(shift + force / stiffness), height, found.point)
 
-    def _descent(self, around: Around, start: Callable[[], Floats], moved: Flags) -> Descent:
+    def _descent(self, around: Around, starts: Sequence[Floats], moved: Flags) -> Descent:
+        """From the better of the starts."""
         index, self._replayed = self._replayed, self._replayed + 1
         if index < len(self._descents) and self._descents[index].finished:
             return self._descents[index]
@@ -252,16 +253,19 @@ class IntervalSearch:
             raise _Paused
         # The turn's time runs from its first new work, so that it moves on however long the replay took.
         self._deadline = min(self._deadline, time.monotonic() + self._seconds)
-        paused = self._descents.pop() if index < len(self._descents) else Descent(start())
+        if index < len(self._descents):
+            paused = self._descents.pop()
+        else:
+            paused = Descent(min(starts, key=lambda start: float(np.linalg.norm(around(start)[0]))))
         self._descents.append(descend(around, self._space, paused, moved, self._deadline))
         if not self._descents[-1].finished:
             raise _Paused
         return self._descents[-1]
 
 
-def _next_distance(tried: float, inner: _Trial, outer: _Trial | None) -> float:
+def _next_aim(inner: _Trial, outer: _Trial | None) -> float:
     """Outwards until the end is passed, and then by false position, kept off the bracket's ends."""
     if outer is None:
-        return tried * min(1 / max(inner.height, 1e-9), _MOST_GROWTH) * (1 + _CLOSE)
+        return inner.aim * min(1 / max(inner.height, 1e-9), _MOST_GROWTH) * (1 + _CLOSE)
     share = (1 - inner.height) / (outer.height - inner.height) if outer.height < math.inf else 0.5
-    return inner.distance + min(max(share, 0.05), 0.95) * (outer.distance - inner.distance)
+    return inner.aim + min(max(share, 0.05), 0.95) * (outer.aim - inner.aim)

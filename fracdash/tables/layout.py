@@ -28,7 +28,7 @@ def lay_out(grid: Grid) -> Layout:
     first, last = _extent(grid.rows)
     body = grid.rows[first : last + 1]
     usual = Counter(len(row.cells) for row in body).most_common(1)[0][0]
-    header = _header(grid.rows[:first], usual, grid.spaced)
+    header = _header(grid, grid.rows[:first], body, usual)
     body = [row for row in body if not is_remark(row) and (header is None or row.cells != header.cells)]
     if header is None:
         return framed(grid, None, body, "There is no header, so the columns are numbered.")
@@ -137,14 +137,16 @@ def _extent(rows: list[Row]) -> tuple[int, int]:
     return first, last
 
 
-def _header(above: list[Row], width: int, spaced: bool) -> Row | None:
+def _header(grid: Grid, above: list[Row], body: list[Row], width: int) -> Row | None:
     """The nearest row above the data that names columns, past any row of units or rule."""
     for line, cells in reversed(above[-5:]):
-        cells = cells[1:] if spaced and cells[0] == "#" else cells
+        cells = cells[1:] if grid.spaced and cells[0] == "#" else cells
         filled = [cell for cell in cells if cell]
         if all(_UNIT.fullmatch(cell) for cell in filled) or (len(filled) < 2 < width):
             continue
-        if len(cells) == width or (len(cells) > 1 and not spaced):
+        if len(cells) == width or (len(cells) > 1 and not grid.spaced):
+            return Row(line, cells)
+        if len(cells) == width - 1 and _has_row_names(grid, Row(line, cells), body):
             return Row(line, cells)
     return None
 

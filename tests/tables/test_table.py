@@ -3,7 +3,6 @@ import zipfile
 from datetime import datetime
 
 import numpy as np
-import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -12,22 +11,12 @@ from fracdash import InputError, read_table
 from fracdash.tables.dates import as_text
 from fracdash.tables.grid import MAX_BYTES, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES
 from fracdash.tables.selection import select
+from tests.tables.forms import workbook
 
 TIMES, CASES = [0, 1, 3, 10], [3, 8.5, 1336, 26]
 CLEAN = "date,cases\n2020-03-04,3\n2020-03-05,8.5\n2020-03-07,1336\n2020-03-14,26\n"
 GERMAN = "Datum;Fälle\r\n04.03.2020;3\r\n05.03.2020;8,5\r\n07.03.2020;1.336\r\n14.03.2020;26\r\n"
 HEADER, *LINES = CLEAN.splitlines(keepends=True)
-
-
-def workbook(*sheets):
-    book, file = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for k, rows in enumerate(sheets):
-        sheet = book.create_sheet(f"sheet {k}")
-        for row in rows:
-            sheet.append(row)
-    book.save(file)
-    return file.getvalue()
 
 
 def column(*cells, **reading):
