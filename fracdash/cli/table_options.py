@@ -9,11 +9,11 @@ from fracdash.tables.calendars import WEEKS
 from fracdash.tables.counting import COUNTS
 from fracdash.tables.dates import DATE_ORDERS
 from fracdash.tables.grid import MAX_BYTES
-from fracdash.tables.numbers import DECIMAL_MARKS
+from fracdash.tables.numbers import BLANKS, DECIMAL_MARKS
 from fracdash.tables.table import Table, read_table
 from fracdash.tables.wide import LAYOUTS
 
-_READING = ("decimal", "dates", "encoding", "sheet", "layout")
+_READING = ("decimal", "dates", "encoding", "sheet", "layout", "blanks")
 _ROWS = ("time", "start", "end", "origin", "time_unit", "weeks", "count", "sum_repeats")
 
 
@@ -36,6 +36,7 @@ def add_table_arguments(parser: argparse.ArgumentParser) -> None:
     add("--encoding", help="such as cp1250; default: detected")
     add("--sheet", help="of a workbook; default: the first with a table")
     add("--layout", choices=LAYOUTS, help="wide if time runs across the header; default: detected")
+    add("--blanks", choices=BLANKS, help="what a blank or a dash in a series means; default: gap")
 
 
 def table_from(options: Options) -> Table:

@@ -24,6 +24,7 @@ _COMPACT = re.compile(r"(?:1[89]|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])
 _WEEK_AND_DAY = re.compile(r"(\d{4})-?W(\d\d?)-([1-7])")
 _RANGE = re.compile(r"(.{6,}?)(?: to | bis | au | al? | - | ?[–—] ?|--|/(?=\d{4}-))(.{6,})")
 _CJK_MARKS = str.maketrans("年月", "--", "日")
+_YEARS_AHEAD = 5  # a year of two digits lies at most this far in the future, since data are of the past
 _LONGEST = 60  # characters of a date, or of a range of two
 
 
@@ -33,8 +34,9 @@ def _either_way(part: str, between: str = "[-/ _]?") -> tuple[re.Pattern[str], .
 
 
 # A year with a numbered part of it. Under "" the text does not say whether that is a month or a week.
+# S1 may be a half-year, and Eurostat's W99 holds the cases of no known week.
 _PARTS_OF_YEAR = {
-    "week": _either_way(r"(?:W|KW|week|wk|EW|SE)[- ]?(?P<part>\d\d?)"),
+    "week": _either_way(r"(?:W|KW|week|wk|EW|SE|S(?=\d\d))[- ]?(?!99)(?P<part>\d\d?)"),
     "quarter": _either_way(r"Q(?P<part>[1-4])"),
     "month": _either_way(r"M(?P<part>\d\d?)")
     + _either_way(rf"(?P<part>{'|'.join(MONTH_NUMBER)})\.?", "[-/ _]"),
@@ -199,5 +201,9 @@ def _parser() -> Any:
     class Names(parser.parserinfo):
         MONTHS = names
         JUMP = [*parser.parserinfo.JUMP, "de"]  # noqa: RUF012
+
+        def convertyear(self, year: int, century_specified: bool = False) -> int:
+            latest = date.today().year + _YEARS_AHEAD
+            return year if year >= 100 or century_specified else latest - (latest - year) % 100
 
     return parser.parser(Names())

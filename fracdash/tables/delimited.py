@@ -34,7 +34,9 @@ def read_delimited(content: bytes, encoding: str | None) -> Grid:
     scores = {mark: weight * _score(sample, mark) for mark, (_, weight) in _SEPARATORS.items()}
     separator = max(scores, key=scores.__getitem__)
     lone_values = sum(is_value(tidy(line)) for line in sample)
-    if lone_values > scores[separator]:
+    # Under "month,cases", the line "Jan,3" is no date.
+    is_parted = all(separator in line for line in sample) and not any(is_value(tidy(s)) for s in sample[:1])
+    if lone_values > scores[separator] and (separator.isspace() or not is_parted):
         return Grid(gather_rows(_split(lines, "\t")), f"{encoding} text in one column")
     form = f"{encoding} text separated by {_SEPARATORS[separator][0]}"
     return Grid(gather_rows(_split(lines, separator)), form, separator.startswith(" "), lines)

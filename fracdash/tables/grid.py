@@ -21,8 +21,11 @@ _LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 
 
 class Row(NamedTuple):
+    """`cells` lack the blank ones at the end, which `written` counts too."""
+
     line: int
     cells: list[str]
+    written: int = 0
 
 
 @dataclass(frozen=True)
@@ -73,10 +76,11 @@ def gather_rows(lines: Iterable[tuple[int, Iterable[str]]]) -> list[Row]:
     rows, widest, tidied = [], 0, _Tidied().__getitem__
     for line, given in lines:
         cells = list(map(tidied, given))
+        written = len(cells)
         while cells and not cells[-1]:
             cells.pop()
         if cells:
-            rows.append(Row(line, cells))
+            rows.append(Row(line, cells, written))
             widest = max(widest, len(cells))
             if len(rows) > MAX_ROWS:
                 raise too_large(f"{MAX_ROWS:,} rows")

@@ -3,13 +3,14 @@
 import re
 import unicodedata
 from collections import Counter
+from dataclasses import replace
 from typing import NamedTuple
 
 from fracdash.errors import InputError
 from fracdash.tables.dates import looks_like_date
 from fracdash.tables.grid import Grid, Row, is_value
 from fracdash.tables.numbers import is_missing, is_number
-from fracdash.tables.words import is_plainly_time
+from fracdash.tables.words import counted, is_plainly_time
 
 _SAMPLE_ROWS, _SAMPLE_COLUMNS = 300, 200
 _SUMMARY = re.compile(r"(grand |sub)?(totale?s?|sum|summe|gesamt|insgesamt|mean|average|all)\b", re.I)
@@ -25,28 +26,48 @@ class Layout(NamedTuple):
 
 def lay_out(grid: Grid) -> Layout:
     """For a table with a row for each time."""
-    first, last = _extent(grid.rows)
+    first, last = _extent(grid)
     body = grid.rows[first : last + 1]
     usual = Counter(len(row.cells) for row in body).most_common(1)[0][0]
     header = _header(grid, grid.rows[:first], body, usual)
     body = [row for row in body if not is_remark(row) and (header is None or row.cells != header.cells)]
+    if len(body) > 1 and _SUMMARY.match(body[-1].cells[0]) and counted(body[-2].cells[0]):
+        body.pop()  # the total under labels such as "Week 52"
     if header is None:
         return framed(grid, None, body, "There is no header, so the columns are numbered.")
+    if header.written < usual and any('"' in cell for cell in header.cells):
+        raise InputError("data", f"Line {header.line} has a stray quotation mark.", "Correct that line.")
     if _has_row_names(grid, header, body):
         note = "The header is one name short, so the first column holds row names, as R writes them."
         return framed(grid, Row(header.line, ["", *header.cells]), body, note)
-    if len(header.cells) < usual:
-        note = f"The header names only {len(header.cells)} of {usual} columns: check that they line up."
-        return framed(grid, Row(header.line, header.cells + [""] * (usual - len(header.cells))), body, note)
-    return framed(grid, header, body)
+    grid, header = _with_upper_names(grid, header)
+    widest = max((len(row.cells) for row in body if row.written <= header.written), default=0)
+    if len(header.cells) >= usual or widest:
+        return framed(grid, _padded(header, widest), body)
+    note = f"The header names only {len(header.cells)} of {usual} columns: check that they line up."
+    return framed(grid, _padded(header, usual), body, note)
+
+
+def _padded(header: Row, width: int) -> Row:
+    return header._replace(cells=header.cells + [""] * (width - len(header.cells)))
+
+
+def _with_upper_names(grid: Grid, header: Row) -> tuple[Grid, Row]:
+    """A header of two lines has the names of its first columns in the upper, which the grid then loses."""
+    upper = next((row for row in grid.rows[:_SAMPLE_ROWS] if row.line == header.line - 1), None)
+    blanks = next(place for place, cell in enumerate(header.cells) if cell)
+    if upper is None or not any(upper.cells[:blanks]) or not any(upper.cells[blanks:]):
+        return grid, header
+    rest = replace(grid, rows=[row for row in grid.rows if row is not upper])
+    return rest, header._replace(cells=upper.cells[:blanks] + header.cells[blanks:])
 
 
 def framed(grid: Grid, header: Row | None, body: list[Row], *remarks: str) -> Layout:
     """The rows filled out to the header's width, with notes on what was left out of the grid."""
     if not body:
-        raise _no_rows()
+        raise _no_rows(grid)
     width = len(header.cells) if header else max(len(row.cells) for row in body)
-    for line, cells in body:
+    for line, cells, _ in body:
         if len(cells) > width or (grid.spaced and 1 < len(cells) < width > 2):
             cause = f"Line {line} has {len(cells)} cells, and the table has {width} columns."
             raise InputError("data", cause, "Quote a cell that holds the separator, and mark a gap with NA.")
@@ -59,8 +80,9 @@ def framed(grid: Grid, header: Row | None, body: list[Row], *remarks: str) -> La
     return Layout(_names(header.cells if header else [], width), body, tuple(notes))
 
 
-def _no_rows() -> InputError:
-    return InputError("data", "No rows of numbers were found.", "Give a table with a row for each time.")
+def _no_rows(grid: Grid) -> InputError:
+    cause = f"No rows of numbers were found in {grid.form}."
+    return InputError("data", cause, "Give a table with a row for each time, or name its sheet.")
 
 
 def _has_row_names(grid: Grid, header: Row, body: list[Row]) -> bool:
@@ -99,9 +121,9 @@ def _full_columns(rows: list[Row]) -> list[int]:
     return sorted(place for place, count in counts.items() if count >= 0.6 * max(counts.values()))
 
 
-def _extent(rows: list[Row]) -> tuple[int, int]:
+def _extent(grid: Grid) -> tuple[int, int]:
     """The first and last rows of data: those that clearly are, and then those that adjoin them."""
-    full = _full_columns(rows)
+    rows, full = grid.rows, _full_columns(grid.rows)
 
     def cells_of(row: Row) -> list[str]:
         return [row.cells[place] if place < len(row.cells) else "" for place in full]
@@ -128,7 +150,7 @@ def _extent(rows: list[Row]) -> tuple[int, int]:
 
     first = next((k for k, row in enumerate(rows) if is_clear(row)), None)
     if first is None:
-        raise _no_rows()
+        raise _no_rows(grid)
     last = next(k for k in reversed(range(len(rows))) if is_clear(rows[k]))
     while last + 1 < len(rows) and adjoins(last + 1, last):
         last += 1
@@ -139,15 +161,15 @@ def _extent(rows: list[Row]) -> tuple[int, int]:
 
 def _header(grid: Grid, above: list[Row], body: list[Row], width: int) -> Row | None:
     """The nearest row above the data that names columns, past any row of units or rule."""
-    for line, cells in reversed(above[-5:]):
+    for line, cells, written in reversed(above[-5:]):
         cells = cells[1:] if grid.spaced and cells[0] == "#" else cells
         filled = [cell for cell in cells if cell]
         if all(_UNIT.fullmatch(cell) for cell in filled) or (len(filled) < 2 < width):
             continue
         if len(cells) == width or (len(cells) > 1 and not grid.spaced):
-            return Row(line, cells)
+            return Row(line, cells, written)
         if len(cells) == width - 1 and _has_row_names(grid, Row(line, cells), body):
-            return Row(line, cells)
+            return Row(line, cells, written)
     return None
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -9,14 +10,18 @@ import numpy as np
 
 from fracdash.arrays import Floats
 from fracdash.errors import InputError, quoted
+from fracdash.tables.dates import days_of
 from fracdash.tables.numbers import read_numbers
 from fracdash.tables.readings import Cells
-from fracdash.tables.timeline import Timeline
-from fracdash.tables.words import counted, named_unit
+from fracdash.tables.timeline import Conventions, Timeline
+from fracdash.tables.words import counted, named_unit, time_words
 
 PARTS_IN_YEAR = {"week": 52, "month": 12, "quarter": 4}
 
 _CALENDAR_YEARS = (1500, 2100)  # numbers that all lie between these, with no other unit, are years
+_UNIX_SECONDS = (3e8, 4e9)  # from 1979 to 2096
+_YEAR_POINT_PART = re.compile(r"(?:19|20)\d\d[.,]\d\d?")
+_DAY_POINT_MONTH = re.compile(r"[0-3]?\d[.,][0-3]?\d\.?")
 _SEASON = re.compile(r"([12]\d{3}) ?[-/–] ?(\d\d|[12]\d{3})")  # 2019/20
 
 
@@ -28,17 +33,41 @@ class Restart(NamedTuple):
     last: float
 
 
-def number_timeline(cells: Cells, sample: Sequence[str], decimal: str | None) -> Timeline:
+def number_timeline(cells: Cells, sample: Sequence[str], conventions: Conventions) -> Timeline:
     labels = [label[0] for label in map(counted, sample) if label]
-    unit = labels[0] if labels else named_unit(cells.name)
-    values = read_counts(cells, labels[0] if labels else None, decimal)
+    unit = labels[0] if labels else conventions.unit or named_unit(cells.name)
+    _check_no_dates(cells, sample, unit)
+    values = read_counts(cells, labels[0] if labels else None, conventions.decimal)
     known = values[~np.isnan(values)]
-    is_in_years = len(known) and _CALENDAR_YEARS[0] <= known.min() and known.max() <= _CALENDAR_YEARS[1]
-    if unit in (None, "year") and is_in_years:
+
+    def lie_within(low: float, high: float) -> bool:
+        return bool(len(known)) and low <= known.min() and known.max() <= high
+
+    if unit in (None, "year") and lie_within(*_CALENDAR_YEARS):
         return Timeline(values, None if (known % 1).any() else values + 1, unit="year")
+    for name, per_second in (("seconds", 1), ("milliseconds", 1000)) if unit is None else ():
+        if lie_within(*(per_second * seconds for seconds in _UNIX_SECONDS)):
+            days = days_of(date(1970, 1, 1)) + values / (86_400 * per_second)
+            return Timeline(days, is_dated=True, unit="day", notes=(f"The times are {name} since 1970.",))
     if unit and (restart := restart_of(known.tolist())):
         return _across_new_year(cells.name, values, unit, restart)
+    if unit and conventions.has_seasons and 1 in known and ends_a_year(unit, known.max()):
+        cause = f"The table has seasons, and its order does not show with which {unit} one begins."
+        raise InputError("time", cause, "Keep one season, with its rows in the order of time.")
     return Timeline(values, unit=unit)
+
+
+def _check_no_dates(cells: Cells, sample: Sequence[str], unit: str | None) -> None:
+    """28.01 and 2019.52 pass for numbers, but are in no order as such."""
+    if unit in PARTS_IN_YEAR:
+        form, meaning, mend = _YEAR_POINT_PART, f"a year and its {unit}", "2019-12"
+    elif unit is None and "date" in time_words(cells.name):
+        form, meaning, mend = _DAY_POINT_MONTH, "a date without its year", "2020-03-04"
+    else:
+        return
+    if sample and all(map(form.fullmatch, sample)):
+        cause = f"{quoted(cells.name)} has {quoted(sample[0])}, which may be {meaning}."
+        raise InputError("time", cause, f"Write it like {mend}, or set the unit of time if it is a number.")
 
 
 def read_counts(cells: Cells, unit: str | None, decimal: str | None) -> Floats:

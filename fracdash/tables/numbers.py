@@ -8,6 +8,8 @@ from fracdash.errors import InputError
 from fracdash.tables.readings import Cells, read_alike
 
 DECIMAL_MARKS = ("point", "comma")
+BLANKS = ("gap", "zero")
+BLANK_MARKS = ("", "-", "–", "—")  # some agencies write these for no cases
 _MISSING = {
     *("", "na", "n/a", "n.a.", "n.a", "#n/a", "#na", "<na>", "nan", "null", "none", "nil", "missing", "\\n"),
     *("-", "--", "---", "–", "—", "−", ".", "..", "...", "…", ":", "?", "*", "nd", "n.d.", "k.a.", "#nv"),
@@ -19,6 +21,8 @@ _WITHHELD = re.compile(
     r"|not (?:available|applicable|reported)|no data",
     re.IGNORECASE,
 )
+# Eurostat's flags, as in "153 p" for provisional, and WHO's ranges, as in "800 [700-900]".
+_ANNOTATION = re.compile(r"(?<=[\d:]) (?:[bcdefnprsuz]{1,3}|\[[\d., ]{1,30}[-–][\d., ]{1,30}\])$")
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -38,7 +42,12 @@ def is_missing(text: str) -> bool:
 
 
 def is_number(text: str) -> bool:
-    return any(pattern.fullmatch(text) for pattern in _PATTERNS.values())
+    bare = without_annotation(text)
+    return any(pattern.fullmatch(bare) for pattern in _PATTERNS.values())
+
+
+def without_annotation(text: str) -> str:
+    return _ANNOTATION.sub("", text) if " " in text else text
 
 
 def read_numbers(cells: Cells, decimal: str | None) -> list[float]:

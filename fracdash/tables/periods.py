@@ -17,6 +17,7 @@ from fracdash.tables.timeline import Conventions, Timeline
 from fracdash.tables.words import named_unit, time_words
 
 _GLUED = re.compile(r"^((?:19|20)\d\d)([0-5]\d)$")  # 202013
+_SHORT_DATE = re.compile(r"\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])")  # 200130
 
 
 def range_timeline(cells: Cells, order: str | None) -> Timeline:
@@ -39,8 +40,7 @@ def range_timeline(cells: Cells, order: str | None) -> Timeline:
 
 def are_glued(name: str, sample: Sequence[str]) -> bool:
     """Whether these are years with a week or a month, such as 202013. As numbers they jump at a new year."""
-    is_named = bool(time_words(name)) and named_unit(name) in (None, "week", "month")
-    return is_named and bool(sample) and all(map(_GLUED.match, sample))
+    return named_unit(name) in (None, "week", "month") and bool(sample) and all(map(_GLUED.match, sample))
 
 
 def _parts_of(text: str) -> tuple[str, int, int] | None:
@@ -60,6 +60,9 @@ def numbered_timeline(cells: Cells, conventions: Conventions) -> Timeline:
         return period_timeline(unit, parts, replace(conventions, likely_weeks="iso"))  # W is ISO's mark
     unit = named_unit(cells.name) or ""
     if unit not in PARTS_IN_YEAR:
+        if "date" in time_words(cells.name) and all(map(_SHORT_DATE.fullmatch, known)):
+            cause = f"{cells.at(*cells.wanted[0])}, which may be a date, or a year and its week or month."
+            raise InputError("time", cause, "Write it like 2020-01-30, or name the column week or month.")
         numbers = {found[2] for text in {*cells.whole(), *known} if (found := _parts_of(text))}
         # One number above 12 may be a slip, and is then reported.
         unit = "week" if conventions.weeks or sum(number > 12 for number in numbers) > 1 else "month"

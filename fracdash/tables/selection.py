@@ -1,5 +1,6 @@
 """Which rows of a table are fitted, and at which of the model's times they lie."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -24,7 +25,7 @@ from fracdash.tables.series import (
     difference,
 )
 from fracdash.tables.table import Table, check_choice
-from fracdash.tables.time_columns import time_columns
+from fracdash.tables.time_columns import time_candidates, time_columns
 from fracdash.tables.time_reading import read_timeline
 from fracdash.tables.timeline import Conventions, Timeline
 from fracdash.tables.words import DAYS_IN, is_plainly_time
@@ -33,6 +34,8 @@ __all__ = ["MAX_TIMES", "Column", "Selection", "select"]
 
 MAX_TIMES = 5000
 
+_SEASON = re.compile(r"^(?:flu.)?(?:season|saison|temporada|stagione)$", re.IGNORECASE)
+_UNKNOWN = ("unknown", "unk", "not known", "unbekannt", "inconnu", "desconocido")  # in a line list
 _LENGTHS = DAYS_IN | {"quarter": DAYS_IN["year"] / 4}
 
 
@@ -94,9 +97,7 @@ def select(
     rows = _matching_rows(table, where or {})
     columns, called = _time_cells(table, rows, time, count)
     if columns:
-        line = read_timeline(
-            columns, Conventions(table.decimal, table.dates, weeks, likely_weeks(table.names))
-        )
+        line = read_timeline(columns, _conventions(table, weeks, time_unit))
     else:
         line = Timeline(np.arange(1.0, len(rows) + 1))
     line = _with_unit(line, time_unit, model_unit)
@@ -128,6 +129,12 @@ def select(
     )
 
 
+def _conventions(table: Table, weeks: str | None, time_unit: str | None) -> Conventions:
+    unit = None if time_unit is None else _singular(time_unit)
+    has_seasons = any(map(_SEASON.search, table.names))
+    return Conventions(table.decimal, table.dates, weeks, unit, likely_weeks(table.names), has_seasons)
+
+
 def _matching_rows(table: Table, where: Mapping[str, Any]) -> Ints:
     kept = np.arange(len(table.rows))
     for name, value in where.items():
@@ -150,7 +157,10 @@ def _time_cells(table: Table, rows: Ints, time: Any, count: str | None) -> tuple
                 "time", "Rows cannot be counted by their own number.", "Name the column of dates."
             )
         called = joined([quoted(name) for name in names]) if names else "the row numbers"
-        return [table.part(name, rows.tolist()) for name in names], called
+        columns = [table.part(name, rows.tolist()) for name in names]
+        if count:
+            columns = [c.rewritten(lambda text: "" if text.lower() in _UNKNOWN else text) for c in columns]
+        return columns, called
     for field, given in (("time", time), ("count", count)):
         if given:
             cause = "In this table time runs across the columns, and each row is a series."
@@ -185,6 +195,8 @@ def _from_rows(table: Table, rows: Ints, line: Timeline, kept: Ints, may_sum: bo
             mend = (
                 "Keep one series by a column's value, sum the repeats, or count the rows if each is a case."
             )
+            if not line.is_dated and len(time_candidates(table)) > 1:
+                mend += " If the time is in several columns, name them together, as in YEAR,WEEK."
             raise InputError("where", cause + difference(table, one, other), mend)
         fewest = f"{repeats.min():,} to " if repeats.min() < repeats.max() else ""
         notes.append(f"Each value is the sum of the {fewest}{repeats.max():,} rows of its time.")
@@ -198,7 +210,7 @@ def _from_columns(table: Table, rows: Ints, line: Timeline, kept: Ints, may_sum:
         raise InputError("data", cause, "Keep one column for each time.")
 
     def is_filled(k: int) -> bool:
-        return any(not is_missing(table.rows[row].cells[places[k]]) for row in rows)
+        return table.blanks == "zero" or any(not is_missing(table.rows[row].cells[places[k]]) for row in rows)
 
     # A file may have columns for years long before its first value, which must not become time 0.
     first = next(filter(is_filled, range(len(kept))), 0)

@@ -13,7 +13,7 @@ import numpy as np
 from fracdash.arrays import Floats, Ints
 from fracdash.errors import InputError, joined, quoted, suggest
 from fracdash.tables.grid import Row, tidy
-from fracdash.tables.numbers import read_numbers
+from fracdash.tables.numbers import BLANK_MARKS, read_numbers, without_annotation
 from fracdash.tables.readings import Cell, Cells
 from fracdash.tables.table import Table
 
@@ -57,8 +57,7 @@ class LongSource:
 
     def column(self, name: str) -> Column:
         cells = self.table.part(self.table.find(name, "observe"), self.rows.tolist())
-        values = np.array(read_numbers(cells, self.table.decimal))
-        notes = _gap_notes(cells.name, cells.wanted, values)
+        values, notes = _read_series(self.table, cells)
         if len(self.rows) > len(np.unique(self.slots)):
             check_no_total(self.table, self.table.names, self.rows.tolist())
             notes += _sum_notes(cells.name, values, self.slots)
@@ -120,8 +119,7 @@ class WideSource:
         cells = Cells(
             label, [(row.line, row.cells[p]) for row in rows for p in self.places], self._all_values
         )
-        values = np.array(read_numbers(cells, self.table.decimal))
-        notes = _gap_notes(label, cells.wanted, values)
+        values, notes = _read_series(self.table, cells)
         slots = np.tile(np.arange(len(self.places)), len(rows))
         if len(rows) > 1:
             check_no_total(self.table, label_columns(self.table), found)
@@ -208,6 +206,25 @@ def check_no_total(table: Table, names: Sequence[str], rows: Sequence[int]) -> N
         for text in sorted(filter(_TOTAL.fullmatch, texts)) if len(texts) > 1 else ():
             cause = f"The rows to add up include {quoted(text)} in {quoted(name)}, which would count twice."
             raise InputError("where", cause, f"Keep only the rows where {quoted(name)} is {quoted(text)}.")
+
+
+def _read_series(table: Table, cells: Cells) -> tuple[Floats, tuple[str, ...]]:
+    """The values, and notes on what was made of the cells that are not plain numbers."""
+    name, notes = quoted(cells.name), []
+    if annotated := next((text for text in cells.distinct() if without_annotation(text) != text), None):
+        notes.append(f"Flags and ranges in {name}, as in {quoted(annotated)}, are passed over.")
+        cells = cells.rewritten(without_annotation)
+    if table.blanks == "zero":
+        cells = cells.rewritten(lambda text: "0" if text in BLANK_MARKS else text)
+    values = np.array(read_numbers(cells, table.decimal))
+    filled = np.flatnonzero(~np.isnan(values))
+    lacks_zeros = len(filled) and values[filled].min() == 1 and table.blanks is None
+    if lacks_zeros and any(text in BLANK_MARKS for _, text in cells.wanted[filled[0] : filled[-1]]):
+        notes.append(
+            f"{name} has counts as low as 1, no 0, and blanks between them. The blanks are read as gaps: "
+            "if they mean no cases, set blanks to zero."
+        )
+    return values, (*notes, *_gap_notes(cells.name, cells.wanted, values))
 
 
 def _gap_notes(name: str, cells: Sequence[Cell], values: Floats) -> tuple[str, ...]:

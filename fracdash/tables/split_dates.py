@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from fracdash.arrays import Floats
 from fracdash.errors import InputError, joined, quoted
 from fracdash.tables.calendars import YearPart
 from fracdash.tables.dates import days_of, read_dates, time_of_day
@@ -31,6 +32,7 @@ def split_timeline(columns: Sequence[Cells], conventions: Conventions) -> Timeli
     for column, numbers in zip(columns, values, strict=True):
         for k in np.flatnonzero((numbers % 1 > 0) | (np.abs(numbers) > 9999))[:1].tolist():
             raise InputError("time", f"{column.at(*column.wanted[k])}, which is no part of a date.", _MEND)
+    _fill_merged(values)
     whole = np.nan_to_num(values).astype(int).T.tolist()
     rows = zip(columns[0].wanted, np.isnan(values).any(0).tolist(), whole, strict=True)
     parts = [(line, None if is_gap else tuple(numbers)) for (line, _), is_gap, numbers in rows]
@@ -38,6 +40,17 @@ def split_timeline(columns: Sequence[Cells], conventions: Conventions) -> Timeli
         return Timeline(np.array([_day(line, part) for line, part in parts]), is_dated=True, unit="day")
     _check_years(columns, split[1], (part for _, part in parts if part))
     return period_timeline(split[1], parts, conventions)
+
+
+def _fill_merged(parts: Floats) -> None:
+    """A spreadsheet's merged cell gives its year or month only in the first of its rows.
+
+    Then no two rows in a row name the same one. Otherwise a blank is a gap.
+    """
+    for numbers in parts[:-1]:
+        is_given = ~np.isnan(numbers)
+        if is_given[0] and np.diff(numbers[is_given]).all():
+            numbers[:] = numbers[is_given][np.cumsum(is_given) - 1]
 
 
 def _in_order(columns: Sequence[Cells]) -> tuple[Sequence[str], Sequence[Cells]]:

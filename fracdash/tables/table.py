@@ -17,7 +17,7 @@ from fracdash.tables.delimited import read_delimited
 from fracdash.tables.frames import Frame, read_frame
 from fracdash.tables.grid import MAX_BYTES, Grid, Row, tidy, too_large
 from fracdash.tables.layout import framed, lay_out
-from fracdash.tables.numbers import DECIMAL_MARKS, is_missing, is_number, read_numbers
+from fracdash.tables.numbers import BLANKS, DECIMAL_MARKS, is_missing, is_number, read_numbers
 from fracdash.tables.readings import Cell, Cells
 from fracdash.tables.wide import LAYOUTS, Across, lay_out_wide
 from fracdash.tables.workbook import is_workbook, read_workbook
@@ -39,6 +39,7 @@ class Table:
     notes: tuple[str, ...] = ()
     decimal: str | None = None
     dates: str | None = None
+    blanks: str | None = None
     across: Across | None = field(default=None, repr=False)
     _samples: dict[str, list[str]] = field(default_factory=dict, init=False, repr=False)
 
@@ -116,25 +117,29 @@ def read_table(
     encoding: str | None = None,
     sheet: str | None = None,
     layout: str | None = None,
+    blanks: str | None = None,
 ) -> Table:
     """The table in a file, given by its path or its bytes, or in a pandas DataFrame.
 
     `decimal` (point or comma) and `dates` (dmy, mdy or ymd) settle what a column leaves open. `layout` is
-    long if time runs down a column, and wide if it runs across the header.
+    long if time runs down a column, and wide if it runs across the header. `blanks` is zero if a blank
+    or a dash in a series means no cases, and else gap.
     """
     check_choice("decimal", decimal, DECIMAL_MARKS)
     check_choice("dates", dates, DATE_ORDERS)
     check_choice("layout", layout, LAYOUTS)
+    check_choice("blanks", blanks, BLANKS)
     with collector_paused():  # it would walk the rows again and again, and find no garbage
         if isinstance(source, Frame):
             grid = read_frame(source, decimal)
         else:
             grid = _read_content(source, decimal, encoding, sheet)
         if layout != "long" and (wide := lay_out_wide(grid, is_forced=layout == "wide")):
-            return Table(*wide[0], decimal, dates, wide[1])
+            return Table(*wide[0], decimal, dates, blanks, wide[1])
         if isinstance(source, Frame):
-            return Table(*framed(grid, grid.rows[0] if grid.rows else None, grid.rows[1:]), decimal, dates)
-        return Table(*lay_out(grid), decimal, dates)
+            header = grid.rows[0] if grid.rows else None
+            return Table(*framed(grid, header, grid.rows[1:]), decimal, dates, blanks)
+        return Table(*lay_out(grid), decimal, dates, blanks)
 
 
 def _read_content(source: Any, decimal: str | None, encoding: str | None, sheet: str | None) -> Grid:

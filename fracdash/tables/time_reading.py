@@ -7,6 +7,7 @@ from itertools import islice
 import numpy as np
 
 from fracdash.arrays import Floats
+from fracdash.errors import InputError
 from fracdash.tables.dates import looks_like_date, part_of_year, range_ends, read_dates, zone_of
 from fracdash.tables.numbering import are_seasons, number_timeline, season_timeline
 from fracdash.tables.numbers import is_missing
@@ -33,11 +34,14 @@ def _from_one(cells: Cells, conventions: Conventions) -> Timeline:
     if are_glued(cells.name, sample):
         return numbered_timeline(cells, conventions)
     if len(dated) <= len(sample) / 2:
-        return number_timeline(cells, sample, conventions.decimal)
+        return number_timeline(cells, sample, conventions)
     if all(map(part_of_year, dated)):
         return numbered_timeline(cells, conventions)
     if any(map(range_ends, dated)):
         return range_timeline(cells, conventions.order)
+    if partial := next(filter(part_of_year, cells.distinct()), None):
+        place = cells.at(*next(cell for cell in cells.wanted if cell[1] == partial))
+        raise InputError("data", f"{place}, which is not a whole date.", "Complete it, or leave it blank.")
     zone = zone_of(dated[0])
     # Rounded to the millisecond, so that a zone's offset leaves midnight exact.
     days = np.round((np.array(read_dates(cells, conventions.order)) + zone) * 86_400_000) / 86_400_000

@@ -18,12 +18,17 @@ _YEAR_AND_PART = re.compile(r"([12]\d{3})[, ]*(\d\d?)")
 
 @dataclass(frozen=True)
 class Conventions:
-    """What the user has settled, or None. `likely_weeks` is the calendar taken where either would do."""
+    """What the user has settled, or None. `likely_weeks` is the calendar taken where either would do.
+
+    `has_seasons` says that a column names each row's season.
+    """
 
     decimal: str | None
     order: str | None
     weeks: str | None
+    unit: str | None
     likely_weeks: str
+    has_seasons: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +79,10 @@ class Timeline:
 
     def _period(self, text: str) -> Span | None:
         if re.fullmatch(r"[12]\d{3}", text):
-            return period_of("year", int(text), 1)
+            if self.period != "week":
+                return period_of("year", int(text), 1)
+            first, past = (period_of("week", int(text) + k, 1, self.weeks or "iso") for k in (0, 1))
+            return (first[0], past[0]) if first and past else None
         found = part_of_year(text)
         if not found and self.period and (pair := _YEAR_AND_PART.fullmatch(text)):
             found = "", int(pair[1]), int(pair[2])

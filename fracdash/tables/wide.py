@@ -9,6 +9,7 @@ from fracdash.errors import InputError
 from fracdash.tables.dates import looks_like_date
 from fracdash.tables.grid import Grid, Row, is_value
 from fracdash.tables.layout import Layout, framed, is_remark
+from fracdash.tables.numbering import are_seasons
 from fracdash.tables.numbers import is_missing, is_number
 from fracdash.tables.words import counted, is_plainly_time
 
@@ -102,7 +103,7 @@ def _run_like_times(texts: list[str], has_header: bool) -> bool:
 
 def _has_time_column(header: Row, leading: list[int], below: list[Row], times: dict[int, str]) -> bool:
     """As in "week, 2019, 2020, 2021", where each column is a series of its own."""
-    if all(looks_like_date(text) for text in times.values()):
+    if all(map(looks_like_date, times.values())) and not are_seasons(list(times.values())):
         return False
     for place in leading:
         texts = _column(below, place)

@@ -27,12 +27,12 @@ _NAMES = {
     "hour": "hour hours hr hrs stunde stunden heure heures hora horas",
     "day": "day days tag tage meldetag jour jours dia dias giorno giorni",
     "week": "week weeks wk epiweek isoweek mmwrweek yearweek weekofyear woche wochen kw meldewoche "
-    "kalenderwoche semaine semaines semana semanas settimana",
+    "kalenderwoche semaine semaines semana semanas settimana vecka veckonummer uge uke viikko tydzien",
     "month": "month months yearmonth monat monate meldemonat mois mes meses mese",
     "quarter": "quarter qtr quartal trimestre",
-    "year": "year years yr epiyear isoyear mmwryear jahr jahre meldejahr annee ano anos anio anno",
+    "year": "year years yr epiyear isoyear mmwryear jahr jahre meldejahr annee ano anos anio anno rok",
     "date": "date dates datum meldedatum fecha data",
-    "time": "t time times zeit temps tiempo tempo period periode periodo",
+    "time": "t time times timestamp zeit temps tiempo tempo period periode periodo",
 }
 _MEANING = {word: meaning for meaning, words in _NAMES.items() for word in words.split()}
 _QUALIFIERS = re.compile(
@@ -40,6 +40,8 @@ _QUALIFIERS = re.compile(
     r"|onset|elapsed|study|ref|reference|code|[hd]"
 )
 _LETTER_UNITS = {"h": "hour", "d": "day"}
+# These have other meanings too, such as a standard error, so they give a unit but do not mark a time.
+_SHORT_UNITS = {"se": "week", "sem": "week", "mw": "week", "ew": "week", "ar": "year"}
 
 
 def unaccented(text: str) -> str:
@@ -67,11 +69,18 @@ def begins_like_time(name: str) -> bool:
     return any(word in _MEANING for word in words_of(name)[:1])
 
 
+def short_unit(name: str) -> str | None:
+    """The unit in a name such as SE or SEM_NOT, the Brazilian for a week."""
+    return None if time_words(name) else _SHORT_UNITS.get(next(iter(words_of(name)), ""))
+
+
 def named_unit(name: str) -> str | None:
     """The unit that a column's name gives its numbers. "quarter" is the only one not in `DAYS_IN`."""
     words = words_of(name)
     if len(words) == 2 and _MEANING.get(words[0]) == "time" and words[1] in _LETTER_UNITS:
         return _LETTER_UNITS[words[1]]
+    if short := short_unit(name):
+        return short
     # In "weeks since day 0" the first word is the unit, but in "year_week" the finest is.
     units = time_words(name) if is_plainly_time(name) else [_MEANING.get(word, "") for word in words]
     return next((unit for unit in units if unit not in ("", "date", "time")), None)

@@ -84,7 +84,7 @@ def test_a_line_list_is_counted_with_its_empty_periods(options, until, counts):
 
 
 def test_a_line_list_says_how_many_cases_have_no_date():
-    rows = selected(LINE_LIST + "8,,33\n9,NA,40\n", count="month")
+    rows = selected(LINE_LIST + "8,,33\n9,Unknown,40\n", count="month")
     assert rows.column("count").values.sum() == 8
     assert "Rows left out for having no time: 2." in rows.notes[-1]
 
@@ -124,6 +124,47 @@ def test_withheld_counts_are_gaps_and_are_named():
     np.testing.assert_array_equal(column.values, [np.nan, np.nan, 8])
     assert "“X” and “<5” on lines 6 and 7" in column.notes[0]
     assert "lies too high" in column.notes[0]
+
+
+def test_flags_and_ranges_after_a_value_are_passed_over():
+    eurostat = (
+        "sex,geo\t2020W99 \t2020W03 \t2020W02 \t2020W01 \nF,BE\t7 \t27 p\t9 ep\t3 \nM,BE\t: \t: c\t1 \t2 \n"
+    )
+    assert series(eurostat, "F,BE") == ([0, 7, 14], [3, 9, 27])
+    assert series("day,ill\n0,800 [700-900]\n1,1 200 [900–1 500]\n")[1] == [800, 1200]
+    with pytest.raises(InputError, match="“12 k”"):
+        series("day,ill\n0,800\n1,12 k\n2,900\n")
+
+
+def test_blanks_that_may_mean_no_cases_are_pointed_out_and_can_be_read_so():
+    text = b"day,ill\n0,1\n1,\n2,-\n3,4\n4,NA\n"
+    assert "set blanks to zero" in selected(text).column("ill").notes[0]
+    values = select(read_table(text, blanks="zero"), "day").column("ill").values
+    np.testing.assert_array_equal(values, [1, 0, 0, 4, np.nan])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Week of notification\tCounty\n\till\tother\n01\t3\t1\n02\t9\t1\n03\t27\t2\n",
+        "week,ill,,\n1,3,,\n2,9,,\n3,27,,a note\n",
+        "semana;ill\nSemana 01;3\nSemana 02;9\nSemana 03;27\nTotal;39\n",
+    ],
+)
+def test_a_header_of_two_lines_unnamed_columns_and_a_total(text):
+    assert series(text) == ([0, 7, 14], [3, 9, 27])
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("day,ill\n1,980\n2,1,200\n3,1,450\n", "Line 3 has 3 cells"),
+        ('"day,"ill","well"\n1,3,5\n2,9,4\n', "Line 1 has a stray quotation mark"),
+    ],
+)
+def test_columns_that_would_slip_under_other_names_are_refused(text, complaint):
+    with pytest.raises(InputError, match=complaint):
+        read_table(text.encode())
 
 
 @pytest.mark.parametrize("write", [workbook, strict_workbook, old_workbook, open_document])

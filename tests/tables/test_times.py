@@ -31,8 +31,28 @@ def first_day(text, **options):
         (rows("year_week", "2020-52", "2020-53", "2021-01", "2021-02"), [0, 7, 14, 21]),
         (rows("epiweek", 201451, 201452, 201453, 201501), [0, 7, 14, 21]),
         (rows("month", "2019-11", "2019-12", "2020-01", "2020-02"), [0, 30, 61, 92]),
+        (rows("semaine", "2020-S01", "2020-S02", "2020-S03", "2020-S05"), [0, 7, 14, 28]),
+        (rows("SEM_NOT", 202051, 202052, 202053, 202101), [0, 7, 14, 21]),
+        (rows("ano,SE", "2020,51", "2020,52", "2020,53", "2021,1"), [0, 7, 14, 21]),
+        (rows("day,SE", "0,10", "1,11", "2,12", "3,13"), [0, 1, 2, 3]),
+        (rows("year,week", "2019,51", ",52", "2020,1", ",2"), [0, 7, 14, 21]),
+        (
+            rows(
+                "YEAR,MMWR-YEAR,MMWR-WEEK",
+                "2016-17,2016,52",
+                "2016-17,2017,1",
+                "2016-17,2017,2",
+                "2017-18,2017,40",
+            ),
+            [0, 7, 14, 280],
+        ),
+        (rows("updated,week", *(f"2021-03-0{9 - week},{week}" for week in (1, 2, 3, 4))), [0, 7, 14, 21]),
+        (rows("month", "Nov", "Dec", "Jan", "Feb"), [0, 30.4375, 60.875, 91.3125]),
+        (rows("timestamp", *(1583020800 + 43200 * k for k in range(4))), [0, 0.5, 1, 1.5]),
+        (rows("date", "30/12/68", "30/12/69", "30/12/78", "30/12/79"), [0, 365, 3652, 4017]),
+        (rows("Week of death", 51, 52, 1, 2), [0, 7, 14, 21]),
         (rows("week", 51, 52, 1, 2), [0, 7, 14, 21]),
-        (rows("season", "2009/10", "2010/11", "2011/12", "2012/13"), None),
+        (rows("season", "2009/10", "2010/11", "2011/12", "2012/13"), [0, 365.25, 730.5, 1095.75]),
         (
             rows("period,rain", *(f"2021-01-{d:02}/2021-01-{d + 6},{30 - d}.5" for d in (4, 11, 18, 25))),
             [0, 7, 14, 21],
@@ -46,8 +66,7 @@ def first_day(text, **options):
     ],
 )
 def test_time_in_every_form(text, days):
-    options = {} if days else {"time": "season"}
-    assert series(text, **options) == (days or [0, 365.25, 730.5, 1095.75], ILL)
+    assert series(text) == (days, ILL)
 
 
 @pytest.mark.parametrize("weeks", ["iso", "cdc"])
@@ -78,6 +97,7 @@ def test_the_end_keeps_its_whole_day_week_or_month():
     assert series(evenings, end="2021-03")[1] == ILL
     weekly = rows("YEAR,WEEK", "2021,51", "2021,52", "2022,1", "2022,2")
     assert series(weekly, start="2021-W52", end="2022-W01") == ([0, 7], [9, 27])
+    assert series(rows("year,week", "2019,52", "2020,1", "2020,2", "2020,3"), start=2020)[1] == [9, 27, 70]
 
 
 def test_a_period_holds_the_new_cases_of_its_own_length():
@@ -90,7 +110,15 @@ def test_a_period_holds_the_new_cases_of_its_own_length():
     [
         (rows("place,rain", "A,5.5", "B,1.5", "C,4.5", "D,0.5"), "No column looks like time"),
         (rows("cases per day", 4, 9, 11, 30), "No column looks like time"),
-        (rows("age", 4, 9, 11, 30), "No column looks like time"),
+        (rows("age", 0, 1, 2, 3), "No column looks like time"),
+        (rows(",state", "1,Ohio", "2,Utah", "3,Iowa", "4,Maine"), "No column looks like time"),
+        (rows("state", "Ohio", "Utah", "Iowa", "Maine"), "No column looks like time"),
+        (rows("week,day", "1,6", "1,7", "2,1", "2,2"), "No column looks like time"),
+        (rows("date", 30.01, 31.01, 1.02, 2.02), "may be a date without its year"),
+        (rows("week", 2019.51, 2019.52, 2020.01, 2020.02), "may be a year and its week"),
+        (rows("date", 200130, 200131, 200201, 200202), "may be a date, or a year and its week"),
+        (rows("date", "2020-03-02", "2020-03", "2020-03-04", "2020-03-05"), "Line 3 .* not a whole date"),
+        (rows("season,week", *(f"2019/20,{week}" for week in (1, 2, 51, 52))), "with which week one begins"),
         (rows("year,week", "2021,51", "2021,52", "2021,53", "2022,1"), "Line 4 has week 53 of 2021"),
         (rows("year,week", "2021,51", "2021,52", "2021,1", "2021,2"), "Within 2021.* start again"),
         (rows("year,month,day", "2021,2,27", "2021,2,28", "2021,2,29", "2021,3,1"), "Line 4 .* not exist"),

@@ -16,7 +16,7 @@ FILTERS = tuple((f"where-column-{k}", f"where-value-{k}") for k in range(4))
 BLANK = "(blank)"  # asks for empty cells, since an empty box asks for nothing yet
 SUM = "sum"  # a choice under "repeats", beside the periods to count by
 
-_READING = ("decimal", "dates", "encoding", "sheet", "layout")
+_READING = ("decimal", "dates", "encoding", "sheet", "layout", "blanks")
 _TIMING = ("time_unit", "start", "end", "origin", "weeks")
 _ROWS = ("time", *_TIMING, "repeats", *(name for pair in FILTERS for name in pair))
 _COLUMNS = tuple(f"column-{k}" for k in range(OBSERVED_ROWS))

@@ -58,8 +58,9 @@ def source_controls() -> h.Node:
                 fit_box("encoding", "Encoding", "detected"),
                 fit_box("sheet", "Sheet", "the first table"),
                 fit_choice("layout", "Time runs", _LAYOUTS),
+                fit_choice("blanks", "A blank or a dash", {"": "Is a gap", "zero": "Means no cases"}),
             ],
-            fit_message("decimal", "dates", "encoding", "sheet", "layout"),
+            fit_message("decimal", "dates", "encoding", "sheet", "layout", "blanks"),
         ],
     ]
 
