@@ -4,6 +4,7 @@ from playwright.sync_api import expect
 import fracdash
 from fracdash.service import Scenario
 from fracdash.service.setting import Setting
+from fracdash.tables.grid import MAX_BYTES
 
 DECAY = 'name = "Decay"\nflows = ["A -> B: k * A"]\n[initial]\nA = 100\nB = 0\n[parameters]\nk = 0.3\n'
 
@@ -106,6 +107,7 @@ def test_a_long_fit_can_be_cancelled_and_fits_a_phone(visit):
     assert page.evaluate("document.querySelector('main').scrollWidth") <= 390
     page.get_by_label("Free alpha").check()
     page.get_by_label("Free S", exact=True).check()
+    page.get_by_text("Totals, corrections, intervals and starts").click()
     enter(dashboard, "Starts", "50")
     for lane in ("fit", "memory"):
         bar = page.locator(f'[data-progress="{lane}"]')
@@ -117,3 +119,51 @@ def test_a_long_fit_can_be_cancelled_and_fits_a_phone(visit):
     assert reached < 50
     bar.get_by_role("button", name="Go on").click()
     expect(bar.locator(f'progress[value="{reached}"]')).to_have_count(0)
+
+
+def outbreak(beta, days):
+    return fracdash.solve("sir", method="rk4", h=0.05, t_end=days, values={"beta": beta, "gamma": 0.4}).y[
+        :, ::20
+    ]
+
+
+def test_the_rows_of_a_wide_table_are_summed_by_their_label_and_fitted(visit):
+    dashboard = visit("fit")
+    page = dashboard.page
+    lines = [["Province", "Country", *(f"3/{day + 1}/21" for day in range(16))]]
+    for labels, beta, share in (
+        (["", "Aland"], 1.5, 1),
+        (["N", "Bland"], 1.25, 0.3),
+        (["S", "Bland"], 1.25, 0.7),
+    ):
+        lines.append([*labels, *(f"{share * ill:.5f}" for ill in outbreak(beta, 15)[1])])
+    upload(dashboard, "\n".join(map(",".join, lines)).encode())
+    expect(page.locator("#fit-preview")).to_contain_text("Time runs across the columns")
+    expect(page.locator("#fit-result strong").first).to_have_text("1.5")
+
+    enter(dashboard, "Observed row 1", "Bland")
+    expect(page.locator('[data-message~="fit-sum_repeats"]')).to_contain_text("lines 3 and 4")
+    page.get_by_label("Rows with one label").select_option("sum")
+    expect(page.locator("#fit-result strong").first).to_have_text("1.25")
+
+
+def test_a_line_list_is_counted_fitted_and_forecast(visit):
+    dashboard = visit("fit")
+    page = dashboard.page
+    left = outbreak(1.25, 20)[0].round().astype(int)
+    onsets = [day + 1 for day in range(20) for _ in range(left[day] - left[day + 1])]
+    cases = "".join(f"{k},2021-03-{day:02},{20 + k % 47}\n" for k, day in enumerate(reversed(onsets)))
+    upload(dashboard, f"id,onset,age\n{cases}".encode())
+    expect(page.locator('[data-message="fit-where"]')).to_contain_text("count the rows")
+    page.get_by_label("Rows with one time").select_option("day")
+    page.get_by_label("Residuals", exact=True).select_option("negative-binomial")
+    enter(dashboard, "Last rows to forecast", "5")
+    expect(page.locator("#fit-result")).to_contain_text("holds 5 of 5 values")
+    assert float(page.locator("#fit-result strong").first.inner_text()) == pytest.approx(1.25, rel=0.02)
+
+
+def test_a_file_that_is_too_large_is_refused_in_the_browser(visit):
+    dashboard = visit("fit")
+    upload(dashboard, b" " * (MAX_BYTES + 1))
+    expect(dashboard.page.locator('[data-message~="fit-upload"]')).to_contain_text("more than 40 MB")
+    expect(dashboard.page.locator("#fit-result")).to_contain_text("3874.4")
