@@ -1,6 +1,5 @@
 """The calls of the library: `fit`, `memory_profile` and `compare_operators`."""
 
-import os
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
@@ -19,9 +18,9 @@ from fracdash.models.loading import ModelLike, load_model
 from fracdash.models.posing import pose
 from fracdash.models.problem import Problem
 from fracdash.tables.selection import select
-from fracdash.tables.table import Table, read_table
+from fracdash.tables.table import Table, TableSource, read_table
 
-Data = Table | bytes | str | os.PathLike[str]
+Data = Table | TableSource
 AnySearch = TypeVar("AnySearch", bound=Search)
 
 
