@@ -1,4 +1,4 @@
-// The Fit page's lanes. Only the table's lane gets the file. It returns an extract, which the others carry.
+// The Fit page's lanes. Only one gets the file. It returns an extract, which the others carry.
 // The server knows what an extract depends on: the fit's lane says when the one that it was sent will not do.
 (() => {
   const STORED_FORM = "fracdash fit";
@@ -23,7 +23,7 @@
     // Without their stamps, these parts are built afresh.
     if (isExample) for (const field of fieldsIn(":is(#fit-rows, #fit-observed) >")) if (field.type === "hidden") field.value = "";
     [extract, savedForm] = [null, null];
-    fracdash.lanes.abandon("table");
+    fracdash.lanes.abandon("extract");
     renew("fit-upload");
   });
 
@@ -36,19 +36,20 @@
       if (["checkbox", "radio"].includes(field.type)) field.checked = [savedForm[field.name]].flat().includes(field.value);
       else field.value = savedForm[field.name];
     }
-    // An operator or an order that is in force must not be folded out of sight.
-    const own = document.querySelector(`#${slot} .own-orders`);
-    if (own?.querySelector("input:checked, option:checked:not(:first-child), .value:not(:placeholder-shown)")) own.open = true;
+    // A choice that is in force must not be folded out of sight.
+    for (const fold of document.querySelectorAll(`#${slot} .fit-fold`)) {
+      fold.open ||= Boolean(fold.querySelector("input:checked, option:checked:not(:first-child), .value:not(:placeholder-shown)"));
+    }
   }
 
   // The server builds the table's parts from the choices that it is sent, so after a reload one reading does.
   function readTable(setting, stamp) {
     const saved = Object.entries(savedForm ?? {}).filter(([name]) => !name.startsWith("fit-stamp-") && !fitUpload.wasLost);
     const options = { ...Object.fromEntries(saved), ...fracdash.controls.read("fit") };
-    fracdash.lanes.want("table", { setting, options, stamp });
+    fracdash.lanes.want("extract", { setting, options, stamp });
   }
 
-  fracdash.hooks.table = {
+  fracdash.hooks.extract = {
     extend: () => ({ upload: fitUpload.toSend() }),
     receive(reply, { stamp }) {
       extract = reply.extract ?? { stamp }; // a reading that failed is not tried again
@@ -73,7 +74,7 @@
         return announce();
       }
       if (!savedForm) saveForm();
-      if (reply.unread && !["fit", "table"].some(fracdash.lanes.isWorking)) readTable(setting, reply.unread);
+      if (reply.unread && !["fit", "extract"].some(fracdash.lanes.isWorking)) readTable(setting, reply.unread);
     },
   };
 })();

@@ -112,6 +112,8 @@ class Lane:
 
     def register(self, app: Dash, max_seconds: float) -> None:
         request, reply = (EXCHANGE, f"data-{self.name}-request"), (EXCHANGE, f"data-{self.name}-reply")
+        if any(".".join(reply) in taken for taken in app.callback_map):  # Dash would let the later one win
+            raise ValueError(f"Two lanes are named {self.name}.")
         outputs = [Output(*reply), *(Output(graph, "figure") for graph in self.graphs)]
         app.callback(outputs, Input(*request), prevent_initial_call=True)(
             lambda given: self._serve(given, max_seconds)

@@ -156,7 +156,7 @@ def test_a_line_list_is_counted_fitted_and_forecast(visit):
     upload(dashboard, f"id,onset,age\n{cases}".encode())
     expect(page.locator('[data-message="fit-where"]')).to_contain_text("count the rows")
     page.get_by_label("Rows with one time").select_option("day")
-    page.get_by_label("Residuals", exact=True).select_option("negative-binomial")
+    dashboard.pick("fit-residuals", "negative-binomial")
     enter(dashboard, "Last rows to forecast", "5")
     expect(page.locator("#fit-result")).to_contain_text("holds 5 of 5 values")
     assert float(page.locator("#fit-result strong").first.inner_text()) == pytest.approx(1.25, rel=0.02)

@@ -48,7 +48,7 @@ class Tab:
             self.choose(content)
 
     def ask(self, lane, **more):
-        carried = {"upload": self.upload} if lane == "table" else {"extract": self.extract}
+        carried = {"upload": self.upload} if lane == "extract" else {"extract": self.extract}
         answer = LANES[lane]({"setting": self.setting, "options": self.options} | carried | more)
         self.errors[lane] = answer.errors
         for slot, content in answer.fragments.items():
@@ -61,7 +61,7 @@ class Tab:
         for _ in range(6):
             notes = self.ask("fit").notes
             if notes["unread"] and not notes["rebuilt"]:
-                self.extract = json.loads(json.dumps(self.ask("table").notes["extract"], allow_nan=False))
+                self.extract = json.loads(json.dumps(self.ask("extract").notes["extract"], allow_nan=False))
                 self.readings += 1
             elif not notes["rebuilt"]:
                 return self

@@ -31,7 +31,7 @@ def in_base64(content):
 def test_an_upload_is_seen_only_by_the_request_that_carries_it():
     tab = Tab(TABLE)
     assert "7777" in tab.slots["fit-preview"]
-    tab.ask("table", upload=None)
+    tab.ask("extract", upload=None)
     assert "7777" not in tab.slots["fit-preview"]
 
 
@@ -149,14 +149,14 @@ def test_an_extract_has_no_more_times_than_a_selection():
     ],
 )
 def test_a_damaged_upload_is_refused(upload):
-    (error,) = Tab().ask("table", upload=upload).errors
+    (error,) = Tab().ask("extract", upload=upload).errors
     assert (error.field, error.cause) == ("fit-data", "The file did not arrive whole.")
 
 
 def test_unpacking_stops_at_the_limit():
     upload = {"content": in_base64(gzip.compress(b"1,2\n" * (MAX_BYTES // 3), 1))}
     assert len(content_of(upload)) == MAX_BYTES + 1
-    (error,) = Tab().ask("table", upload=upload).errors
+    (error,) = Tab().ask("extract", upload=upload).errors
     assert "MB" in error.cause
 
 

@@ -18,6 +18,7 @@ from fracdash.solvers.registry import GENERAL_METHODS
 from fracdash.web.application import create_app
 from fracdash.web.figures.compartments import compartment_figure
 from fracdash.web.figures.curves import curves_of, thinned
+from fracdash.web.lanes import Answer, Lane
 from fracdash.web.verdicts import critical_step_text
 from tests.support import equations_model
 from tests.web.client import ask, callback_body
@@ -64,6 +65,11 @@ def test_bad_input_is_refused_by_every_lane(client, change, field):
     reply, outputs = ask(client, "setting", form=setting, draw=True, lastGood=good)
     assert (list(reply["errors"]), reply["setting"]) == ([field], good)
     assert len(outputs["curves"]["figure"]["data"]) == 5
+
+
+def test_a_lane_cannot_take_the_name_of_another(service):
+    with pytest.raises(ValueError, match="Two lanes are named table"):
+        Lane("table", lambda _: Answer()).register(create_app(service), 1)
 
 
 def test_a_damaged_draft_or_kept_setting_does_not_bar_the_other(client):

@@ -49,7 +49,7 @@ def source_controls() -> h.Node:
             placeholder="Or paste one here. The server keeps nothing of it.",
         ),
         h.p(class_="hint", id="fit-unkept", role="status"),
-        message("fit-upload", "fit-data", "table"),
+        message("fit-upload", "fit-data", "extract"),
         h.details(data_key="fit-reading")[
             h.summary["How to read it"],
             h.div(class_="pairs")[

@@ -57,7 +57,7 @@ def share_controls(base: Problem, shares: list[str]) -> h.Node:
 def _method_controls() -> h.Node:
     totals = {"increments": "By their increments", "levels": "As they stand"}
     intervals = {"auto": "Profile if needed", "linear": "Linear", "profile": "Profile"}
-    return h.details(data_key="fit-method", class_="own-orders")[
+    return h.details(data_key="fit-method", class_="fit-fold")[
         h.summary["Totals, corrections, intervals and starts"],
         h.div(class_="pairs")[
             fit_choice("totals", "Running totals", totals, "increments"),
@@ -73,7 +73,7 @@ def _operator_controls(base: Problem) -> h.Node:
     """Folded away, unless the model comes with an operator or orders of its own."""
     operators = {name: kind.label for name, kind in OPERATORS.items()}
     is_used = base.operator != DEFAULT_OPERATOR or bool(base.orders or base.normalisation)
-    return h.details(data_key="fit-operator", class_="own-orders", open=is_used)[
+    return h.details(data_key="fit-operator", class_="fit-fold", open=is_used)[
         h.summary["Operator and separate orders"],
         h.div(class_="pairs")[
             fit_choice("operator", "Operator", operators, base.operator),

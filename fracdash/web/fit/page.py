@@ -15,11 +15,11 @@ from fracdash.web.figures.style import blank
 from fracdash.web.fit import form
 from fracdash.web.fit.choices import extract_stamp
 from fracdash.web.fit.extract import Extract
+from fracdash.web.fit.extract_lane import read_upload
 from fracdash.web.fit.fields import on_this_page
 from fracdash.web.fit.outcomes import fit_turn, lane_answer, memory_turn, ranking_turn
 from fracdash.web.fit.posing import objective_of
 from fracdash.web.fit.question import COMPARE, GROUP, Question
-from fracdash.web.fit.table_lane import read_upload
 from fracdash.web.frames import data, graph, slot
 from fracdash.web.lanes import ABOUT_THE_RUNS, Answer, Lane, Request, mapping
 from fracdash.web.widgets import hint
@@ -40,7 +40,7 @@ def layout() -> list[Any]:
         outcome("fit", "The fitted curve over the data, and the residuals"),
         outcome("memory", "The best fit at each order"),
         html.Section(ranking, className="panel ranking", **data(lane="ranking")),
-        html.Section(id="fit-preview", className="panel", **data(lane="table")),
+        html.Section(id="fit-preview", className="panel", **data(lane="extract")),
     ]
     return [html.Div([html.Form(parts, className="panel fit-form"), *outcomes], className="fitting")]
 
@@ -56,7 +56,7 @@ def lanes(_: SolverService) -> list[Lane]:
         Lane("fit", _fit, ["fit-plot"], ["fit"], GROUP, ignored, pause=50),
         Lane("memory", _memory, ["memory-plot"], ["fit"], GROUP, ignored, pause=700),
         Lane("ranking", _ranking, [], ["fit"], GROUP, ABOUT_THE_RUNS, pause=700),
-        Lane("table", read_upload),
+        Lane("extract", read_upload),
     ]
 
 
