@@ -14,10 +14,12 @@ _WORSE_THAN_FLAT = 1.1
 _AS_BAD_AS_ZERO = 0.9
 _HALF_OFF = 0.25  # of the data's own squares
 _FAR_WORSE_THAN_FLAT = 25  # for data that move little about a large level
+_HALF_OF_A_SHAPE = 0.5  # what a curve may leave unexplained of data that have a plain shape
+_PLAIN_SHAPE = 10  # times the squares of the scatter from row to row
 
 
 def nowhere_near(objective: Objective, fitted: Sequence[Floats]) -> str:
-    """A sentence on the series for which a flat line would do better, or zero as well; or else nothing."""
+    """A sentence on the series for which a flat line would do about as well; or else nothing."""
     pairs = zip(objective.series, fitted, strict=True)
     missed = [quoted(s.column) for s, values in pairs if _misses(objective.kind, s.values, values)]
     return f"The curve is nowhere near the data in {joined(missed)}." if missed else ""
@@ -29,7 +31,9 @@ def _misses(kind: str, observed: Floats, fitted: Floats) -> bool:
 
     level = np.full(len(observed), observed.mean())
     off, flat, zero = (squares("plain", curve) for curve in (fitted, level, 0 * level))
-    if kind != "plain" and squares(kind, fitted) < squares(kind, level):
+    has_shape = flat > _PLAIN_SHAPE * np.square(np.diff(observed)).sum() / 2
+    allowed = _HALF_OF_A_SHAPE if has_shape else _WORSE_THAN_FLAT
+    if kind != "plain" and squares(kind, fitted) < min(allowed, 1) * squares(kind, level):
         return False
-    is_useless = off > max(_HALF_OFF * zero, min(_WORSE_THAN_FLAT * flat, _AS_BAD_AS_ZERO * zero))
+    is_useless = off > max(_HALF_OFF * zero, min(allowed * flat, _AS_BAD_AS_ZERO * zero))
     return zero > 0 and (is_useless or off > _FAR_WORSE_THAN_FLAT * flat > 1e-12 * zero)

@@ -93,6 +93,16 @@ def test_two_routes_that_are_both_far_too_quick_are_found():
     assert found.rss < 0.9
 
 
+def test_rates_that_are_all_far_too_quick_are_found():
+    found = fracdash.fit("sir", table(2000 * DAYS, x=course()["I"]), {"I": "x"}, "beta,gamma", values=START)
+    assert found.values == pytest.approx({name: rate / 2000 for name, rate in TRUTH.items()}, rel=1e-4)
+
+
+def test_a_curve_that_misses_a_plain_shape_is_nowhere_near_though_it_beats_a_flat_line():
+    (warning,) = fit(counted(course()["new"]), "I + R").warnings
+    assert "nowhere near" in warning
+
+
 def test_a_curve_that_is_nowhere_near_the_data_is_called_that_and_nothing_else():
     question = "sir", table(DAYS, x=1000 * course()["I"]), {"I": "x"}, "beta,gamma"
     (warning,) = fracdash.fit(*question, starts=1).warnings

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fracdash.fitting.curves import Curve
+from fracdash.fitting.nearness import nowhere_near
 from fracdash.fitting.objective import Objective
 from fracdash.fitting.predictor import DIRECTIONS
 from fracdash.fitting.profile import ORDERS, Candidate
@@ -37,6 +38,8 @@ def tests_all_memory(objective: Objective) -> bool:
 
 def fit_figure(objective: Objective, curves: Sequence[Curve]) -> Figure:
     traces: list[dict[str, Any]] = []
+    # The band of such a curve means nothing, and may be vast enough to flatten the data.
+    is_astray = nowhere_near(objective, [curve.fitted for curve in curves])
     for curve, (colour, shape) in zip(curves, cycle(_LOOKS)):
         series = curve.series
         marker = {"color": colour, "symbol": shape, "size": 8 if len(series.times) < 80 else 4}
@@ -44,7 +47,7 @@ def fit_figure(objective: Objective, curves: Sequence[Curve]) -> Figure:
         line = {"type": "scatter", "mode": "lines", "line": {"color": colour, "width": 2}}
         name = in_figure(series.column) + (f", its {series.kind}" if series.kind in DIRECTIONS else "")
         traces += [
-            *_band(objective, curve, colour),
+            *([] if is_astray else _band(objective, curve, colour)),
             dots | {"y": packed(series.values), "name": name},
             *_held_out(curve, marker),
             line
