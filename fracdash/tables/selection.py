@@ -12,7 +12,6 @@ from fracdash.collector import collector_paused
 from fracdash.errors import InputError, joined, quoted, suggest
 from fracdash.tables.calendars import WEEKS, likely_weeks
 from fracdash.tables.counting import COUNTS, divide
-from fracdash.tables.grid import tidy
 from fracdash.tables.numbers import is_missing
 from fracdash.tables.readings import Cells
 from fracdash.tables.series import (
@@ -23,6 +22,7 @@ from fracdash.tables.series import (
     Source,
     WideSource,
     difference,
+    folded,
 )
 from fracdash.tables.table import Table, check_choice
 from fracdash.tables.time_columns import time_candidates, time_columns
@@ -139,8 +139,8 @@ def _matching_rows(table: Table, where: Mapping[str, Any]) -> Ints:
     kept = np.arange(len(table.rows))
     for name, value in where.items():
         texts = [text for _, text in table.part(table.find(name, "where"), kept.tolist()).wanted]
-        distinct, wanted = dict.fromkeys(texts), tidy(str(value)).casefold()
-        matching = {text for text in distinct if text.casefold() == wanted}
+        distinct, wanted = dict.fromkeys(texts), folded(value)
+        matching = {text for text in distinct if folded(text) == wanted}
         if not matching:
             cause = f"No row kept has {quoted(value)} in {quoted(name)}."
             raise InputError("where", cause, suggest(value, list(distinct)[:MOST_SUGGESTIONS]))

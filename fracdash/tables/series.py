@@ -133,11 +133,11 @@ class WideSource:
         return {row.cells[place] for row in self.table.rows for place in self.places}
 
     def _find(self, name: str) -> tuple[str, list[int]]:
-        wanted = _folded(name)
-        alike = [name] if name in self.labels else [each for each in self.labels if _folded(each) == wanted]
+        wanted = folded(name)
+        alike = [name] if name in self.labels else [each for each in self.labels if folded(each) == wanted]
         if len(alike) == 1:
             return alike[0], self.labels[alike[0]]
-        if qualified := [each for each in self.labels if _folded(each).endswith(f": {wanted}")]:
+        if qualified := [each for each in self.labels if folded(each).endswith(f": {wanted}")]:
             cause = f"{quoted(name)} is a label in more than one column."
             raise InputError("observe", cause, f"Write {' or '.join(f'“{each}”' for each in qualified[:4])}.")
         cause = f"No row kept has the label {quoted(name)}."
@@ -148,8 +148,9 @@ def _sums(slots: Ints, values: Floats, length: int) -> Floats:
     return np.asarray(np.bincount(slots, values, length), dtype=float)
 
 
-def _folded(text: str) -> str:
-    return unicodedata.normalize("NFC", tidy(str(text))).casefold()
+def folded(text: str) -> str:
+    """The same for a label however it was typed: in any case or width, with or without a final point."""
+    return unicodedata.normalize("NFKC", tidy(str(text))).casefold().removesuffix(".")
 
 
 def label_columns(table: Table) -> list[str]:
@@ -167,9 +168,12 @@ def labels_of(table: Table, rows: Sequence[int]) -> dict[str, list[int]]:
     beside = [name for name in beside if table.kind(name) == "text" and table.sample(name)] or beside[:1]
     found: dict[str, dict[str, list[int]]] = {}
     for name in beside:
+        spellings: dict[str, str] = {}
         for row, (_, text) in zip(rows, table.part(name, rows).wanted, strict=True):
             if text:
-                found.setdefault(text, {}).setdefault(name, []).append(row)
+                found.setdefault(spellings.setdefault(folded(text), text), {}).setdefault(name, []).append(
+                    row
+                )
     labels = {}
     for text, by_column in found.items():
         first, *others = by_column.values()

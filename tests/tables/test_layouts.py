@@ -42,6 +42,12 @@ def test_rows_with_one_label_are_summed_only_on_request():
     assert series(PROVINCES, "Bland", sum_repeats=True)[1] == [11, 22, 34, 130]
 
 
+@pytest.mark.parametrize("spelling", ["BLAND", "Bland.", "\uff22land"])
+def test_a_label_is_the_same_however_it_was_typed(spelling):
+    text = PROVINCES.replace("Bland", spelling, 1)
+    assert series(text, "Bland", sum_repeats=True)[1] == [11, 22, 34, 130]
+
+
 @pytest.mark.parametrize(
     "text",
     [
