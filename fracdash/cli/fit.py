@@ -20,7 +20,7 @@ from fracdash.fitting.estimates import Fit
 from fracdash.fitting.intervals import INTERVALS
 from fracdash.fitting.profile import Profile
 from fracdash.fitting.remarks import derivative_in_words
-from fracdash.fitting.residuals import RESIDUALS
+from fracdash.fitting.residuals import MISFIT_NAMES, RESIDUALS
 from fracdash.fitting.search import DEFAULT_STARTS
 from fracdash.fitting.series import CORRECTIONS, TOTALS
 from fracdash.fitting.shares import shares_in
@@ -96,7 +96,7 @@ def _fit(options: Options) -> None:
         asked = {"profile": profile, "comparison": comparison}
         print_json(_described(found) | {name: part for name, part in asked.items() if part})
     else:
-        _print_fit(found)
+        _print_fit(found, MISFIT_NAMES[options.residuals])
         if profile:
             _print_profile(profile)
         if comparison:
@@ -149,13 +149,13 @@ def _described(found: Fit) -> dict[str, Any]:
     }
 
 
-def _print_fit(found: Fit) -> None:
+def _print_fit(found: Fit, misfit_name: str) -> None:
     print(*map(cell, found.notes), "", sep="\n")
     estimates = [*found.estimates.items(), *([("R0", found.r0)] if found.r0 else [])]
     rows = [[name, e.value, e.low, e.high, e.standard_error, e.method] for name, e in estimates]
     print_table(["name", "estimate", "95% from", "to", "standard error", "interval"], rows)
     derivative = cell(derivative_in_words(found.problem, "alpha", 4))
-    print(f"\nSum of squares {found.rss:.6g} over {found.points} values, {derivative}.")
+    print(f"\n{misfit_name} {found.rss:.6g} over {found.points} values, {derivative}.")
     for curve in found.curves:
         if forecast := curve.forecast:
             print()

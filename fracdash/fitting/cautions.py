@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from scipy.special import bdtr
 
-from fracdash.errors import quoted
+from fracdash.errors import joined, quoted
 from fracdash.fitting.curves import Curve, Forecast
 from fracdash.fitting.descent import MAX_ITERATIONS, best_of
 from fracdash.fitting.intervals import Estimate, Intervals
@@ -60,13 +60,17 @@ def _doubts(best: Uncertainty, estimates: Mapping[str, Estimate]) -> Iterator[st
     for k, (unknown, (name, found)) in enumerate(
         zip(best.objective.unknowns, estimates.items(), strict=True)
     ):
+        is_fraction = is_order(unknown.name) or unknown.name not in own_values
+        chosen = [b for b in (unknown.low, unknown.high) if b != 0 and not (is_fraction and 0.999 < b <= 1)]
         if found.on_bound:
-            is_fraction = is_order(unknown.name) or unknown.name not in own_values
-            is_natural = found.value == 0 or (is_fraction and 0.999 < found.value <= 1)
-            mend = "" if is_natural else " Widen it if that makes sense."
+            mend = " Widen it if that makes sense." if found.value in chosen else ""
             yield f"{name} sits on its bound, {found.value:g}, so its interval is only a guide.{mend}"
-        elif found.standard_error > abs(found.value) and k not in pairs:
+        elif k in pairs:
+            continue
+        elif found.standard_error > abs(found.value):
             yield f"The data say little about {name}: its standard error exceeds its value."
+        elif reached := [f"{end:g}" for end in (found.low, found.high) if end in chosen]:
+            yield f"The interval of {name} is cut by its bounds at {joined(reached)}: the data allow more."
 
 
 def _on_the_search(search: Search, best: Uncertainty, intervals: Intervals) -> Iterator[str]:

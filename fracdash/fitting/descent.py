@@ -29,7 +29,8 @@ class Space:
         return np.arcsinh(point / self.knees)
 
     def unwarp(self, position: Floats) -> Floats:
-        return np.clip(self.knees * np.sinh(position), self.low, self.high)
+        with np.errstate(over="ignore"):  # a position far past a bound is at that bound
+            return np.clip(self.knees * np.sinh(position), self.low, self.high)
 
     def stride(self, point: Floats) -> Floats:
         """How far each unknown moves for one unit of position."""

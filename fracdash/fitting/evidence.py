@@ -92,11 +92,12 @@ class Evidence:
 
         best, space = self._best, self._best.space
 
-        def residuals_at(at: Floats) -> Floats:
-            return objective.compared(objective.fitted(at, SEARCH_TOLERANCE), best.gauges)
+        def expected(at: Floats) -> Floats:
+            return objective.expected(at, SEARCH_TOLERANCE, best.gauges)
 
-        residuals = residuals_at(point)
-        columns = np.column_stack([slopes_at(residuals_at, space, point, residuals, moved), residuals])
+        residuals = objective.compared(objective.fitted(point, SEARCH_TOLERANCE), best.gauges)
+        slopes = slopes_at(expected, space, point, expected(point), moved)
+        columns = np.column_stack([slopes, residuals[: objective.count]])
         parts = zip(best.noises, best.by_series(columns), strict=True)
         columns = np.vstack([noise.standardised(part) for noise, part in parts])
         slopes, residuals = columns[:, :-1], columns[:, -1]

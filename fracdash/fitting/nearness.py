@@ -12,10 +12,9 @@ from fracdash.fitting.residuals import Gauge
 # Shares of a sum of squares. Noisy flat data are fitted no better than by a line, and that is no fault.
 _WORSE_THAN_FLAT = 1.1
 _AS_BAD_AS_ZERO = 0.9
-_HALF_OFF = 0.25  # of the data's own squares
+_HALF_OFF, _TENTH_OFF = 0.25, 0.01  # of the data's own squares
 _FAR_WORSE_THAN_FLAT = 25  # for data that move little about a large level
-_HALF_OF_A_SHAPE = 0.5  # what a curve may leave unexplained of data that have a plain shape
-_PLAIN_SHAPE = 10  # times the squares of the scatter from row to row
+_PLAIN_SHAPE = 3  # times the squares of the scatter from row to row, which for mere noise are a flat line's
 
 
 def nowhere_near(objective: Objective, fitted: Sequence[Floats]) -> str:
@@ -31,9 +30,12 @@ def _misses(kind: str, observed: Floats, fitted: Floats) -> bool:
 
     level = np.full(len(observed), observed.mean())
     off, flat, zero = (squares("plain", curve) for curve in (fitted, level, 0 * level))
-    has_shape = flat > _PLAIN_SHAPE * np.square(np.diff(observed)).sum() / 2
-    allowed = _HALF_OF_A_SHAPE if has_shape else _WORSE_THAN_FLAT
+    scatter = float(np.square(np.diff(observed)).sum()) / 2
+    has_shape = flat > _PLAIN_SHAPE * scatter
+    # Of a plain shape, the curve must explain half.
+    allowed = (1 + scatter / flat) / 2 if has_shape else _WORSE_THAN_FLAT
     if kind != "plain" and squares(kind, fitted) < min(allowed, 1) * squares(kind, level):
         return False
-    is_useless = off > max(_HALF_OFF * zero, min(allowed * flat, _AS_BAD_AS_ZERO * zero))
+    least_off = _TENTH_OFF if has_shape else _HALF_OFF
+    is_useless = off > max(least_off * zero, min(allowed * flat, _AS_BAD_AS_ZERO * zero))
     return zero > 0 and (is_useless or off > _FAR_WORSE_THAN_FLAT * flat > 1e-12 * zero)

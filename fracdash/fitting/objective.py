@@ -103,6 +103,12 @@ class Objective:
             found.append(np.sqrt([gauge.charge(series.values) for gauge, series in pairs]))
         return np.concatenate(found)
 
+    def expected(self, point: Floats, tolerance: float, gauges: Sequence[Gauge]) -> Floats:
+        """One value for each datum, whose slopes are the residual's on average. See `Gauge.expected`."""
+        if (fitted := self.fitted(point, tolerance)) is None:
+            return np.full(self.count, np.inf)
+        return np.concatenate([gauge.expected(row) for gauge, row in zip(gauges, fitted, strict=True)])
+
     @property
     def resolution(self) -> float:
         """The sum of squares that the solver's own error could cause. Differences below it mean nothing."""

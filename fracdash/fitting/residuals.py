@@ -11,6 +11,12 @@ from fracdash.arrays import Floats
 NEGATIVE_BINOMIAL = "negative-binomial"
 RESIDUALS = ("plain", "log", "poisson", NEGATIVE_BINOMIAL)
 OF_COUNTS = ("poisson", NEGATIVE_BINOMIAL)  # their sum of squares is a deviance, with a scale of its own
+MISFIT_NAMES = {
+    "plain": "Sum of squares",
+    "log": "Sum of squared logs",
+    "poisson": "Deviance",
+    NEGATIVE_BINOMIAL: "Misfit",
+}
 _LEAST_SIZE = 1e-3
 _POISSON_SIZE = 1e6  # times the largest count: the variance then exceeds Poisson's by a millionth
 _STIRLING_FROM = 100  # from here its series is exact to round-off, while the direct form cancels
@@ -46,6 +52,18 @@ class Gauge:
             else _times_log_ratio(observed + self.size, fitted + self.size, excess)
         )
         return np.sign(excess) * np.sqrt(2 * np.maximum(own - pooled, 0))
+
+    def expected(self, fitted: Floats) -> Floats:
+        """What moves with the model as a residual does on average: by one for each standard deviation.
+
+        The slopes of a deviance residual itself depend on its datum, and so would explain the errors.
+        """
+        if self.kind not in OF_COUNTS:
+            return self.residuals(np.ones(len(fitted)), fitted) if self.kind == "log" else -fitted
+        root = np.sqrt(np.maximum(fitted, 1e-12 * self.least))
+        if self.size == math.inf:
+            return -2 * root
+        return -2 * math.sqrt(self.size) * np.arcsinh(root / math.sqrt(self.size))
 
     def charge(self, observed: Floats) -> float:
         """What the size costs. With the deviance, it makes −2 ln L up to a constant of the data."""

@@ -10,13 +10,14 @@ from fracdash.errors import InputError, joined, quoted, suggest, whole_number
 from fracdash.fitting.observables import Observable
 from fracdash.fitting.predictor import DIRECTIONS, Reading
 from fracdash.fitting.residuals import RESIDUALS
-from fracdash.fitting.totals import only_rises, running_direction
+from fracdash.fitting.totals import has_small_turns, running_direction, strays
 from fracdash.models.problem import Problem
 from fracdash.tables.selection import MAX_TIMES, Column, Selection
 
 TOTALS = ("levels", "increments")
 CORRECTIONS = ("keep", "omit")
 _NAMED_PLACES = 4  # in one sentence
+_SKIPPING = 1.5  # times the usual interval. Months differ by less, and one row left out makes it twice.
 
 
 @dataclass(frozen=True)
@@ -80,8 +81,9 @@ def fitted_and_held_out(
     if np.abs(series.values).max(initial=0) > 1e30:
         raise InputError("observe", f"{quoted(column.name)} has a value above 1e30.", "Rescale it.")
     if direction := running_direction(problem.model, observable, series.times, series.values):
-        series = _as_running_total(series, direction, handling)
-        rows = rows[len(rows) - len(series.values) :]
+        series, rows = _as_running_total(series, rows, column, direction, handling)
+    elif series.kind == "new":
+        series = replace(series, warnings=_on_skipped_times(series, rows, column))
     series, rows = _with_corrections(problem, series, rows, column, handling)
     is_fitted = rows < len(data.times) - handling.hold_out
     if not is_fitted.any():
@@ -97,28 +99,57 @@ def fitted_and_held_out(
     return series.within(is_fitted), series.within(~is_fitted)
 
 
-def _as_running_total(series: Series, direction: str, handling: Handling) -> Series:
-    steps = DIRECTIONS[direction] * np.diff(series.values)
-    # Only plain residuals can compare a step back, so the others need the steps to be those of a true total.
-    can_step = steps.any() and (handling.residuals == "plain" or only_rises(steps))
-    name = quoted(series.column)
+def _as_running_total(
+    series: Series, rows: Ints, column: Column, direction: str, handling: Handling
+) -> tuple[Series, Ints]:
+    name, is_stray = quoted(series.column), strays(series.values)
+    sound = series.within(~is_stray)
+    steps = DIRECTIONS[direction] * np.diff(sound.values)
+    # Only plain residuals can compare a step back, and leaving many out would overstate the rise.
+    can_step = steps.any() and (handling.residuals == "plain" or has_small_turns(steps))
     if handling.totals == "increments" and can_step:
-        note = f"{name} is taken as a running total, and fitted by its {direction} from each row to the next."
-        return Series(
-            series.observes,
-            series.column,
-            direction,
-            series.times[1:],
-            steps,
-            series.times[:-1],
-            (*series.notes, note),
+        notes = [
+            f"{name} is taken as a running total, and fitted by its {direction} from each row to the next."
+        ]
+        if is_stray.any():
+            notes.append(f"{name} is far out of line at {_places(series, rows, column, is_stray)}, left out.")
+        times, since = sound.times[1:], sound.times[:-1]
+        stepped = Series(
+            series.observes, series.column, direction, times, steps, since, (*series.notes, *notes)
         )
+        return stepped, rows[~is_stray][1:]
+    if can_step:
+        mend = "Set totals to increments."
+    elif steps.any():
+        mend = "It steps back too much for these residuals to fit its increments: use plain ones."
+    else:
+        mend = "It never changes, so it has no increments to fit."
     warning = (
         f"{name} {'is' if series.kind == 'total' else 'looks like'} a running total, whose errors are not "
-        "independent. Fitted as it stands, it gives poorer estimates and intervals that may be too narrow. "
-        + ("Set totals to increments." if can_step else "Fit new cases if you have them.")
+        f"independent. Fitted as it stands, it gives poorer estimates and intervals that may be too narrow. "
+        + mend
     )
-    return replace(series, warnings=(warning,), is_running_total=True)
+    return replace(series, warnings=(warning,), is_running_total=True), rows
+
+
+def _on_skipped_times(series: Series, rows: Ints, column: Column) -> tuple[str, ...]:
+    """After a weekend with no rows, Monday's count may be of three days or of one. No table says which."""
+    spans = series.times - series.since
+    if not len(spans) or not (is_long := spans > _SKIPPING * np.median(spans)).any():
+        return ()
+    return (
+        f"Times are skipped before {_places(series, rows, column, is_long)} in {quoted(series.column)}. "
+        "Such a count is taken as all cases since the row before. If it is of its own day alone, add the "
+        "skipped rows, with a blank or 0.",
+    )
+
+
+def _places(series: Series, rows: Ints, column: Column, flagged: Flags) -> str:
+    """Such as "line 5 (-3) and line 9 (-1)"."""
+    found = zip(series.values[flagged][:_NAMED_PLACES], rows[flagged], strict=False)
+    places = [f"{column.place(int(row))} ({value:g})" for value, row in found]
+    more = int(flagged.sum()) - len(places)
+    return joined([*places, *([f"{more} more"] if more else [])])
 
 
 def _with_corrections(
@@ -128,11 +159,8 @@ def _with_corrections(
     is_negative, is_stepped = series.values < 0, series.kind in DIRECTIONS
     if not is_negative.any():
         return series, rows
-    found = zip(series.values[is_negative][:_NAMED_PLACES], rows[is_negative], strict=False)
-    places = [f"{column.place(int(row))} ({value:g})" for value, row in found]
-    if (more := int(is_negative.sum()) - len(places)) > 0:
-        places.append(f"{more} more")
-    finding = f"{quoted(column.name)} {'steps back' if is_stepped else 'is negative'} at {joined(places)}"
+    places = _places(series, rows, column, is_negative)
+    finding = f"{quoted(column.name)} {'steps back' if is_stepped else 'is negative'} at {places}"
     if handling.corrections == "omit" or (is_stepped and handling.residuals != "plain"):
         note = f"{finding}. Such corrections are left out."
         return replace(series.within(~is_negative), notes=(*series.notes, note)), rows[~is_negative]

@@ -53,12 +53,10 @@ class Uncertainty:
         self.is_exact = self.rss < _EXACT * objective.resolution
         self._least_variance = 1.0 if objective.kind in OF_COUNTS else 0.0
         self.variance = max(float(self.residuals @ self.residuals) / self.freedom, self._least_variance)
-        slopes = self.slopes_of(
-            lambda at: objective.compared(objective.fitted(at, FINAL_TOLERANCE), self.gauges)
-        )
+        slopes = self.slopes_of(lambda at: objective.expected(at, FINAL_TOLERANCE, self.gauges))
         self._scales = np.hypot(point, 50 * space.knees)
         self._scales[[is_order(unknown.name) for unknown in objective.unknowns]] = 1.0
-        directions, strengths, self._axes = np.linalg.svd(slopes[: objective.count] * self._scales, False)
+        directions, strengths, self._axes = np.linalg.svd(slopes * self._scales, False)
         largest = strengths[0] or 1e-30
         self._is_seen = strengths > _UNSEEN * largest
         # A direction that the data do not see gets a vast variance, where a pseudo-inverse gives 0.

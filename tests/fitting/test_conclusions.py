@@ -47,8 +47,38 @@ def test_increments_give_the_fit_of_new_cases_however_the_total_is_observed(obse
     assert any("running total" in warning for warning in as_released.warnings)
 
 
-def test_a_prevalence_that_still_rises_is_no_running_total():
-    found = fit(counted(course()["I"])[:20], "I", totals="increments", intervals="linear")
+def test_a_share_that_is_left_over_is_a_running_total_too():
+    found = fit(100 - np.cumsum(UNLUCKY) / 100, "100*S/N", totals="increments", intervals="linear")
+    assert found.values == pytest.approx(fit(UNLUCKY, "new(I)", intervals="linear").values, rel=1e-4)
+
+
+@pytest.mark.parametrize("factor", [0.6, 10])
+@pytest.mark.parametrize("residuals", ["plain", "poisson"])
+def test_a_mistyped_row_of_a_total_is_named_and_left_out(factor, residuals):
+    total, settings = np.cumsum(UNLUCKY), {"totals": "increments", "residuals": residuals}
+    found = fit(np.where(DAYS == 30, factor * total, total), "I + R", **settings)
+    gapped = fit(np.where(DAYS == 30, np.nan, total), "I + R", **settings)
+    assert found.values == pytest.approx(gapped.values, rel=1e-6)
+    assert any("far out of line at line 32" in note for note in found.notes)
+
+
+def test_a_total_with_many_small_corrections_is_still_fitted_by_its_increments():
+    new = np.where((DAYS > 44) & (DAYS % 2 == 0), -2, UNLUCKY)
+    found = fit(np.cumsum(new), "I + R", totals="increments", residuals="poisson", intervals="linear")
+    assert found.curves[0].series.values.tolist() == new[new >= 0][1:].tolist()
+
+
+def test_new_cases_after_skipped_days_get_a_warning():
+    is_weekday, new = DAYS % 7 < 5, counted(course()["new"])
+    found = fracdash.fit("sir", table(DAYS[is_weekday], x=new[is_weekday]), {"new(I)": "x"}, "beta", starts=1)
+    assert any("Times are skipped before line 7" in warning for warning in found.warnings)
+    assert not any("skipped" in text for text in fit(np.where(is_weekday, new, np.nan), "new(I)").warnings)
+
+
+@pytest.mark.parametrize("observed", ["I", "10000*I/N"])
+@pytest.mark.parametrize("days", [slice(20), slice(35, None)])
+def test_a_prevalence_that_only_rises_or_falls_is_no_running_total(observed, days):
+    found = fit(course()["I"][days].round(), observed, totals="increments", intervals="linear")
     assert found.curves[0].series.kind == "level"
 
 
@@ -101,6 +131,11 @@ def test_rates_that_are_all_far_too_quick_are_found():
 def test_a_curve_that_misses_a_plain_shape_is_nowhere_near_though_it_beats_a_flat_line():
     (warning,) = fit(counted(course()["new"]), "I + R").warnings
     assert "nowhere near" in warning
+
+
+def test_a_population_with_no_room_for_the_cases_is_nowhere_near():
+    found = fit(np.cumsum(UNLUCKY), "total(I)", values={"S": 4000, "I": 10})
+    assert "nowhere near" in found.warnings[0]
 
 
 def test_a_curve_that_is_nowhere_near_the_data_is_called_that_and_nothing_else():

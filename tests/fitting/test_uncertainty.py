@@ -70,9 +70,36 @@ def test_intervals_traced_in_the_shortest_turns_are_those_of_one_turn():
     assert (found.r0.low, found.r0.high) == pytest.approx((whole.r0.low, whole.r0.high), rel=0.01)
 
 
+def test_an_interval_that_a_bound_cuts_says_so():
+    found = fit(RISING, "I", {"beta": (0, 5)}, values=START | {"gamma": 0.25}).estimates["beta"]
+    bound = (found.value + found.high) / 2
+    cut = fit(RISING, "I", {"beta": (0, bound)}, values=START | {"beta": 0.4, "gamma": 0.25})
+    assert cut.estimates["beta"].high == bound
+    assert any("interval of beta is cut" in warning for warning in cut.warnings)
+
+
+def overdispersed(seed, size=5):
+    return np.random.default_rng(seed).negative_binomial(size, size / (size + course()["new"]))
+
+
+def test_independent_negative_binomial_errors_get_the_standard_errors_of_fishers_information():
+    agree = []
+    for seed in range(12):
+        found = fit(overdispersed(seed), "new(I)", residuals="negative-binomial", intervals="linear")
+        rates, (curve,) = np.array(list(found.values.values())), found.curves
+        ends = [(course(*rates + step)["new"], course(*rates - step)["new"]) for step in 1e-5 * np.eye(2)]
+        slopes = np.array([(above - below)[1:] / 2e-5 for above, below in ends])
+        information = slopes / (curve.fitted + curve.fitted**2 / curve.size) @ slopes.T
+        scatter = max(1, curve.residuals @ curve.residuals / (found.points - 2))
+        expected = np.sqrt(scatter * np.diag(np.linalg.inv(information)))
+        agree.append(
+            [e.standard_error for e in found.estimates.values()] == pytest.approx(expected, rel=1e-2)
+        )
+    assert sum(agree) >= 9  # chance shows a pattern in about one series of ten
+
+
 def test_negative_binomial_errors_maximise_the_likelihood():
-    means = course()["new"]
-    counts = np.random.default_rng(1).negative_binomial(5, 5 / (5 + means))
+    counts = overdispersed(1)
 
     def misfit(logs):
         beta, gamma, size = np.exp(logs)

@@ -12,6 +12,7 @@ from fracdash.fitting.objective import Objective
 from fracdash.fitting.predictor import DIRECTIONS
 from fracdash.fitting.profile import ORDERS, Candidate
 from fracdash.fitting.remarks import has_memory, own_orders
+from fracdash.fitting.residuals import MISFIT_NAMES
 from fracdash.web.figures.style import CALM, DANGER, MUTED, Figure, axis, figure, packed
 from fracdash.web.text import in_figure, in_time_units
 
@@ -27,8 +28,7 @@ _LOOKS = (
 
 
 def misfit_name(objective: Objective) -> str:
-    names = {"plain": "Sum of squares", "log": "Sum of squared logs", "poisson": "Deviance"}
-    return names.get(objective.kind, "Misfit")
+    return MISFIT_NAMES[objective.kind]
 
 
 def tests_all_memory(objective: Objective) -> bool:
