@@ -25,7 +25,7 @@ class Fit:
     """`values` holds what was free. `problem` is the model at the estimates; `solve` and `analyze` take it.
 
     `rss` sums the squares of the chosen residuals, so for Poisson residuals it is the deviance. `r0` is None
-    where the model has no R0.
+    where the model has no R0, or no finite one at the estimates.
     """
 
     values: dict[str, float]
