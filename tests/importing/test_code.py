@@ -265,6 +265,15 @@ def test_each_language_keeps_its_own_arithmetic(text, expected):
         (r, "", "k <- sum(seq(3, 1)) + sum(seq(5, from = 4))", 15),
         (r, "", "k <- sum(ifelse(t > 1, c(1, 2), c(3, 4)))", 1),
         (r, "a <- 1; 'a' <- 2; local({a <- 3}); quote(a <- 4)", "k <- a", 2),
+        (python, "a = (1,); b = a; b += (2,)", "k = len(a) + 10*len(b)", 21),
+        (python, "a = [1]; b = a; b += [2]", "k = len(a) + 10*len(b)", 22),
+        (python, "a = np.ones(2); p = dict(a=a); p['a'] += 2", "k = a[0] + 10*p['a'][1]", 33),
+        (python, "a = np.ones((2, 2)); row = a[0]; a *= 3", "k = row[1]", 3),
+        (python, "a = np.ones(2); a[:1] += 2", "k = a[0] + 10*a[1]", 13),
+        (r, "", "k <- 1; if (FALSE && (k <- 2)) k <- 3", 1),
+        (r, "", "k <- 1; t > 2 || (k <- 2)", 1),
+        (r, "`%||%` <- function(a, b) a", "k <- 1; t > 2 && (k <- 2)", 2),
+        (julia, "", "k = 1; t > 5 && (k = 2)", 1),
     ],
 )
 def test_each_language_keeps_its_own_rules(program, before, body, k):
@@ -436,11 +445,19 @@ def test_initial_values_and_an_end_that_cannot_be_worked_out_are_asked_for():
         (python("return -p[0]*y", "p = [1]; q = [2]\na = tune(p); b = tune(q); c = np.std(p)"), "“tune”"),
         ("def f(t, y):\n  return -y\nodeint(f, [1], [0, 9])", "swapped"),
         ("dS = pi - b*S*I\ndI = b*S*I", "pi is read as the constant"),
+        (python("return -p[0]*y", "p = np.array([1, 2]); p[0] = 0.5"), "drops the fraction"),
+        (python("d = np.zeros(2, dtype=int); d[0] = -S; d[1] = S\nreturn d"), "drops the fraction"),
+        (python("return ((y > 0) + (y > 0.5))*y"), "add up to 2"),
     ],
 )
 def test_what_may_be_meant_otherwise_is_told(text, told):
     (note,) = read(text)[1].notes
     assert told in note.text
+
+
+@pytest.mark.parametrize("made", ["np.array([1.0, 2.0])", "np.array([1, 2], dtype=float)", "np.zeros(2)"])
+def test_an_array_of_real_numbers_needs_no_note(made):
+    assert not read(python("return -p[0]*y", f"p = {made}; p[0] = 0.5"))[1].notes
 
 
 def test_tfirst_may_be_a_name():
@@ -539,6 +556,8 @@ CALLBACK = "solve(prob, callback = PresetTimeCallback(5, i -> i.u[1] = 0))"
         ("f = lambda y, t: -k*y\nfor n in range(999):\n  k = n > 9\n  y += f(y, n)", "through time", 2),
         ("x = 1;\nfor n = 1:999\n[t, y] = ode45(@(t, y) -y, [0 1], x); x = y(end) + 1;\nend", "through", 2),
         ("o = odeset('Mass', M);\node15s(@(t, y) -y, [0 9], 1, o);", "mass matrix", 1),
+        (r("list(2*y)", "`*` <- function(a, b) a + b"), "redefines an operator", 1),
+        (julia("du .= 2*u", "*(a, b) = a + b"), "redefines an operator", 1),
     ],
 )
 def test_what_is_out_of_reach_is_named_with_its_line(text, cause, line):

@@ -100,9 +100,14 @@ class Assignments(Memory):
 
     def assignment(self, sign: str, target: Node, source: Node, scope: Scope) -> Value:
         value = self.value(source, scope, all_outputs=target.kind == "tuple")
-        if sign == "+=" and isinstance(old := self.value(target, scope), Vector) and target.kind == "name":
-            self.change(old, value)
-            return old
+        if sign == "+=" and isinstance(old := self.value(target, scope), Vector):
+            becomes_array = old.shape == "list" != getattr(value, "shape", "list")
+            is_slice = old.view_of and target.kind != "name"
+            if not (old.immutable or becomes_array or is_slice):  # then each of its names sees the change
+                self.change(old, value)
+                if target.kind == "name":
+                    return old
+                value = old
         if sign == "<<-" and scope.parent:
             scope = scope.parent.owner(target.root) or self.root
         if isinstance(value, Vector) and source.kind in ("call", "tuple", "vector", "matrix"):

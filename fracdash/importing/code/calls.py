@@ -5,7 +5,7 @@ from abc import abstractmethod
 from contextlib import suppress
 
 from fracdash.errors import quoted
-from fracdash.importing.code import library
+from fracdash.importing.code import library, number_types
 from fracdash.importing.code import values as v
 from fracdash.importing.code import vectors as vec
 from fracdash.importing.code.flow import STOPS, Flow, starts_with_sign
@@ -101,7 +101,7 @@ class Calls(Flow):
         found = self.special(name, given, named, node) or library.out_of_reach(path)
         found = found or library.called(name, given, named, self.language)
         if found is not None:
-            return found
+            return found if self.origin else number_types.typed(found, name, given, named, node)
         if (
             self.language == "MATLAB"
             and open_name
@@ -174,7 +174,7 @@ class Calls(Flow):
             if name in ("pop", "insert", "remove", "reverse", "sort", "clear", "fill", "setdefault"):
                 self.spoil(receiver, unknown)
             raise unknown
-        return found
+        return number_types.typed(found, name, [receiver, *given], {}, node)
 
     def invoke(self, callee: Value, given: list[Value], named: dict[str, Value]) -> Value:
         if not isinstance(callee, Function):

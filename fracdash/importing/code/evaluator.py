@@ -1,14 +1,16 @@
 """Follows a program with symbols in place of numbers. What it cannot follow, it marks as unknown."""
 
 import re
+from contextlib import suppress
 
-from fracdash.importing.code import library
+from fracdash.importing.code import library, number_types
 from fracdash.importing.code import values as v
 from fracdash.importing.code import vectors as vec
 from fracdash.importing.code.calls import READS_A_FILE, Calls
 from fracdash.importing.code.memory import Leave
 from fracdash.importing.code.tree import Node
 from fracdash.importing.code.values import Function, Scope, Span, Term, Unknown, Value, Vector
+from fracdash.importing.dialogue import Note
 
 # Julia's macros whose value is that of their argument.
 _TRANSPARENT = re.compile(
@@ -54,11 +56,12 @@ class Evaluator(Calls):
                 return Span(
                     first, library.unit_step(first, last, "R") if self.language == "R" else step, last
                 )
-            case Node("tuple" | "vector" | "outputs" as kind, _, parts):
+            case Node("tuple" | "vector" | "outputs" as kind, text, parts):
                 entries = self.entries(parts, scope)
                 items, names = tuple(item for _, item in entries), tuple(name for name, _ in entries)
                 listed = kind == "tuple" or any(isinstance(item, Vector) for item in items)
-                return Vector(items, names, kind if kind == "outputs" else "list" if listed else "column")
+                shape = kind if kind == "outputs" else "list" if listed else "column"
+                return Vector(items, names, shape, immutable=text == "immutable")
             case Node("matrix", _, rows):
                 return vec.matrix([[self.value(part, scope) for part in row.parts] for row in rows])
             case Node("field", name, (base,)):
@@ -131,7 +134,10 @@ class Evaluator(Calls):
         left = self.value(node, scope)
         for link in reversed(chain):
             sign, second = link.text, link.parts[1]
-            right = self.value(second, scope)
+            if sign in ("and", "&&", "or", "||"):
+                right = self.second_operand(sign, self.truth_of(left, link), second, scope)
+            else:
+                right = self.value(second, scope)
             lists = [
                 x for x in (left, right) if isinstance(x, Vector) and x.shape == "list" and not self.origin
             ]
@@ -142,9 +148,29 @@ class Evaluator(Calls):
                 )
             if sign == "+" and len(lists) == 2:
                 left = vec.joined([("", left), ("", right)], "list")
+                left.immutable = lists[0].immutable
             elif sign == ".*" and lists and isinstance(times := right if lists[0] is left else left, Term):
                 left = vec.joined([("", lists[0])] * v.counted(times), "list")
+                left.immutable = lists[0].immutable
             else:
+                if sign == "+" and not self.origin and all(map(number_types.is_condition, (left, right))):
+                    self.notes.append(Note(number_types.CONDITIONS_ADDED, link.place))
                 left = vec.operated(sign, left, right)
             self.weigh(left)
         return left
+
+    def second_operand(self, sign: str, first: Term | Unknown, second: Node, scope: Scope) -> Value:
+        """Of `and` and `or`. What it sets is set only where the first operand does not decide."""
+        reached = v.opposite(first) if sign in ("or", "||") and isinstance(first, Term) else first
+        if isinstance(reached, Term) and reached.value:
+            return self.value(second, scope)
+        mark = len(self.journal)
+        found: Value = v.ZERO
+        with suppress(Leave):
+            found = self.value(second, scope)
+            if len(self.journal) == mark:
+                return found
+        self.undo(mark)
+        if isinstance(reached, Unknown) or reached.value is None:
+            self.branch(reached, [second], [second.made("block")], scope)
+        return v.scalar(found)

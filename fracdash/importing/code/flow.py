@@ -34,7 +34,7 @@ class Flow(Assignments):
                 pending.extend(reversed(node.parts))
             elif node.kind == "if":
                 test, then, otherwise = node.parts
-                condition = self.condition(test, scope)
+                condition = self.truth_of(self.value(test, scope), test)
                 if isinstance(condition, Term) and condition.value is not None:
                     pending.append(then if condition.value else otherwise)
                     if (
@@ -62,8 +62,7 @@ class Flow(Assignments):
                 result = self.call_for_effect(node, scope) if node.kind == "call" else self.value(node, scope)
         return result
 
-    def condition(self, test: Node, scope: Scope) -> Term | Unknown:
-        found = self.value(test, scope)
+    def truth_of(self, found: Value, test: Node) -> Term | Unknown:
         if isinstance(found, Vector) and found.shape == "list" and self.language == "Python":
             return v.number(bool(found.items))
         try:

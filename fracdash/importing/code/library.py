@@ -122,12 +122,15 @@ def called(name: str, given: list[Value], named: dict[str, Value], language: str
     count, first = len(given), given[0] if given else v.NOTHING
     if name in ("c", "vcat", "vertcat", "SVector"):
         return vec.joined(entries, flat)
+    if name == "tolist" and isinstance(first, Vector):
+        return _copied(first, "list")
     if _RECORDS.fullmatch(name):
         if language != "R" and v.unvalued(first):
             return first
         if language != "R":
             entries = vec.latest([*vec.joined(entries[:count], "list").entries, *named.items()])
-        return Vector(tuple(value for _, value in entries), tuple(key for key, _ in entries), "list")
+        items, names = tuple(value for _, value in entries), tuple(key for key, _ in entries)
+        return Vector(items, names, "list", immutable=name == "tuple")
     if name == "struct" and all(isinstance(key, str) for key in given[::2]) and count % 2 == 0:
         return Vector(tuple(given[1::2]), tuple(map(str, given[::2])), "list")
     if name in ("seq", "linspace", "range", "arange", "LinRange") and entries:
@@ -193,7 +196,7 @@ def called(name: str, given: list[Value], named: dict[str, Value], language: str
     if name == "fill" and language == "Julia":
         return _filled(first, given[1:], flat)
     if name in ("concatenate", "hstack") and count == 1:
-        return vec.joined((("", part) for part in v.vector(first).items), flat)
+        return _copied(vec.joined((("", part) for part in v.vector(first).items), flat), "")
     if name == "deal":
         return Vector(tuple(given), shape="outputs")
     if name == "setNames" and count == 2:

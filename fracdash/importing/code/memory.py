@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from fracdash.importing.code import library
+from fracdash.importing.code import library, number_types
 from fracdash.importing.code import values as v
 from fracdash.importing.code import vectors as vec
 from fracdash.importing.code.tree import Node
@@ -146,6 +146,15 @@ class Memory(ABC):
         return Symbol(name, place, value, value.varies, weak, replaces=earlier, lines=[place.last]).read
 
     def change(self, old: Vector, new: Value) -> None:
+        if number_types.drops_a_fraction(old, new):
+            self.notes.append(Note(number_types.FRACTION_KEPT, self.place))
+        rows = [item for item in old.items if isinstance(item, Vector)]
+        is_matrix = rows and old.shape == "flat" and len(rows) == len(old.items)
+        if is_matrix and isinstance(new, Vector) and len(new.items) == len(rows):
+            for row, item in zip(rows, new.items, strict=True):  # a row may have a name of its own
+                if item is not row:
+                    self.change(row, Vector((item,) * len(row.items)) if isinstance(item, Term) else item)
+            return
         unknown = Unknown("A vector shares its entries with a slice, and one is changed.", "Copy the slice.")
         unknown.place = self.place
         self.spoil(old.view_of, unknown)

@@ -118,7 +118,7 @@ def _node(source: ast.AST, outer: Place, depth: int) -> Node:
         case ast.Slice(lower, upper, step):
             return made("slice", *(part or made("name", text="None") for part in (lower, upper, step)))
         case ast.List(elements) | ast.Tuple(elements):
-            return made("tuple", *elements)
+            return made("tuple", *elements, text="immutable" * isinstance(source, ast.Tuple))
         case ast.Dict(keys, values):
             pairs = zip(keys, values, strict=True)
             return made(

@@ -1,11 +1,12 @@
 """A tolerant parser for MATLAB, Julia and R. A statement that it cannot parse becomes an `unread` node."""
 
+import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
 from fracdash.importing.code.tokens import Token, tokens
 from fracdash.importing.code.tree import Node, Program
-from fracdash.importing.statements import MAX_NESTING, Place, too_deep
+from fracdash.importing.statements import MAX_NESTING, Place, refusal, too_deep
 
 ASSIGN, PAIR, CHOICE, OR, AND, EACH_OR, EACH_AND, NOT = range(1, 9)
 COMPARE, PIPE, RANGE, SUM, PRODUCT, SPECIAL, R_RANGE, SIGN, POWER = range(9, 18)
@@ -24,6 +25,11 @@ _SIGNS["Julia"] = {"%": "rem", "÷": "div", "//": "/"}
 _ENDS = ("end", "endif", "endfor", "endwhile", "endfunction", "endswitch", "end_try_catch")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 DECLARING = ("@parameters", "@variables", "@constants", "@ode_def", "@mtkmodel", "@equations", "@brownian")
+_R_OPERATOR = r"[-+*/^:(\[{<>=!&|]{1,3}|%[*/]?%|if|for"
+_REDEFINITIONS = {
+    "R": re.compile(rf"(?m)(?:^|;)[ \t]*([`'\"])(?:{_R_OPERATOR})\1[ \t]*(?:<<?-|=[ \t]*function)"),
+    "Julia": re.compile(r"(?m)^[ \t]*(?:function[ \t]+[-+*/^]\(|[-+*/^]\([^()\n]*\)[ \t]*=(?!=))"),
+}
 
 
 class _Unparsed(Exception):
@@ -31,6 +37,9 @@ class _Unparsed(Exception):
 
 
 def parsed(text: str, language: str) -> Program:
+    if language in _REDEFINITIONS and (match := _REDEFINITIONS[language].search(text)):
+        line = text.count("\n", 0, match.start()) + 1
+        raise refusal(Place(line, line), "It redefines an operator.", "Write out what the operator does.")
     found, comments = tokens(text, language)
     return Program(_Parser(found, language).block(()), comments)
 

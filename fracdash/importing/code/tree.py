@@ -13,7 +13,8 @@ class Node(NamedTuple):
     operation: the sign, with one or two parts; `*` is the matrix product and `.*` the elementwise one
     call: the function and its arguments, among them keyword (name; value) and splat
     index: the base and its subscripts · field: the name; the base · range: first, step, last
-    vector, tuple: the elements · matrix: its rows, as vectors · outputs: what a MATLAB function returns
+    vector, tuple: "immutable" for Python's tuple; the elements
+    matrix: its rows, as vectors · outputs: what a MATLAB function returns
     assign: the sign; target, value · fields: names to unpack by name · outer: names that are not local
     function: the name; a tuple of arguments, whose text is their types in Julia, a block, and any decorators
     class: the name; a tuple of bases, a block, and any decorators · macro: the name; arguments

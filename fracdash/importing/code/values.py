@@ -83,6 +83,8 @@ class Vector:
     view_of: "Vector | None" = None
     spoiled: Unknown | None = None
     views: list["Vector"] = field(default_factory=list)
+    immutable: bool = False  # as Python's tuple is
+    of_integers: bool = False  # NumPy may keep it so
 
     @property
     def keys(self) -> tuple[str, ...]:

@@ -65,7 +65,8 @@ def elementwise(function: Callable[..., Value], *operands: Value) -> Value:
             )
         except Unknown as unknown:
             items.append(unknown)
-    return Vector(tuple(items), long[0].names, long[0].shape.replace("list", "flat"))
+    shape = long[0].shape.replace("list", "flat")
+    return Vector(tuple(items), long[0].names, shape, of_integers=all(x.of_integers for x in long))
 
 
 def total(sign: str, items: Iterable[Value]) -> Term:
