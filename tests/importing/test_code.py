@@ -270,6 +270,7 @@ def test_each_language_keeps_its_own_arithmetic(text, expected):
         (python, "a = np.ones(2); p = dict(a=a); p['a'] += 2", "k = a[0] + 10*p['a'][1]", 33),
         (python, "a = np.ones((2, 2)); row = a[0]; a *= 3", "k = row[1]", 3),
         (python, "a = np.ones(2); a[:1] += 2", "k = a[0] + 10*a[1]", 13),
+        (python, "a = (1, 2, 3); b = a[:2]; c = b; c += (4,)", "k = len(b)", 2),
         (r, "", "k <- 1; if (FALSE && (k <- 2)) k <- 3", 1),
         (r, "", "k <- 1; t > 2 || (k <- 2)", 1),
         (r, "`%||%` <- function(a, b) a", "k <- 1; t > 2 && (k <- 2)", 2),
@@ -447,6 +448,7 @@ def test_initial_values_and_an_end_that_cannot_be_worked_out_are_asked_for():
         ("dS = pi - b*S*I\ndI = b*S*I", "pi is read as the constant"),
         (python("return -p[0]*y", "p = np.array([1, 2]); p[0] = 0.5"), "drops the fraction"),
         (python("d = np.zeros(2, dtype=int); d[0] = -S; d[1] = S\nreturn d"), "drops the fraction"),
+        (python("return p[0]*y", "p = np.array([1, 2])[:1]; p[0] = 0.5"), "drops the fraction"),
         (python("return ((y > 0) + (y > 0.5))*y"), "add up to 2"),
     ],
 )
@@ -564,6 +566,34 @@ def test_what_is_out_of_reach_is_named_with_its_line(text, cause, line):
     with pytest.raises(InputError, match=cause) as caught:
         read(text)
     assert caught.value.line == line
+
+
+@pytest.mark.parametrize("view", ["a.T", "np.transpose(a)", "a[:, 1]", "a.ravel()", "a[[1, 0]]"])
+@pytest.mark.parametrize("change", ["a *= 3", "a[0, 1] = 9", "row[1] = 9"])
+def test_a_view_of_a_changed_matrix_is_not_misread(view, change):
+    before = f"a = np.array([[1., 2.], [3., 4.]]); row = a[0]; b = {view}; {change}"
+    text = python("return np.sum(b.ravel())*y", before)
+    with pytest.raises(InputError, match="shares its entries"):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    "before",
+    [
+        "a = np.ones((2, 2)); b = a.T; c = b[0]; a *= 3",
+        "a = np.ones((2, 2)); c = a[0]; b = a.T; b *= 3",
+        "a = np.ones(3); b = a[:2]; c = a[1:]; b[1] = 5",
+        "a = np.ones(3); b = a[:2]; c = b[1:]; a[1] = 5",
+    ],
+)
+def test_a_change_reaches_slices_of_slices(before):
+    with pytest.raises(InputError, match="shares its entries"):
+        read(python("return c[0]*y", before))
+
+
+def test_slices_that_do_not_overlap_are_independent():
+    text = python("return b[0]*S, c[0]*I", "a = np.array([1., 2., 3., 4.]); b = a[:2]; c = a[2:]; b *= 5")
+    assert rates(import_model(text)) == pytest.approx([5 * S, 3 * I])
 
 
 def test_what_the_model_does_not_need_may_be_out_of_reach():

@@ -46,8 +46,7 @@ class Assignments(Memory):
         if name in record.names:
             return record.items[record.names.index(name)]
         if name in ("T", "size", "shape") and not any(record.names):
-            found = library.called(name.replace("T", "t"), [record], {}, self.language)
-            return vec.viewing(record, found) if found else vec.misfit()
+            return library.called(name.replace("T", "t"), [record], {}, self.language) or vec.misfit()
         if not any(record.names) or any(isinstance(item, Term) and item.varies for item in record.items):
             cause = f"Nothing here is named {quoted(name)}."
             raise Unknown(cause, "Name the vector's entries.", soft=True, of_size=True)

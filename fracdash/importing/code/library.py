@@ -212,7 +212,8 @@ def _of_one(name: str, value: Value, language: str) -> Value | None:
         is_plain = (
             language == "R" and isinstance(value, Vector) and value.shape == "flat" and not value.nested
         )
-        return vec.transposed(Vector(v.vector(value).items) if is_plain else value)
+        turned = vec.transposed(Vector(v.vector(value).items) if is_plain else value)
+        return vec.viewing(value, turned) if isinstance(value, Vector) else turned
     if name in ("is.null", "isnothing"):
         return vec.operated("==", value, v.NOTHING)
     if name == "seq_len":

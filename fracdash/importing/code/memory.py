@@ -148,20 +148,25 @@ class Memory(ABC):
     def change(self, old: Vector, new: Value) -> None:
         if number_types.drops_a_fraction(old, new):
             self.notes.append(Note(number_types.FRACTION_KEPT, self.place))
-        rows = [item for item in old.items if isinstance(item, Vector)]
+        unknown = Unknown("A vector shares its entries with a slice, and one is changed.", "Copy the slice.")
+        unknown.place = self.place
+        self.spoil(old.view_of, unknown)
+        direct = set(old.views)
+        held = {id(item) for part in (old, *old.rows) for item in part.items}
+        for other in vec.relatives(old):
+            self.spend(1)
+            if other in direct or any(isinstance(x, Term) and id(x) in held for x in other.items):
+                self.write(vars(other), "spoiled", unknown)
+        self.overwrite(old, new)
+
+    def overwrite(self, old: Vector, new: Value) -> None:
+        rows = old.rows
         is_matrix = rows and old.shape == "flat" and len(rows) == len(old.items)
         if is_matrix and isinstance(new, Vector) and len(new.items) == len(rows):
             for row, item in zip(rows, new.items, strict=True):  # a row may have a name of its own
                 if item is not row:
-                    self.change(row, Vector((item,) * len(row.items)) if isinstance(item, Term) else item)
-            return
-        unknown = Unknown("A vector shares its entries with a slice, and one is changed.", "Copy the slice.")
-        unknown.place = self.place
-        self.spoil(old.view_of, unknown)
-        self.spend(len(old.views))
-        for view in old.views:
-            self.write(vars(view), "spoiled", unknown)
-        if isinstance(new, Vector):
+                    self.overwrite(row, Vector((item,) * len(row.items)) if isinstance(item, Term) else item)
+        elif isinstance(new, Vector):
             self.write(vars(old), "items", new.items)
             self.write(vars(old), "names", new.names)
         else:

@@ -17,8 +17,7 @@ def typed(made: Value, function: str, given: list[Value], named: dict[str, Value
     asked = given[-1] if function == "astype" else named.get("dtype")
     if asked is None:
         inherits = any(isinstance(x, Vector) and (x.of_integers or x.shape == "list") for x in given[:1])
-        has_real = any(node.kind == "number" and not node.text.isdigit() for node in call.walk())
-        if _KEEPS_TYPE.fullmatch(function) and inherits and not has_real and _all_whole(given[0]):
+        if inherits and _KEEPS_TYPE.fullmatch(function) and _all_whole(given[0]) and not _writes_a_real(call):
             _mark(made)
         return made
     name = asked.symbol.name if isinstance(asked, Term) and asked.symbol else str(asked)
@@ -47,6 +46,10 @@ def _terms(value: Value) -> Iterator[Term]:
 
 def _all_whole(value: Value) -> bool:
     return all(term.logical or (term.value is not None and term.value.is_integer()) for term in _terms(value))
+
+
+def _writes_a_real(call: Node) -> bool:
+    return any(node.kind == "number" and not node.text.isdigit() for node in call.walk())
 
 
 def _mark(value: Value) -> None:

@@ -95,6 +95,11 @@ class Vector:
         return list(zip(self.keys, self.items, strict=True))
 
     @property
+    def rows(self) -> list["Vector"]:
+        """Of a matrix. What a list holds is not a part of it."""
+        return [item for item in self.items if isinstance(item, Vector) and self.shape != "list"]
+
+    @property
     def nested(self) -> bool:
         return any(isinstance(item, Vector) for item in self.items)
 

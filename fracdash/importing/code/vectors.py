@@ -165,10 +165,27 @@ def latest(entries: Sequence[tuple[str, Value]]) -> list[tuple[str, Value]]:
 
 def viewing(base: Vector, part: Value) -> Value:
     """A slice of an array may share its entries, so that a change to one is a change to the other."""
-    if isinstance(part, Vector) and part not in base.items and base.shape != "list":
+    if not isinstance(part, Vector) or part is base or part in base.items:
+        return part
+    part.immutable, part.of_integers = base.immutable, base.of_integers
+    if base.shape != "list":
         part.view_of = base
-        base.views.append(part)
+        for holder in (base, *base.rows):  # a row may be changed by a name of its own
+            if holder not in part.items:
+                holder.views.append(part)
     return part
+
+
+def relatives(array: Vector) -> list[Vector]:
+    """The other arrays that slices link with this one, however far."""
+    found = [array, *array.rows]
+    own, seen = len(found), set(found)
+    for member in found:
+        for linked in (member.view_of, *member.views, *member.rows):
+            if linked and linked not in seen:
+                seen.add(linked)
+                found.append(linked)
+    return found[own:]
 
 
 def matrix(rows: Sequence[Sequence[Value]]) -> Value:
@@ -221,6 +238,10 @@ def picked(base: Vector, subscripts: Sequence[Subscript], origin: int) -> Value:
     items = [picked(v.vector(base.items[k]), others, origin) if others else base.items[k] for k in places]
     if not isinstance(first, slice | Span | Vector):
         return items[0]
+    if not isinstance(first, slice) and base.shape != "list":  # rows that are picked by a list are copies
+        items = [
+            x.spoiled or Vector(x.items, x.names, x.shape) if isinstance(x, Vector) else x for x in items
+        ]
     shape = "column" if first == slice(None) and base.shape == "row" and len(subscripts) == 1 else base.shape
     return Vector(tuple(items), tuple(base.keys[k] for k in places), shape)
 
