@@ -20,12 +20,13 @@ from fracdash.web.classroom import lessons, presenting
 from fracdash.web.controls import side_panel
 from fracdash.web.delivery import LeanDash, speed_up_delivery
 from fracdash.web.editor import page as editor
+from fracdash.web.exchange import EXCHANGE, register
 from fracdash.web.explore import page as explore
 from fracdash.web.figure_dialog import figure_dialog
 from fracdash.web.fit import page as fit
 from fracdash.web.frames import aria, assets_folder, data, slot
-from fracdash.web.lanes import EXCHANGE
 from fracdash.web.my_models import list_dialog
+from fracdash.web.request_size import limit_requests
 from fracdash.web.stability import page as stability
 from fracdash.web.widgets import CAUTION, message
 
@@ -37,7 +38,6 @@ PAGES = {
     "fit": fit,
     "lessons": lessons,
 }
-MAX_REQUEST_BYTES = 8_000_000
 
 
 def create_app(service: SolverService | None = None) -> Dash:
@@ -58,13 +58,13 @@ def create_app(service: SolverService | None = None) -> Dash:
         meta_tags=[{"name": "viewport", "content": "width=device-width, initial-scale=1"}],
     )
     speed_up_delivery(app.server)
-    app.server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
+    limit_requests(app.server)
     lanes = session.lanes(service, [_shell_fragments, *(page.fragments for page in PAGES.values())])
     lanes += [*sharing.lanes(service), presenting.lane()]
     lanes += [lane for page in PAGES.values() for lane in page.lanes(service)]
     app.layout = html.Div([*_shell(app), html.Div(id=EXCHANGE, hidden=True)], id="shell", className="shell")
     for lane in lanes:
-        lane.register(app, service.config.max_seconds)
+        register(lane, app, service.config.max_seconds)
     pacing = json.dumps([lane.pacing() for lane in lanes if lane.pages])
     app.clientside_callback(f"() => fracdash.session.start({pacing})", Input("shell", "id"))
     gc.freeze()  # or each full collection would walk the libraries' objects, and stall a slider meanwhile

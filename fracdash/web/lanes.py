@@ -6,22 +6,15 @@ Dash neither throttles nor aborts, so a dragged slider would queue a request for
 
 import base64
 import binascii
-import json
-import logging
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import htpy
-from dash import Dash, Input, Output, no_update
 
-from fracdash.budget import OverBudgetError, time_limit
 from fracdash.errors import InputError
 from fracdash.models.loading import decode_text
 from fracdash.service.scenario import OPERATOR_SETTINGS
-from fracdash.web.turns import Queue
-
-log = logging.getLogger(__name__)
 
 Request = Mapping[str, Any]
 
@@ -30,12 +23,6 @@ ABOUT_THE_RUNS = ("view", "h", "t_end", "methods")  # what the model's own analy
 WHOLE_SETTING = ("view", "model", "alpha", "h", "t_end", "power", "values", "methods", *OPERATOR_SETTINGS)
 
 TURN_SECONDS = 0.35  # of long work, before it answers and asks to resume
-
-# One component's attributes pass all requests and replies: each further component would slow the sliders.
-EXCHANGE = "lanes"
-
-# The curves, what follows them, and long work do not wait for each other.
-_LEADING, _FOLLOWING, _LONG = Queue(0.25), Queue(0.25), Queue(1.0)
 
 
 class Mark(NamedTuple):
@@ -89,10 +76,6 @@ class Lane:
     carries: "Lane | None" = None
     of_view: Sequence[str] = ()
 
-    @property
-    def _queue(self) -> Queue:
-        return _LONG if self.pause else _FOLLOWING if self.pages else _LEADING
-
     def pacing(self) -> dict[str, Any]:
         ignores = [*self.ignores, "preset", *([] if self.reads_pins else ["pins"])]
         return {
@@ -109,52 +92,6 @@ class Lane:
                 "of_view",
             )
         } | {"ignores": ignores, "carries": self.carries and self.carries.name}
-
-    def register(self, app: Dash, max_seconds: float) -> None:
-        request, reply = (EXCHANGE, f"data-{self.name}-request"), (EXCHANGE, f"data-{self.name}-reply")
-        if any(".".join(reply) in taken for taken in app.callback_map):  # Dash would let the later one win
-            raise ValueError(f"Two lanes are named {self.name}.")
-        outputs = [Output(*reply), *(Output(graph, "figure") for graph in self.graphs)]
-        app.callback(outputs, Input(*request), prevent_initial_call=True)(
-            lambda given: self._serve(given, max_seconds)
-        )
-        receive = f"reply => fracdash.lanes.receive({json.dumps(self.name)}, reply)"
-        app.clientside_callback(receive, Input(*reply), prevent_initial_call=True)
-
-    def _serve(self, given: Any, max_seconds: float) -> list[Any]:
-        request = mapping(given)
-        with self._queue.turn(), time_limit(max_seconds):
-            answer = self._attempt(request, max_seconds)
-            reply = _reply(request, answer)
-            if self.carries and (carried := mapping(request.get("carried"))):
-                reply["carried"] = _reply(carried, self.carries._attempt(carried, max_seconds))
-        return [reply, *(answer.figures.get(graph, no_update) for graph in self.graphs)]
-
-    def _attempt(self, request: Request, max_seconds: float) -> Answer:
-        try:
-            return self.answer(request)
-        except OverBudgetError:
-            cause = f"This needs more than the {max_seconds:g} s that the server gives a request."
-            mend = "Raise h, lower the horizon or τ, or tick fewer methods. The library has no such limit."
-            return Answer(errors=[InputError(self.name, cause, mend)])
-        except InputError as error:
-            return Answer(errors=[error])
-        except Exception:
-            log.exception("The %s lane failed.", self.name)
-            mend = "Try other values; the server's log has the details."
-            return Answer(errors=[InputError(self.name, "This could not be computed.", mend)])
-
-
-def _reply(request: Request, answer: Answer) -> dict[str, Any]:
-    return {
-        "ticket": request.get("ticket"),
-        "errors": {error.field: error.advice for error in answer.errors},
-        "fragments": {slot: str(htpy.fragment[content]) for slot, content in answer.fragments.items()},
-        "failed": bool(answer.errors) and not (answer.figures or answer.fragments),
-        "resume": answer.resume,
-        "marks": [mark._asdict() for mark in answer.marks] or None,
-        **answer.notes,
-    }
 
 
 def mapping(given: Any) -> Mapping[str, Any]:

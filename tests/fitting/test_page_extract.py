@@ -10,9 +10,9 @@ from fracdash.errors import InputError
 from fracdash.tables.grid import MAX_BYTES
 from fracdash.tables.selection import MAX_TIMES, select
 from fracdash.tables.table import read_table
-from fracdash.web.application import MAX_REQUEST_BYTES
 from fracdash.web.fit.extract import Extract
 from fracdash.web.fit.upload import MAX_PACKED_BYTES, content_of
+from fracdash.web.request_size import MAX_REQUEST_BYTES
 from tests.fitting.page_lanes import Tab
 
 TABLE = b"""date,in_bed,other

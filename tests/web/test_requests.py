@@ -16,6 +16,7 @@ from fracdash.service import Scenario, SolverService
 from fracdash.service.setting import Setting
 from fracdash.solvers.registry import GENERAL_METHODS
 from fracdash.web.application import create_app
+from fracdash.web.exchange import register
 from fracdash.web.figures.compartments import compartment_figure
 from fracdash.web.figures.curves import curves_of, thinned
 from fracdash.web.lanes import Answer, Lane
@@ -69,7 +70,7 @@ def test_bad_input_is_refused_by_every_lane(client, change, field):
 
 def test_a_lane_cannot_take_the_name_of_another(service):
     with pytest.raises(ValueError, match="Two lanes are named table"):
-        Lane("table", lambda _: Answer()).register(create_app(service), 1)
+        register(Lane("table", lambda _: Answer()), create_app(service), 1)
 
 
 def test_a_damaged_draft_or_kept_setting_does_not_bar_the_other(client):
