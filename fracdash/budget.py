@@ -17,6 +17,10 @@ class OverBudgetError(Exception):
     """No InputError, so that nothing mistakes it for an answer and caches it."""
 
 
+class OverMemoryError(OverBudgetError):
+    """What ran out was memory, not time."""
+
+
 @contextmanager
 def time_limit(seconds: float) -> Iterator[None]:
     token = _deadline.set(time.monotonic() + seconds)

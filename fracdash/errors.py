@@ -27,8 +27,11 @@ class InputError(ValueError):
 
 def quoted(value: Any) -> str:
     """Quote what a user gave, cut short so that a message stays readable."""
-    text = str(value)
-    return f"“{text if len(text) <= 40 else text[:39] + '…'}”"
+    return f"“{shortened(str(value), 40)}”"
+
+
+def shortened(text: str, longest: int) -> str:
+    return text if len(text) <= longest else text[: longest - 1] + "…"
 
 
 def joined(names: Sequence[str]) -> str:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from fracdash.analysis.stability import bisect
 from fracdash.arrays import Floats
 from fracdash.models.linearisation import nonzero
 from fracdash.models.problem import Problem
+from fracdash.remembering import remembered
 from fracdash.solvers.characteristic import model_characteristic
 from fracdash.solvers.contour import unstable_roots
 from fracdash.solvers.method import Method
@@ -42,7 +42,7 @@ def critical_step_near(problem: Problem, method_name: str, h: float) -> float | 
     return limit
 
 
-@lru_cache(maxsize=256)
+@remembered(256)
 def critical_step(problem: Problem, method: Method, unstable_at: float | None = None) -> float | None:
     """The least step at which the scheme is unstable at the equilibrium that attracts the model.
 

@@ -1,6 +1,5 @@
 """The disease-free equilibrium, and the state at which R0 is taken."""
 
-from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from fracdash.models import expression as ex
 from fracdash.models.dynamics import Dynamics
 from fracdash.models.linearisation import nonzero
 from fracdash.models.problem import Problem
+from fracdash.remembering import remembered
 
 # In scales. A population with a threshold or an unknown capacity is found from above.
 _START_SIZES = (1.0, 1e2, 1e5)
@@ -136,7 +136,7 @@ def is_alike_without_infection(first: Problem, second: Problem) -> bool:
     )
 
 
-@lru_cache(maxsize=32)
+@remembered(32)
 def _read_without_infection(dynamics: Dynamics) -> list[str]:
     structure = dynamics.structure
     infected = [
@@ -152,4 +152,4 @@ def disease_free(problem: Problem) -> DiseaseFree:
     return _disease_free(rest_states(problem))
 
 
-_disease_free = lru_cache(maxsize=32)(DiseaseFree)
+_disease_free = remembered(32)(DiseaseFree)

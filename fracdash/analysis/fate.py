@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from fracdash.analysis.stability import decays
 from fracdash.arrays import Floats
 from fracdash.models.linearisation import nonzero
 from fracdash.models.problem import Problem
+from fracdash.remembering import remembered
 from fracdash.solvers.reference import Trajectory, follow
 from fracdash.solvers.stepping import BLOW_UP, ILL_POSED, OK, TOO_LONG
 
@@ -65,7 +65,7 @@ def read_tail(rests: RestStates, states: Floats) -> Tail:
     return Tail(rest, distance, bool(closing or distance < _STILL), oscillating)
 
 
-@lru_cache(maxsize=32)
+@remembered(32)
 def fate_of(problem: Problem) -> Fate:
     if problem.forcing.lasts:
         return Fate(None, "is forced")

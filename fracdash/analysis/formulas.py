@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +17,7 @@ from fracdash.models.expression import Expr
 from fracdash.models.problem import Problem
 from fracdash.models.spelling import TooLongError, as_latex, as_text
 from fracdash.models.tape import Tape
+from fracdash.remembering import remembered
 
 SECONDS = 4.0  # for the algebra of one model; TB takes under a quarter of it
 LONGEST = 700  # characters; past that a formula says less than the matrices do
@@ -87,7 +87,7 @@ def _regime(problem: Problem) -> _Regime | None:
     )
 
 
-@lru_cache(maxsize=64)
+@remembered(64)
 def _derived(regime: _Regime) -> Formulas:
     from fracdash.analysis.algebra import Derivation  # SymPy is slow to import, and few requests need it
 

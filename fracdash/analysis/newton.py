@@ -20,7 +20,7 @@ FAILED, ARRIVED, TRACE = range(3)
 
 AT_REST = 1e-10  # a net rate beside the flows that cancel in it; round-off in a long sum stays below this
 _POLISHED = 1e-14  # the same, where a further step gains nothing
-_MAX_ITERATIONS = 100  # a triple root is neared by a third at each, and takes 80 to reach _NEGLIGIBLE
+MAX_ITERATIONS = 100  # a triple root is neared by a third at each, and takes 80 to reach _NEGLIGIBLE
 _NEGLIGIBLE = 1e-14  # of a scale: a compartment that shrinks below this is empty
 _NOISE = 1e-20  # of a scale: so is one below this, where round-off in the other rows can put it
 _LEAST_SIZE = 1e-9  # of a scale: the size that steps in an empty compartment are measured by
@@ -104,7 +104,7 @@ def find_roots(equations: Equations, roles: Ints, bounded: Flags, states: Floats
     for row in range(len(states)):
         y, was_polished, has_moved, has_snapped = states[row], True, True, False
         traces[:] = False
-        for iteration in range(_MAX_ITERATIONS):
+        for iteration in range(MAX_ITERATIONS):
             if not (
                 _evaluate(equations, balance, registers, y, flows)
                 and _evaluate(equations, jacobian, slope_registers, y, slopes)
@@ -140,7 +140,7 @@ def find_roots(equations: Equations, roles: Ints, bounded: Flags, states: Floats
                     step[count + k] += totals[k, i] * (anchor[i] - y[i])
                     whole += abs(totals[k, i]) * (abs(anchor[i]) + abs(y[i]))
                 residual = max(residual, abs(step[count + k]) / whole)
-            if (residual <= _POLISHED and was_polished) or not has_moved or iteration == _MAX_ITERATIONS - 1:
+            if (residual <= _POLISHED and was_polished) or not has_moved or iteration == MAX_ITERATIONS - 1:
                 results[row] = FAILED if residual > AT_REST else TRACE if traces.any() else ARRIVED
                 break
             was_polished = residual <= _POLISHED

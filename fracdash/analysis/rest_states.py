@@ -1,18 +1,28 @@
 """Finding the states at which a model rests, and telling them apart."""
 
-from functools import lru_cache
-
 import numpy as np
 
-from fracdash.analysis.newton import ARRIVED, AT_REST, FAILED, FREE, HELD, IGNORED, Equations, find_roots
+from fracdash.analysis.newton import (
+    ARRIVED,
+    AT_REST,
+    FAILED,
+    FREE,
+    HELD,
+    IGNORED,
+    MAX_ITERATIONS,
+    Equations,
+    find_roots,
+)
 from fracdash.arrays import Flags, Floats, Ints
 from fracdash.budget import afford
 from fracdash.lazy import lazy
 from fracdash.models.linearisation import nonzero
 from fracdash.models.problem import Problem
+from fracdash.remembering import remembered
 
 SEARCH_STARTS = 240
 _FORCED_STARTS = 24  # each costs a whole period, and little but an empty state rests under forcing
+_BATCH_SECONDS = 0.25
 _UNFORESEEN = 6  # decades by which a compartment that grows by itself may pass its scale
 _SAME = 1e-6  # of the compartment itself; Newton's method reaches about 1e-7 at a double root
 _EMPTY = 1e-11  # of a scale: what is left of a compartment whose double root is at 0
@@ -202,10 +212,21 @@ class RestStates:
     ) -> tuple[Floats, Ints]:
         states = np.array(guesses, dtype=float, order="C")
         afford(len(states) * len(equations.times) * 20 * self.problem.step_seconds)
-        return states, find_roots(equations, roles, ~self._signed & self.core & keep_sign, states)
+        # A kernel cannot be stopped, so it gets a few starts at a time.
+        slowest = (
+            MAX_ITERATIONS * len(equations.times) * (self.problem.step_seconds + self.problem.newton_seconds)
+        )
+        batch, bounded = max(int(_BATCH_SECONDS / slowest), 1), ~self._signed & self.core & keep_sign
+        results = np.empty(len(states), dtype=np.int64)
+        for first in range(0, len(states), batch):
+            afford()
+            results[first : first + batch] = find_roots(
+                equations, roles, bounded, states[first : first + batch]
+            )
+        return states, results
 
 
-@lru_cache(maxsize=64)
+@remembered(64)
 def _has_neighbour(rests: RestStates, state: bytes) -> bool:
     return rests.has_neighbour(np.frombuffer(state))
 
@@ -214,10 +235,10 @@ def rest_states(problem: Problem) -> RestStates:
     return _rest_states(problem.whatever_the_order)
 
 
-_rest_states = lru_cache(maxsize=32)(RestStates)
+_rest_states = remembered(32)(RestStates)
 
 
-@lru_cache(maxsize=32)
+@remembered(32)
 def _uniform(rows: int, columns: int) -> Floats:
     """Seeded, so that an analysis always gives the same answer."""
     return np.random.default_rng(0).uniform(0.01, 1, (rows, columns))

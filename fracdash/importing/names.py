@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterable
-from functools import lru_cache
 from itertools import accumulate, pairwise
 
 from fracdash.models.notation import SECOND_FORMS
 from fracdash.models.parser import FUNCTIONS, SYNONYMS, TOKEN
 from fracdash.models.spelling import GREEK
+from fracdash.remembering import remembered
 
 LETTER = r"[^\W\d_]"
 GREEK_LETTER = r"[Α-Ωα-ωϵϕϑϱϖϰ]"
@@ -30,7 +30,7 @@ def with_greek_letter(name: str) -> str:
     return _GREEK_WORD_AHEAD.sub(lambda word: LETTER_OF[word[0]], name)
 
 
-@lru_cache(maxsize=4096)
+@remembered(4096)
 def folded(name: str) -> str:
     """What β_1, β1 and beta1 have in common."""
     return with_greek_letter(name).translate(_FIRST_FORMS).replace("_", "")

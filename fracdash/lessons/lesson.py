@@ -3,7 +3,7 @@
 import inspect
 import re
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ from fracdash.analysis.axes import checked_axis
 from fracdash.errors import InputError, quoted, suggest
 from fracdash.lessons.schema import LessonFile, Quantity, Step, read_lesson_file
 from fracdash.models.orders import ORDER_PREFIX
+from fracdash.remembering import remembered
 from fracdash.service import Scenario, SolverService
 from fracdash.service.measures import KINDS, MEASURES
 from fracdash.service.scenario import OPERATOR_SETTINGS
@@ -55,7 +56,7 @@ class Lesson:
         return found
 
 
-@lru_cache(maxsize=16)
+@remembered(16)
 def parse_lesson(source: str) -> Lesson:
     file = read_lesson_file(source)
     settings = []

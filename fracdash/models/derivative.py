@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 
+from fracdash.budget import afford
 from fracdash.models.expression import ONE, TWO, ZERO, Expr, apply, number, walk
 
 # The derivative of f(x), from x and f(x).
@@ -27,6 +28,7 @@ _SLOPES: dict[str, Callable[[Expr, Expr], Expr]] = {
     "gamma": lambda x, f: _central_difference("gamma", x),
     "exprel": lambda x, f: _central_difference("exprel", x),
 }
+_SECONDS_PER_PRODUCT = 1.5e-5  # to make it, and to put it on a tape. It also takes 700 bytes.
 _DIFFERENCE_STEP = 1e-5  # the cube root of round-off, which balances it against truncation
 
 
@@ -38,15 +40,31 @@ def _central_difference(op: str, x: Expr) -> Expr:
 
 def gradients(roots: Sequence[Expr], variables: Sequence[Expr]) -> list[dict[int, Expr]]:
     """For each root, its derivatives that are not identically zero, by the variable's position."""
+    nodes = walk(roots)
+    afford(_SECONDS_PER_PRODUCT * _count_products(nodes, variables))
     found: dict[Expr, dict[int, Expr]] = {variable: {i: ONE} for i, variable in enumerate(variables)}
-    for node in walk(roots):
+    for node in nodes:
         gradient = found.setdefault(node, {})
         for position, arg in enumerate(node.args):
-            if found[arg]:
-                slope = partial(node, position)
-                for index, inner in found[arg].items():
-                    gradient[index] = _add_product(gradient.get(index, ZERO), slope, inner)
+            if not found[arg]:
+                continue
+            slope = partial(node, position)
+            if slope is ONE and not gradient:
+                gradient.update(found[arg])
+                continue
+            for index, inner in found[arg].items():
+                gradient[index] = _add_product(gradient.get(index, ZERO), slope, inner)
     return [{i: slope for i, slope in found[root].items() if slope is not ZERO} for root in roots]
+
+
+def _count_products(nodes: Sequence[Expr], variables: Sequence[Expr]) -> int:
+    """Each operation but a sum multiplies every slope of its arguments, which can come to millions."""
+    reads, count = {variable: 1 << i for i, variable in enumerate(variables)}, 0
+    for node in nodes:
+        masks = [reads[arg] for arg in node.args] or [reads.get(node, 0)]
+        reads[node] = masks[0] | masks[-1]
+        count += 0 if node.op in ("add", "sub") else sum(map(int.bit_count, masks))
+    return count
 
 
 def _add_product(partial_sum: Expr, slope: Expr, inner: Expr) -> Expr:

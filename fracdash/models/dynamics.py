@@ -1,7 +1,7 @@
 """A model's equations as tapes. They hold no parameter values, so moving a slider rebuilds none."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from weakref import WeakValueDictionary
 
 from fracdash.lazy import lazy
 from fracdash.models import expression as ex
@@ -16,6 +16,7 @@ from fracdash.models.structure.structure import Structure
 from fracdash.models.structure.terms import terms_of, written
 from fracdash.models.tape import Tape
 from fracdash.models.timing.forcing import TimeDependence
+from fracdash.remembering import remembered
 
 _MOST_TERMS = 200  # a right side with more is searched as it was written, which is quicker
 
@@ -146,19 +147,26 @@ def _gross(roots: Sequence[Expr]) -> list[Expr]:
     return [sizes[root] for root in roots]
 
 
-_shared = lru_cache(maxsize=64)(Dynamics)
+# One that a problem still holds is found again, though the memory was cleared: a search makes many problems.
+_in_use: WeakValueDictionary[tuple[object, ...], Dynamics] = WeakValueDictionary()
+
+
+@remembered(64)
+def _shared(model: Model, instant: frozenset[Expr], rewriting: Rewriting) -> Dynamics:
+    key = model, instant, rewriting
+    return _in_use.get(key) or _in_use.setdefault(key, Dynamics(*key))
 
 
 def dynamics_of(model: Model, instant: frozenset[Expr], rewriting: Rewriting = AS_WRITTEN) -> Dynamics:
     return _shared(model, instant, rewriting)
 
 
-@lru_cache(maxsize=64)
+@remembered(64)
 def delay_tape(model: Model) -> Tape:
     return Tape([lag.delay for lag in model.lags])
 
 
-@lru_cache(maxsize=64)
+@remembered(64)
 def remainder_tape(model: Model) -> Tape:
     """Row r holds remainder r's slope in each compartment, then its value where all are empty."""
     states = [ex.state(compartment.name) for compartment in model.compartments]

@@ -8,6 +8,7 @@ from functools import reduce
 from weakref import WeakValueDictionary
 
 _VARYING_LEAVES = ("time", "state", "new", "lag")
+_TABLE_ENTRY_BYTES = 220  # a node's key, weak reference and place in `_nodes`, which last as long as it does
 
 
 class Expr:
@@ -16,17 +17,17 @@ class Expr:
     A `lag` is a leaf whose `value` is the pair (compartment's name, delay's expression).
     """
 
-    __slots__ = ("__weakref__", "args", "op", "value", "varies")
+    __slots__ = ("__weakref__", "args", "constant", "op", "value", "varies")
 
     def __init__(self, op: str, args: tuple[Expr, ...], value: object) -> None:
         self.op = op
         self.args = args
         self.value = value
-        self.varies: bool = op in _VARYING_LEAVES or any(arg.varies for arg in args)
+        self.constant = value if isinstance(value, float) else None
+        self.varies: bool = args[0].varies or args[-1].varies if args else op in _VARYING_LEAVES
 
-    @property
-    def constant(self) -> float | None:
-        return self.value if isinstance(self.value, float) else None
+    def __sizeof__(self) -> int:
+        return object.__sizeof__(self) + _TABLE_ENTRY_BYTES
 
     @property
     def name(self) -> str:
@@ -60,8 +61,11 @@ _nodes_lock = threading.RLock()
 
 
 def _node(op: str, args: tuple[Expr, ...] = (), value: object = None) -> Expr:
+    key = op, args, value
+    if (known := _nodes.get(key)) is not None:
+        return known
     with _nodes_lock:
-        return _nodes.setdefault((op, args, value), Expr(op, args, value))
+        return _nodes.setdefault(key, Expr(op, args, value))
 
 
 def number(value: float) -> Expr:
@@ -124,9 +128,10 @@ def walk(roots: Iterable[Expr], skip: Collection[Expr] = ()) -> list[Expr]:
     done: dict[Expr, None] = {}
     pending = list(roots)[::-1]
     while pending:
-        waiting = [arg for arg in pending[-1].args if arg not in done and arg not in skip]
-        if waiting:
-            pending.extend(reversed(waiting))
+        for arg in pending[-1].args:
+            if arg not in done and arg not in skip:
+                pending.append(arg)
+                break
         else:
             done[pending.pop()] = None
     return list(done)
@@ -168,11 +173,11 @@ def vanishing(roots: Sequence[Expr], zeros: Collection[Expr]) -> list[bool]:
         elif node.op in ("add", "sub", "min", "max"):
             is_zero[node] = all(args)
         else:
-            is_zero[node] = args[0] and node.op in _ZERO_AT_ZERO
+            is_zero[node] = args[0] and node.op in ZERO_AT_ZERO
     return [is_zero[root] for root in roots]
 
 
-_ZERO_AT_ZERO = {
+ZERO_AT_ZERO = {
     *("div", "pow", "neg", "sqrt", "abs", "floor", "mod"),
     *("sin", "tan", "sinh", "tanh", "atan", "expm1", "erf"),
 }

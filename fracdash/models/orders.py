@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from functools import lru_cache
 from typing import Any
 
 from fracdash.errors import InputError, finite_number, quoted, suggest
@@ -13,6 +12,7 @@ from fracdash.models.parser import parse
 from fracdash.models.tape import Tape
 from fracdash.operators.operator import Operator
 from fracdash.operators.registry import OPERATORS, ORDINARY
+from fracdash.remembering import remembered
 
 ORDER_PREFIX = "orders."  # with a compartment or a group, it names that order on an axis and in an error
 _NORMALISATION_RANGE = (1e-3, 1e3)  # those in print lie between 0.7 and 2
@@ -69,7 +69,7 @@ def holders_of(model: Model, orders: Orders) -> list[str | None]:
     return [holders.get(compartment.name) for compartment in model.compartments]
 
 
-@lru_cache(maxsize=256)
+@remembered(256)
 def operator_at(name: str, order: float, normalisation: str) -> Operator:
     """At order 1 every operator is the ordinary derivative, as their definitions require."""
     kind = OPERATORS[name]
@@ -85,7 +85,7 @@ def operator_at(name: str, order: float, normalisation: str) -> Operator:
     return kind(order, value)
 
 
-@lru_cache(maxsize=32)
+@remembered(32)
 def _normalisation_tape(text: str) -> Tape:
     tree = parse(text, {"alpha": ex.ORDER, "α": ex.ORDER}, "normalisation")
     if tree.varies:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from itertools import compress
 from typing import Any, ClassVar, NamedTuple
 
@@ -23,6 +22,7 @@ from fracdash.models.tape import Program, Tape
 from fracdash.models.timing.forcing import Forcing
 from fracdash.operators.registry import DEFAULT_OPERATOR
 from fracdash.operators.rows import Operators, operators_of, tied
+from fracdash.remembering import remembered
 
 _KEPT_SYSTEMS = 32  # more than the equilibria that one analysis asks about
 _RAISED_KINDS = {"none": (), "rates": ("rate",), "all": ("rate", "proportion")}
@@ -175,6 +175,11 @@ class Problem:
         """Roughly what one step of a scheme costs, for budgets: TB's takes about a microsecond."""
         size = len(self.initial)
         return 3e-9 * len(self.rates.code) + 5e-8 * size + 3e-9 * size**2
+
+    @lazy
+    def newton_seconds(self) -> float:
+        """Likewise for the Jacobian and a linear solve."""
+        return 3e-9 * len(self.jacobian.code) + 1e-10 * len(self.initial) ** 3
 
     @lazy
     def remainder_map(self) -> tuple[Floats, Floats]:
@@ -357,7 +362,7 @@ class _WithHistory(Problem):
     _reads_history = True
 
 
-@lru_cache(maxsize=32)
+@remembered(32)
 def _shared(problem: Problem) -> Problem:
     """The first of equal problems, with all that it has computed."""
     return problem

@@ -4,9 +4,8 @@ import graphlib
 import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
-from functools import lru_cache
 
-from fracdash.errors import InputError, quoted, suggest
+from fracdash.errors import InputError, quoted, shortened, suggest
 from fracdash.models import expression as ex
 from fracdash.models.derivative import gradients
 from fracdash.models.expression import Expr
@@ -14,9 +13,18 @@ from fracdash.models.flows import Flow, net_rates
 from fracdash.models.model import Compartment, Defaults, Kind, Model, Parameter, Remainder, Scheme
 from fracdash.models.orders import checked_normalisation, checked_operator, checked_orders
 from fracdash.models.parser import NAME, delayed, names_in, parse
-from fracdash.models.schema import ModelFile, ParameterEntry, flow_field, line_of, read_tables
+from fracdash.models.schema import (
+    LONGEST_LABEL,
+    LONGEST_SYMBOL,
+    ModelFile,
+    ParameterEntry,
+    flow_field,
+    line_of,
+    read_tables,
+)
 from fracdash.models.structure.terms import terms_of
 from fracdash.models.tape import agree
+from fracdash.remembering import remembered
 
 MAX_OPERATIONS = 20_000
 MAX_LAGS = 200
@@ -24,7 +32,7 @@ MAX_LAGS = 200
 FLOW = re.compile(r"([^:]*?)(?:->|→)([^:]*):(.*)", re.DOTALL)
 
 
-@lru_cache(maxsize=64)
+@remembered(64)
 def parse_model(source: str) -> Model:
     """The model that the text of a model file describes."""
     try:
@@ -37,6 +45,7 @@ def parse_model(source: str) -> Model:
 class _Reader:
     def __init__(self, file: ModelFile) -> None:
         self.file = file
+        self.time_unit = _symbol(file.time_unit)
         self._nodes: set[Expr] = set()
         self._check_declarations()
         self.rows = [*file.initial, *file.remainders]
@@ -68,12 +77,12 @@ class _Reader:
         delays = ex.walk(lag.delay for lag in ex.leaves(equations, "lag"))
         model = Model(
             source=source,
-            name=file.name,
+            name=_label(file.name),
             description=file.description.strip(),
-            time_unit=file.time_unit,
-            unit=file.unit,
+            time_unit=self.time_unit,
+            unit=_symbol(file.unit),
             compartments=tuple(
-                Compartment(name, entry.label or name, entry.value, entry.signed or entry.value < 0)
+                Compartment(name, _label(entry.label or name), entry.value, entry.signed or entry.value < 0)
                 for name, entry in file.initial.items()
             ),
             remainders=tuple(self.remainders.values()),
@@ -190,9 +199,9 @@ class _Reader:
         high = max(reach, low + reach) if entry.max is None else entry.max
         if low >= high:
             raise InputError(f"parameters.{name}", "Its min is not below its max.", "Widen the range.")
-        units = {"rate": f"per {self.file.time_unit}", "delay": self.file.time_unit}
-        unit = units.get(kind, "") if entry.unit is None else entry.unit
-        label, symbol = entry.label or name, entry.symbol or name
+        units = {"rate": f"per {self.time_unit}", "delay": self.time_unit}
+        unit = units.get(kind, "") if entry.unit is None else _symbol(entry.unit)
+        label, symbol = _label(entry.label or name), _symbol(entry.symbol or name)
         return Parameter(name, label, symbol, unit, entry.value, low, high, kind, entry.treatment, signed)
 
     def _flow(self, text: str) -> Flow:
@@ -233,8 +242,9 @@ class _Reader:
         if any(denominator.varies for denominator in denominators):
             cause = "It depends on the time or a compartment."
             raise InputError(f"{field}.denominator", cause, "Use only h and parameters.")
+        label = _label(entry.label or name)
         summary = entry.summary or "A scheme given in the model file."
-        return Scheme(name, entry.label or name, summary, entry.start, tuple(denominators), tuple(equations))
+        return Scheme(name, label, summary, entry.start, tuple(denominators), tuple(equations))
 
     def _remainder(self, name: str) -> Remainder:
         entry, field = self.file.remainders[name], f"remainders.{name}"
@@ -243,7 +253,7 @@ class _Reader:
         (slopes,) = gradients([expression], [*varying, *map(ex.state, self.file.initial)])
         if any(index < len(varying) or slope.varies for index, slope in slopes.items()):
             raise InputError(field, "It is not linear in the compartments.", "Write it like 1 - X - Y.")
-        return Remainder(name, entry.label or name, expression)
+        return Remainder(name, _label(entry.label or name), expression)
 
     def _without_remainders(
         self, roots: list[Expr], levels: tuple[str, ...] = ("state", "lag", "new")
@@ -266,6 +276,14 @@ class _Reader:
             if not agree([implied], stated):
                 cause = f"The flows do not keep {name} equal to its expression."
                 raise InputError(f"remainders.{name}", cause, f"Give flows, with {name} at their open ends.")
+
+
+def _label(text: str) -> str:
+    return shortened(text, LONGEST_LABEL)
+
+
+def _symbol(text: str) -> str:
+    return shortened(text, LONGEST_SYMBOL)
 
 
 def _check_known(field: str, names: Iterable[str], known: Iterable[str]) -> None:

@@ -6,11 +6,14 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from fracdash.errors import InputError, quoted
+from fracdash.errors import InputError, quoted, shortened
 from fracdash.models.model import UNNAMED_TIME_UNIT, Kind, Power, Start
 from fracdash.operators.registry import DEFAULT_OPERATOR
 
 MAX_COMPARTMENTS = 120
+# Characters. Such texts are shown many times over, so a model holds them shortened. Its file is unchanged.
+LONGEST_SYMBOL, LONGEST_LABEL = 200, 1000
+_ENTRIES = {"initial": "compartments", "new_infections": "lines of new infections", "history": "histories"}
 
 
 def _short_for(key: str) -> BeforeValidator:
@@ -103,14 +106,15 @@ def read_tables(source: str) -> ModelFile:
 
 
 def _explain(problem: Any) -> InputError:
-    field = ".".join(map(str, problem["loc"]))
+    field = ".".join(shortened(str(key), LONGEST_SYMBOL) for key in problem["loc"])
     if problem["type"] == "extra_forbidden":
         return InputError(field, "A model file has no such key.", "Check its spelling, or remove it.")
     if problem["type"] == "too_long":
-        sizes = problem["ctx"]
-        return InputError(
-            field, f"It has {sizes['actual_length']} entries.", f"The limit is {sizes['max_length']}."
-        )
+        count, most = len(problem["input"]), problem["ctx"]["max_length"]
+        cause = f"The model has {count:,} {_ENTRIES.get(field, field)}."
+        return InputError(field, cause, f"The limit is {most:,}.")
+    if problem["type"] == "too_short":
+        return InputError(field, "The model has no compartments.", "Give each one an initial value here.")
     if problem["type"] == "missing":
         return InputError(field, "The file lacks this key.", "Add it.")
     return InputError(field, f"{problem['msg']}.", "Correct it in the model file.")

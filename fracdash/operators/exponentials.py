@@ -6,11 +6,11 @@ Gauss nodes. All weights are positive, so a sum of positive history stays positi
 """
 
 import math
-from functools import lru_cache
 
 import numpy as np
 
 from fracdash.arrays import Floats
+from fracdash.remembering import remembered
 
 _SPACING = 0.32  # in log s; the rule's relative error is about 400·exp(−π²/spacing), or 2e-11
 _MERGED_NODES = 8
@@ -19,7 +19,7 @@ NEGLIGIBLE_DECAY = 32.0
 _FEWEST_STEPS = 16  # a shorter run would merge rates over which the kernel still changes
 
 
-@lru_cache(maxsize=128)
+@remembered(128)
 def power_law_rule(p: float, longest: float, shortest: float) -> tuple[Floats, Floats]:
     """Rates s and weights with Σ weight·exp(−s·t) ≈ Γ(p)·t^(−p), for t from `shortest` to `longest`.
 
@@ -83,7 +83,7 @@ def sine_factor(alpha: float) -> float:
     return math.sin(math.pi * min(alpha, 1 - alpha)) / math.pi
 
 
-@lru_cache(maxsize=64)
+@remembered(64)
 def _merged_slow_rates(p: float) -> tuple[Floats, Floats]:
     slow = np.exp(-_SPACING * np.arange(_MERGED_SPAN))
     slowest_mass = slow[-1] ** p / math.expm1(p * _SPACING)

@@ -1,13 +1,13 @@
 """The operators of a system, one for each row, as the arrays that solvers and analysis work with."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 from itertools import compress
 
 import numpy as np
 
 from fracdash.arrays import Complexes, Flags, Floats, is_real
 from fracdash.operators.operator import Operator
+from fracdash.remembering import remembered
 
 _LARGEST_EXPONENT = 300.0  # keeps a product of two powers finite; beyond it only the phase matters
 
@@ -77,7 +77,7 @@ def _capped(exponent: Complexes) -> Complexes:
     return np.minimum(exponent.real, _LARGEST_EXPONENT) + 1j * exponent.imag
 
 
-@lru_cache(maxsize=256)
+@remembered(256)
 def _shared(each: tuple[Operator, ...]) -> Operators:
     return Operators(each)
 
@@ -86,6 +86,6 @@ def operators_of(each: Sequence[Operator]) -> Operators:
     return _shared(tuple(each))
 
 
-@lru_cache(maxsize=256)
+@remembered(256)
 def tied(operator: Operator, count: int) -> Operators:
     return operators_of([operator] * count)

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import orjson
 
-from fracdash.errors import InputError, quoted
+from fracdash.errors import InputError, quoted, shortened
+from fracdash.models.schema import LONGEST_LABEL
 from fracdash.service.scenario import Scenario
 from fracdash.service.view import View
 
@@ -108,4 +109,7 @@ def _pins(given: Any) -> tuple[Pin, ...]:
         raise InputError("pins", "The pins are damaged.", "Remove them.")
     if len(given) > MAX_PINS:
         raise InputError("pins", f"There are {len(given)} pins.", f"Keep at most {MAX_PINS}.")
-    return tuple(Pin(str(pin.get("name", "")), Scenario.from_dict(pin.get("scenario"))) for pin in given)
+    return tuple(
+        Pin(shortened(str(pin.get("name", "")), LONGEST_LABEL), Scenario.from_dict(pin.get("scenario")))
+        for pin in given
+    )

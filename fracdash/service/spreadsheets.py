@@ -19,12 +19,12 @@ from fracdash.service.exports import operator_phrases, scenarios_shown
 from fracdash.service.scenario import Scenario
 from fracdash.service.setting import Setting
 from fracdash.service.solver_service import SolverService
-from fracdash.solvers.grid import count_steps
+from fracdash.solvers.grid import count_steps, rounded_up
 from fracdash.solvers.run import Run
 
 _STARTS_A_FORMULA = ("=", "+", "-", "@")
 _EFFECTIVE = "effective R"  # with a space, so that no compartment can have the name
-_MAX_CELLS = 10_000_000  # some 200 MB of text, which the server and the browser must both hold
+_NUMBER_BYTES = 21  # 17 digits, a point, a comma, and in some a sign or an exponent
 
 
 def as_csv(rows: Iterable[Sequence[Any]]) -> str:
@@ -49,7 +49,7 @@ def runs_csv(runs: Sequence[Run], with_effective: bool = False) -> str:
     return as_csv([head]) + _lines(columns)
 
 
-def setting_csv(service: SolverService, setting: Setting) -> str:
+def setting_csv(service: SolverService, setting: Setting, most_bytes: float = math.inf) -> str:
     """With overlays or pins the grids and the models may differ, so each run then has rows of its own."""
     shown, view = scenarios_shown(setting), setting.view
     with_effective = view.plot == "reproduction"
@@ -58,30 +58,49 @@ def setting_csv(service: SolverService, setting: Setting) -> str:
         return list(dict.fromkeys([*service.applicable(scenario), "reference"]))
 
     if len(shown) == 1:
-        return runs_csv([service.run(setting.scenario, m) for m in methods(setting.scenario)], with_effective)
+        alone = setting.scenario
+        numbers = 1 + len(methods(alone)) * (len(alone.model.names) + with_effective)
+        _check_size(count_steps(alone.h, alone.t_end) * numbers * _NUMBER_BYTES, most_bytes, alone.h)
+        return runs_csv([service.run(alone, method) for method in methods(alone)], with_effective)
     names = list(dict.fromkeys(name for _, each in shown for name in each.model.names))
     names += [_EFFECTIVE] * with_effective
     overlaid = [view.overlay] if view.overlay == "tau" or view.overlay.startswith(PARAMETER_PREFIX) else []
     operator = ["operator"] * any(operator_phrases(each) for _, each in shown)
     head = ["scenario", "model", "alpha", *operator, "h", *overlaid, "method", "t", *names]
-    points = sum(len(methods(each)) * count_steps(each.h, each.t_end) for _, each in shown)
-    if points * len(head) > _MAX_CELLS:
-        cause = f"The runs on the page have {points:,} points, too many for one file."
-        raise InputError("notice", cause, "Raise h, remove some overlaid values or pins, or take the script.")
-    parts = [as_csv([head])]
-    for name, each in shown:
+
+    def about(name: str, each: Scenario) -> list[Any]:
         own = dict(each.problem.values) | {"tau": each.tau}
         phrases = ({"operator": OPERATORS[each.operator].label} | operator_phrases(each)).values()
-        about = [name, each.model.name, each.alpha, *["; ".join(phrases)] * len(operator), each.h]
-        about += [own.get(key.removeprefix(PARAMETER_PREFIX)) for key in overlaid]
-        for method in methods(each):
-            run = service.run(each, method)
-            rows = dict(zip(run.names, run.y, strict=True))
-            if with_effective and each.model.infected:
-                rows[_EFFECTIVE] = _effective(run)
-            columns = [run.t, *(rows.get(column, np.empty(0)) for column in names)]
-            parts.append(_lines(columns, as_csv([[*about, method, ""]]).removesuffix("\n")))
+        cells = [name, each.model.name, each.alpha, *["; ".join(phrases)] * len(operator), each.h]
+        return cells + [own.get(key.removeprefix(PARAMETER_PREFIX)) for key in overlaid]
+
+    runs = [
+        (each, method, as_csv([[*about(name, each), method, ""]]).removesuffix("\n"))
+        for name, each in shown
+        for method in methods(each)
+    ]
+    row_bytes = (1 + len(names)) * _NUMBER_BYTES
+    size = sum(
+        count_steps(each.h, each.t_end) * (len(prefix.encode()) + row_bytes) for each, _, prefix in runs
+    )
+    _check_size(size, most_bytes)
+    parts = [as_csv([head])]
+    for each, method, prefix in runs:
+        run = service.run(each, method)
+        rows = dict(zip(run.names, run.y, strict=True))
+        if with_effective and each.model.infected:
+            rows[_EFFECTIVE] = _effective(run)
+        parts.append(_lines([run.t, *(rows.get(column, np.empty(0)) for column in names)], prefix))
     return "".join(parts)
+
+
+def _check_size(size: int, most_bytes: float, h: float | None = None) -> None:
+    if size > most_bytes:
+        cause = f"The file would be about {size / 1e6:.0f} MB, and the limit is {most_bytes / 1e6:.0f} MB."
+        fewer = (
+            f"Raise h to {rounded_up(h * size / most_bytes):g}" if h else "Raise h, remove overlays or pins"
+        )
+        raise InputError("notice", cause, f"{fewer}, or export the Python script, which has no such limit.")
 
 
 def branches_csv(diagram: Bifurcation, along: Axis) -> str:

@@ -6,7 +6,6 @@ geometrically along a t^(−α) tail, and the implicit stages take stiffness and
 """
 
 import math
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +15,7 @@ from fracdash.compiling import inner_kernel, kernel, summing_kernel
 from fracdash.models.problem import Lags
 from fracdash.models.tape import Program, execute
 from fracdash.operators.rows import Operators
+from fracdash.remembering import remembered
 from fracdash.solvers.jump import Leap, take_leap
 from fracdash.solvers.linear import back_substitute, factor
 from fracdash.solvers.pieces import POINTS, RATE_BASIS, STAGES, STATE_BASIS, Steps, basis, interpolate, locate
@@ -73,7 +73,7 @@ class _Work(NamedTuple):
     stage_matrix: Floats
 
 
-@lru_cache(maxsize=32)
+@remembered(32)
 def collocation_rule(operators: Operators) -> Rule:
     def integrals_at(alpha: float) -> Floats:
         factors = [math.factorial(m) / math.gamma(m + 1 + alpha) for m in range(STAGES)]

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from fracdash.models.linearisation import Linearisation
 from fracdash.models.model import Scheme
 from fracdash.models.problem import Lags, Problem
 from fracdash.models.tape import Program, Tape, agree
+from fracdash.remembering import remembered
 from fracdash.solvers.characteristic import Characteristic, one_step_characteristic
 from fracdash.solvers.linear import back_substitute, factor
 from fracdash.solvers.memory import Memory, new_memory, recall
@@ -52,7 +52,7 @@ class _Tapes:
         ]
 
 
-_tapes = lru_cache(maxsize=64)(_Tapes)
+_tapes = remembered(64)(_Tapes)
 
 
 @dataclass(frozen=True)

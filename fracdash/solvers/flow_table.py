@@ -1,6 +1,5 @@
 """A problem's flows as the weighted schemes read them."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from fracdash.models.model import Model
 from fracdash.models.problem import Problem
 from fracdash.models.tape import Program, Tape
 from fracdash.operators.rows import Operators, operators_of
+from fracdash.remembering import remembered
 
 OUTSIDE = -1
 
@@ -59,7 +59,7 @@ def flow_table(problem: Problem) -> FlowTable:
     return FlowTable(Flows(tape.bind(problem.parameters), weighted, units), stepped, owners)
 
 
-@lru_cache(maxsize=64)
+@remembered(64)
 def _layout(dynamics: Dynamics, like: tuple[int, ...], is_split: bool) -> tuple[Tape, Flags, Ints]:
     """Row i has the order of compartment `like[i]`. A remainder without a row belongs to the outside."""
     model, flows = dynamics.model, dynamics.flows

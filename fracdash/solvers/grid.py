@@ -24,13 +24,17 @@ def count_steps(h: float, t_end: float) -> int:
     return max(1, math.ceil(t_end / h * (1 - 1e-13)))
 
 
+def rounded_up(least: float) -> float:
+    """To two digits, for suggesting a step."""
+    digit = 10.0 ** (math.floor(math.log10(least)) - 1)
+    return math.ceil(least / digit - 1e-12) * digit
+
+
 def check_step_count(h: float, t_end: float, limit: int) -> None:
     steps = count_steps(h, t_end)
     if steps > limit:
-        least = t_end / limit
-        digit = 10.0 ** (math.floor(math.log10(least)) - 1)
         raise InputError(
             "h",
             f"h = {h:g} needs {steps:,} steps to reach t = {t_end:g}, and the limit is {limit:,}.",
-            f"Raise h to {math.ceil(least / digit - 1e-12) * digit:g} or lower the horizon to {h * limit:g}.",
+            f"Raise h to {rounded_up(t_end / limit):g} or lower the horizon to {h * limit:g}.",
         )

@@ -5,7 +5,6 @@ turned up from nothing. Where that branch folds back, there is none, and the equ
 """
 
 import math
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +13,7 @@ from fracdash.arrays import Flags, Floats, Ints
 from fracdash.compiling import inner_kernel, kernel
 from fracdash.models.problem import Problem
 from fracdash.models.tape import Program, execute
+from fracdash.remembering import remembered
 from fracdash.solvers.linear import back_substitute, factor
 from fracdash.solvers.stepping import ILL_POSED, OK, UNDEFINED
 
@@ -81,7 +81,7 @@ def just_after_0(problem: Problem) -> Start:
     return _after_the_jump(problem.with_history) if problem.operators.jump else Start(problem.initial, OK)
 
 
-@lru_cache(maxsize=32)
+@remembered(32)
 def _after_the_jump(problem: Problem) -> Start:
     leap = new_leap(problem)
     status = take_leap(problem.rates, problem.jacobian, leap)

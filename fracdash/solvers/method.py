@@ -1,5 +1,6 @@
 """The interface that every method has."""
 
+import time
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
@@ -7,12 +8,16 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from fracdash.arrays import Floats
-from fracdash.budget import afford
+from fracdash.budget import afford, seconds_left
 from fracdash.models.problem import Problem
 from fracdash.operators.rows import Operators
 from fracdash.solvers.characteristic import Characteristic
 from fracdash.solvers.jump import just_after_0
 from fracdash.solvers.stepping import OK
+
+# Times the estimate. Each empty compartment costs NSFD another pass of the rates; a sine costs ten products.
+_WORST_SURPRISE = 200
+_TRIAL_PARTS = 64
 
 
 class Outcome(NamedTuple):
@@ -38,13 +43,23 @@ class Method(ABC):
 
     def run(self, problem: Problem, h: float, steps: int) -> Outcome:
         """`integrate`, if the time budget allows. The first row is the initial state, before any jump."""
-        afford(steps * self.relative_cost * problem.step_seconds)
+        estimate = steps * self.relative_cost * problem.step_seconds
+        afford(estimate)
         if self.starts_after_jump and (status := just_after_0(problem).status) != OK:
             return Outcome(problem.initial[None].copy(), status)
+        if not self.adaptive and estimate * _WORST_SURPRISE > seconds_left():
+            self._afford_by_trial(problem.with_history, h, steps)
         outcome = self.integrate(problem if self.adaptive else problem.with_history, h, steps)
         if problem.operators.jump:
             outcome.y[0] = problem.with_remainders(problem.initial)[: outcome.y.shape[1]]
         return outcome
+
+    def _afford_by_trial(self, problem: Problem, h: float, steps: int) -> None:
+        """A kernel cannot be stopped, so a run that might outlast the budget is timed on its first steps."""
+        self.integrate(problem, h, 1)  # which builds its tapes
+        start, tried = time.thread_time(), max(steps // _TRIAL_PARTS, 1)
+        if self.integrate(problem, h, tried).status == OK:
+            afford((time.thread_time() - start) * (steps - tried) / tried)
 
     @abstractmethod
     def integrate(self, problem: Problem, h: float, steps: int) -> Outcome: ...

@@ -1,7 +1,6 @@
 """The product rules' weights as series in z = exp(−x), for their stability. Each is over b h^γ, by row."""
 
 import math
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ from scipy import special
 
 from fracdash.arrays import Complexes, Floats
 from fracdash.operators.rows import Operators
+from fracdash.remembering import remembered
 from fracdash.solvers.characteristic import Frequencies
 
 _TERMS = 48  # they fall like (|x|/2π)^k, and |x| ≤ π
@@ -42,7 +42,7 @@ def weight_series(at: Frequencies, operators: Operators) -> WeightSeries:
     )
 
 
-@lru_cache(maxsize=32)
+@remembered(32)
 def _polylog_series(exponents: tuple[float, ...]) -> Floats:
     k = np.arange(_TERMS)
     return np.array([special.zeta(-p - k) / special.factorial(k) / math.gamma(p + 1) for p in exponents]).T

@@ -1,8 +1,8 @@
 """The reference solution: accurate at any time, with an estimate of its own error."""
 
 import math
+import time
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from fracdash.arrays import Floats
 from fracdash.budget import OverBudgetError, seconds_left
 from fracdash.models.problem import Problem
 from fracdash.operators.exponentials import pooled_kernels
+from fracdash.remembering import remembered
 from fracdash.solvers.collocation import Plan, collocation_rule, march
 from fracdash.solvers.jump import new_leap
 from fracdash.solvers.landings import plan_landings
@@ -21,6 +22,8 @@ TARGET_ERROR = 2e-6
 _TOLERANCES = (1e-5, 3e-7, 1e-8, 3e-10, 1e-11)
 _DEPTH = 1e-270  # an infection can regrow from any trough, and the depth sets when
 _NEAR_A_FOLD = 0.9  # steps collapse as aλ nears 1, where the slope is infinite
+_WORST_SURPRISE = 20  # times the estimate for a step, where many are retried or the rates are full of sines
+_UNTIMED_SECONDS = 0.1  # by the estimate: so little that even the worst surprise holds no one up for long
 _STEP_BUDGET = 400_000  # steps times compartments
 
 
@@ -66,7 +69,7 @@ class Reference(Method):
         return Outcome(trajectory(h * np.arange(steps + 1.0)), trajectory.status, trajectory.error_estimate)
 
 
-@lru_cache(maxsize=16)
+@remembered(16)
 def reference_solution(problem: Problem, horizon: float) -> Trajectory:
     """Solve at ever tighter tolerances until two solutions agree to TARGET_ERROR of the largest value.
 
@@ -140,16 +143,7 @@ def follow(
         decay_weights * operators.memory_weights,
         problem.forcing.changes,
     )
-    step_seconds = 40 * problem.step_seconds + 1e-8 * count**3 + 1.5e-7 * len(decay_rates)
-    capacity = 1 + int(min(wanted, max(seconds_left(), 0) / step_seconds))
-    steps = Steps(np.empty(capacity), np.empty((capacity, STAGES + 1, count)))
-    steps.knots[0], steps.values[0] = 0.0, problem.initial
-    rule = collocation_rule(operators)
-    taken, status = march(
-        problem.rates, problem.jacobian, problem.lags, problem.live, rule, plan, new_leap(problem), steps
-    )
-    if status == TOO_LONG and taken < wanted:
-        raise OverBudgetError
+    steps, taken, status = _march_within_budget(problem, plan, wanted)
     if status == OK and landings[-1] < horizon:
         status = TOO_LONG
     values = steps.values[: taken + 1].copy()
@@ -163,6 +157,26 @@ def follow(
         status = ILL_POSED
     initial = problem.initial if operators.jump else None
     return Trajectory(steps.knots[: taken + 1].copy(), values, status, None, initial)
+
+
+def _march_within_budget(problem: Problem, plan: Plan, wanted: int) -> tuple[Steps, int, int]:
+    """A kernel cannot be stopped. It gets the steps that surely fit, then those that fit at its pace."""
+    count, rule = len(problem.initial), collocation_rule(problem.operators)
+    estimate = 40 * problem.step_seconds + 4 * problem.newton_seconds + 1.5e-7 * len(plan.decay_rates)
+    left = max(seconds_left(), 0)
+    affordable = max(left / _WORST_SURPRISE, min(left, _UNTIMED_SECONDS)) / estimate
+    while True:
+        capacity, start = 1 + int(min(wanted, affordable)), time.monotonic()
+        steps = Steps(np.empty(capacity), np.empty((capacity, STAGES + 1, count)))
+        steps.knots[0], steps.values[0] = 0.0, problem.initial
+        taken, status = march(
+            problem.rates, problem.jacobian, problem.lags, problem.live, rule, plan, new_leap(problem), steps
+        )
+        if status != TOO_LONG or taken >= wanted:
+            return steps, taken, status
+        affordable = taken * seconds_left() / max(time.monotonic() - start, 1e-6)
+        if affordable < min(wanted, 2 * capacity):
+            raise OverBudgetError
 
 
 def _is_at_a_fold(problem: Problem, time: float, state: Floats) -> bool:

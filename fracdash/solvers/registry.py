@@ -1,11 +1,11 @@
 """The table of methods."""
 
 from collections.abc import Mapping
-from functools import lru_cache
 
 from fracdash.errors import InputError, quoted, suggest
 from fracdash.models.model import Model
 from fracdash.models.problem import Problem
+from fracdash.remembering import remembered
 from fracdash.solvers.declared import DeclaredScheme
 from fracdash.solvers.explicit import GeneralisedEuler, StandardDifferences
 from fracdash.solvers.implicit import ImplicitEuler
@@ -55,7 +55,7 @@ _OPEN_TO_MODELS = {"nsfd-plus", "adams-bashforth", "toufik-atangana"}
 PUBLISHED_SCHEMES = {"nsfd-paper": "NSFD (paper)", "nsfd-1": "NSFD-I"}
 
 
-@lru_cache(maxsize=64)
+@remembered(64)
 def methods_of(model: Model) -> Mapping[str, Method]:
     """The general methods, then the schemes that the model's file declares."""
     for name in model.schemes.keys() & GENERAL_METHODS.keys() - _OPEN_TO_MODELS:

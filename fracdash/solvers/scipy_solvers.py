@@ -52,8 +52,9 @@ class _Equations:
 
     def _evaluate(self, program: Program, t: float, state: Floats) -> Floats:
         lags = self.problem.lags
-        self.evaluations += 1 + 3 * len(lags.delays)
-        past = [self._earlier(t - delay)[source] for source, delay in zip(*lags, strict=True)]
+        self.evaluations += 1
+        states = {delay: self._earlier(t - delay) for delay in set(lags.delays.tolist())}
+        past = [states[delay][source] for source, delay in zip(*lags, strict=True)]
         return program.evaluate([min(max(t, self._opening), self._closing)], past, state * self.problem.live)
 
     def _earlier(self, t: float) -> Floats:
@@ -137,8 +138,9 @@ class SciPySolver(Method):
                         return Outcome(y[:filled], BLOW_UP)
                     if equations.evaluations > MAX_EVALUATIONS:
                         return Outcome(y[:filled], TOO_LONG)
-                    equations.ends.append(t)
-                    equations.pieces.append(piece)
+                    if len(problem.lags.delays):
+                        equations.ends.append(t)
+                        equations.pieces.append(piece)
                     passed = int(np.searchsorted(grid, t, side="right"))
                     if passed > filled:
                         y[filled:passed] = piece(grid[filled:passed]).T * problem.live

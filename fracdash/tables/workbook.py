@@ -4,15 +4,18 @@ import io
 import json
 import subprocess
 import sys
+import threading
 import zipfile
 from pathlib import Path
 from typing import Any
 
+from fracdash.budget import afford, seconds_left
 from fracdash.errors import InputError, quoted, suggest
 from fracdash.tables.grid import MAX_CELLS, MAX_UNPACKED_BYTES, Grid, gather_rows, too_large, typed_text
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MAX_SECONDS = 30  # several times what the largest workbook allowed takes
+_one_at_a_time = threading.Lock()  # each process may take its whole limit of memory
 
 
 def is_workbook(content: bytes) -> bool:
@@ -57,8 +60,12 @@ def _read_apart(content: bytes, sheet: str | None) -> dict[str, Any]:
     command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_process.py"))]
     given = json.dumps(request).encode() + b"\n" + content
     try:
-        done = subprocess.run(command, input=given, capture_output=True, timeout=_MAX_SECONDS, check=True)
+        with _one_at_a_time:
+            afford()
+            seconds = min(_MAX_SECONDS, seconds_left())
+            done = subprocess.run(command, input=given, capture_output=True, timeout=seconds, check=True)
     except (subprocess.CalledProcessError, subprocess.TimeoutExpired) as error:
+        afford()
         raise _damaged() from error
     return json.loads(done.stdout)
 

@@ -13,6 +13,7 @@ from fracdash.service.model_latex import equations_latex, schemes_latex
 from fracdash.service.pdf import svg_to_pdf
 from fracdash.service.spreadsheets import as_csv, branches_csv, setting_csv
 from fracdash.service.stability_tables import stability_tables, tables_csv, tables_latex
+from fracdash.web.answering import MAX_REPLY_BYTES
 from fracdash.web.editor.page import drafted_scenario
 from fracdash.web.editor.rated_diagram import rated_diagram
 from fracdash.web.editor.schemes import derived_sides
@@ -99,7 +100,7 @@ def _text(service: SolverService, scenario: Scenario, kind: str, request: Reques
         case "scenario.json":
             return setting.to_json()
         case "data.csv":
-            return setting_csv(service, setting)
+            return setting_csv(service, setting, MAX_REPLY_BYTES)
         case "verdicts.csv":
             return as_csv(verdict_rows(service, scenario, setting.view.steps))
         case "verdicts.tex":

@@ -5,10 +5,12 @@ from collections.abc import Mapping, Sequence
 
 import htpy as h
 
+from fracdash.errors import shortened
 from fracdash.models import expression as ex
 from fracdash.models.expression import Expr
 from fracdash.models.model import Model
 from fracdash.models.parser import BUILTIN_VALUES
+from fracdash.models.schema import LONGEST_SYMBOL
 
 _GREEK = {unicodedata.name(letter).split()[-1].lower(): letter for letter in "αβγδεζηθκμνξπρστφχψω"}
 _GREEK |= {"lambda": "λ", "Lambda": "Λ", "Gamma": "Γ", "Pi": "Π"}
@@ -22,7 +24,7 @@ math, mi, mn, mo, mrow, mfrac, msub, msup, msqrt = (
 
 def letters(name: str) -> h.Element:
     """beta_s as β with a subscript."""
-    base, _, subscript = name.partition("_")
+    base, _, subscript = shortened(name, LONGEST_SYMBOL).partition("_")
     head = mi[_GREEK.get(base, base or name)]
     return msub[head, mi[subscript]] if base and subscript else head
 

@@ -8,7 +8,16 @@ from typing import Any
 from fracdash.models import expression as ex
 from fracdash.models.expression import Expr
 from fracdash.models.structure.division import cancelled
-from fracdash.models.structure.products import Factor, Product, Sum, collected, common_factors, net, times
+from fracdash.models.structure.products import (
+    Dependences,
+    Factor,
+    Product,
+    Sum,
+    collected,
+    common_factors,
+    net,
+    times,
+)
 from fracdash.models.structure.saturation import with_whole_chances
 
 # Past these, what is left stays one factor, and the model's structure is read less well.
@@ -66,6 +75,7 @@ class _Expander:
         self._sums: dict[Expr, Sum] = {}
         self._factors: dict[str, Factor] = {}
         self._divisors: dict[Factor, dict[Product, float]] = {}
+        self._known: Dependences = {}
         self._budget = _TERM_BUDGET
 
     def expand(self, roots: Sequence[Expr]) -> list[Sum]:
@@ -83,7 +93,7 @@ class _Expander:
             return self._alone(self._leaf(node))
         if self._budget < 0:
             key = f"unread {len(self._sums)}"
-            return self._alone(Factor.of(node, key, key))
+            return self._alone(Factor.of(node, key, key, self._known))
         if node.op in ("add", "sub", "neg"):
             total = dict(args[0]) if len(args) == 2 else {}
             for product, sizes in args[-1].items():
@@ -136,7 +146,7 @@ class _Expander:
     def _factor(self, node: Expr, op: str, args: list[dict[Product, float]], unit: float = 1.0) -> Factor:
         own = _key(op, args, False, unit)
         if own not in self._factors:
-            self._factors[own] = Factor.of(node, own, _key(op, args, True, unit))
+            self._factors[own] = Factor.of(node, own, _key(op, args, True, unit), self._known)
         return self._factors[own]
 
     def _inverse(self, divisor: Expr) -> Sum:

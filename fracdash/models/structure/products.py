@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from fracdash.models import expression as ex
 from fracdash.models.expression import Expr
@@ -22,17 +23,44 @@ class Factor(str):
     timed: bool
 
     @classmethod
-    def of(cls, node: Expr, key: str, at_rest: str) -> "Factor":
-        factor, nodes = cls(key), ex.walk([node])
-        factor.node, factor.at_rest, factor.timed = node, at_rest, ex.TIME in nodes
-        states = [leaf for leaf in nodes if leaf.op in ("state", "lag")]
-        factor.reads = frozenset(leaf.name for leaf in states)
-        factor.needs = frozenset(
-            name
-            for name in (factor.reads if node.op not in ("add", "sub") else ())
-            if ex.vanishing([node], {leaf for leaf in states if leaf.name == name})[0]
-        )
+    def of(cls, node: Expr, key: str, at_rest: str, known: "Dependences | None" = None) -> "Factor":
+        """`known` is filled in, and spares the next factor the parts that it shares with this one."""
+        factor, found = cls(key), _dependence(node, {} if known is None else known)
+        factor.node, factor.at_rest, factor.timed, factor.reads = node, at_rest, found.timed, found.reads
+        needs = found.reads if found.needs is None else found.needs
+        factor.needs = frozenset() if node.op in ("add", "sub") else needs
         return factor
+
+
+class Dependence(NamedTuple):
+    """As a factor's attributes. `needs` is None for what is zero in any case."""
+
+    reads: frozenset[str]
+    needs: frozenset[str] | None
+    timed: bool
+
+
+Dependences = dict[Expr, Dependence]
+
+
+def _dependence(root: Expr, known: Dependences) -> Dependence:
+    """`expression.vanishing`, for every compartment in one pass."""
+    for node in ex.walk([root], skip=known):
+        if not node.args:
+            own = frozenset([node.name] if node.op in ("state", "lag") else [])
+            known[node] = Dependence(own, None if node is ex.ZERO else own, node is ex.TIME)
+            continue
+        first, last = known[node.args[0]], known[node.args[-1]]
+        a, b = first.needs, last.needs
+        if node.op == "mul":
+            needs = None if a is None or b is None else a | b
+        elif node.op in ("add", "sub", "min", "max"):
+            needs = b if a is None else a if b is None else a & b
+        else:
+            needs = a if node.op in ex.ZERO_AT_ZERO else frozenset()
+        reads = first.reads if last.reads <= first.reads else first.reads | last.reads
+        known[node] = Dependence(reads, needs, first.timed or last.timed)
+    return known[root]
 
 
 # A product is a set of (factor, whole exponent). A sum maps products to the coefficients written before them.

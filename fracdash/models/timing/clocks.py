@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +13,7 @@ from fracdash.models.expression import Expr
 from fracdash.models.tape import Tape
 from fracdash.models.timing.landmarks import DOUBLINGS
 from fracdash.models.timing.rounding import Rounded
+from fracdash.remembering import remembered
 
 _TURN = {"sin": 2 * math.pi, "cos": 2 * math.pi, "tan": math.pi, "floor": 1.0}
 _FAR = DOUBLINGS[-1] * np.array([[0.5], [1.0]])  # where whatever is bounded vanishes beside the time
@@ -58,7 +58,7 @@ def running_clocks(signals: tuple[Expr, ...], parameters: Mapping[str, float]) -
     return clocks
 
 
-@lru_cache(maxsize=128)
+@remembered(128)
 def _candidates(signals: tuple[Expr, ...]) -> tuple[tuple[Expr, ...], tuple[Expr, ...]]:
     nodes = tuple(node for node in ex.walk(signals) if node.varies and _can_go_round(node))
     return nodes, tuple(map(turns_of, nodes))
@@ -74,7 +74,7 @@ def turns_of(node: Expr) -> Expr:
     return node.args[0] / (node.args[1] if node.op == "mod" else ex.number(_TURN[node.op]))
 
 
-@lru_cache(maxsize=128)
+@remembered(128)
 def is_uniform(node: Expr) -> bool:
     """Whether a clock runs at one rate from the start, judging by its form alone."""
     turns = turns_of(node)
@@ -83,7 +83,7 @@ def is_uniform(node: Expr) -> bool:
     return not any(slope.varies for slope in gradients([turns], [ex.TIME])[0].values())
 
 
-@lru_cache(maxsize=128)
+@remembered(128)
 def stopped(signals: tuple[Expr, ...], clocks: tuple[Expr, ...]) -> Stopped:
     inputs = {clock: ex.state(f"<clock {k}>") for k, clock in enumerate(clocks)}
     readings = {clock: clock for clock in clocks}

@@ -7,7 +7,6 @@ turn where their derivative changes sign.
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +18,7 @@ from fracdash.models.derivative import gradients
 from fracdash.models.expression import Expr
 from fracdash.models.tape import Tape
 from fracdash.models.timing.crossings import find_crossings
+from fracdash.remembering import remembered
 
 DOUBLINGS = 2.0 ** np.arange(-30, 101)  # every scale of time that a model may have, whatever its unit
 SAME_TIME = 1e-13  # relative: one instant, reached by different round-off
@@ -117,7 +117,7 @@ def _rounder(neighbours: Floats) -> Floats:
     return np.where(neighbours[:, 0].view(np.int64) & 1, neighbours[:, 1], neighbours[:, 0])
 
 
-@lru_cache(maxsize=128)
+@remembered(128)
 def _rounds(signals: tuple[Expr, ...]) -> list[_Round]:
     deciders = {node: _decider(node) for node in ex.walk(signals) if node.varies and node.args}
     roots = [*deciders.values(), *signals]

@@ -6,7 +6,6 @@ doubling of the time, for each way that the clocks can stand, and compared with 
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +18,7 @@ from fracdash.models.tape import Tape
 from fracdash.models.timing.clocks import Clock, common_period, is_uniform, running_clocks, stopped, turns_of
 from fracdash.models.timing.landmarks import DOUBLINGS, SAME_TIME, Landmarks, find_landmarks
 from fracdash.models.timing.rounding import ROUND_OFF, Rounded
+from fracdash.remembering import remembered
 
 _LAST_LANDMARK = 2.0**40  # later, round-off in t − 10·floor(t/10) makes false ones
 _MAX_LANDMARKS = 20_000  # a tenth of a second's search
@@ -211,7 +211,7 @@ class _Watch:
         return float(times[np.isfinite(parts * parts).all(axis=1)].max(initial=earliest))
 
 
-@lru_cache(maxsize=128)
+@remembered(128)
 def _parts_tape(signals: Sequence[Expr]) -> Tape:
     return Tape([node for node in ex.walk(signals) if node.varies])
 

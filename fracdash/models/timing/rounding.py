@@ -1,7 +1,6 @@
 """Values of expressions together with bounds on their round-off."""
 
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from fracdash.models import expression as ex
 from fracdash.models.derivative import partial
 from fracdash.models.expression import Expr
 from fracdash.models.tape import Tape
+from fracdash.remembering import remembered
 
 ROUND_OFF = 4e-16  # of one operation, with room for library functions and for rounded constants
 
@@ -35,7 +35,7 @@ class Rounded:
         return np.where(finite, values, 0.0), np.where(finite, errors, np.inf)
 
 
-@lru_cache(maxsize=128)
+@remembered(128)
 def _tape(roots: tuple[Expr, ...], inputs: tuple[Expr, ...]) -> Tape:
     return Tape([*roots, *_error_bounds(roots)], inputs)
 

@@ -1,6 +1,6 @@
 """The Explore page."""
 
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any
 
 import htpy as h
@@ -8,6 +8,7 @@ from dash import html
 from markupsafe import Markup
 
 from fracdash.models.model import Model
+from fracdash.remembering import remembered
 from fracdash.service import SolverService
 from fracdash.service.exports import operator_phrases
 from fracdash.service.setting import Setting
@@ -96,7 +97,7 @@ def _steps_box(setting: Setting) -> h.Element:
     )
 
 
-@lru_cache(maxsize=16)
+@remembered(16)
 def _equations(model: Model) -> Markup:
     content = h.div(class_="scrolls", tabindex="0")[typeset_equations(model)]
     return Markup(h.details(data_key="equations")[h.summary["The model's equations"], content])
