@@ -9,7 +9,10 @@ import numpy as np
 
 from fracdash.analysis.verdict import Window
 from fracdash.arrays import Floats
-from fracdash.models.loading import ModelLike
+from fracdash.display.shown import Tabular
+from fracdash.display.summary import Listing, Summary
+from fracdash.importing.loading import ModelLike, problem_from
+from fracdash.interface.public import public
 from fracdash.models.posing import pose
 from fracdash.models.problem import Problem
 from fracdash.solvers.grid import checked_time
@@ -23,7 +26,7 @@ _clock = time.perf_counter if sys.platform == "win32" else time.thread_time
 
 
 @dataclass(frozen=True, eq=False)
-class Accuracy:
+class Accuracy(Tabular):
     """`errors` are as in a verdict, and infinite where a run fails. `order` is None with too few to fit."""
 
     method: str
@@ -32,16 +35,53 @@ class Accuracy:
     seconds: Floats
     order: float | None
 
+    def _listing(self) -> Listing:
+        return Listing(("h", "error", "seconds"), (self.steps, self.errors, self.seconds))
 
+    def _summary(self) -> Summary:
+        order = "no measured order" if self.order is None else f"measured order {self.order:.3g}"
+        note = "An error is the largest over the window, as a share of the reference's largest value."
+        return Summary(f"Accuracy of {self.method}: {order}", [self._listing()], [note])
+
+
+@public(pose)
 def accuracy_study(
     model: ModelLike | Problem, method: str, t_end: float | None = None, **settings: Any
 ) -> Accuracy:
-    """Halve the step again and again. The order is the slope through the three smallest that count.
+    """Measure how a method's error falls as its step is halved, from t_end/16 to t_end/32768.
 
-    The error is the largest over the window, so below α = 1 the t^α start can hold the order under the
-    method's order at a fixed time. `settings` are those of `analyze`.
+    The error is the largest gap to the reference over the window. So below
+    alpha = 1 the solution's steep start can hold the measured order under the
+    method's order at a fixed time. An adaptive method is run once.
+
+    Parameters
+    ----------
+    {model}
+    {method}
+    {t_end}
+    {settings}
+
+    Returns
+    -------
+    Accuracy
+        `steps`, `errors` and `seconds` have an entry for each run. `order` is the
+        slope through the three smallest steps whose error is above 1e-7, or None
+        with fewer than two. It has `to_dataframe()`.
+
+    {raises}
+
+    References
+    ----------
+    docs/methods.md gives the order to expect of each method. For pcm's:
+    {diethelm}
+
+    Examples
+    --------
+    >>> import fracdash
+    >>> round(fracdash.accuracy_study("sir", "sfd").order, 1)
+    1.0
     """
-    problem = pose(model, **settings)
+    problem = problem_from(model, **settings)
     t_end = checked_time("t_end", problem.model.defaults.t_end if t_end is None else t_end)
     is_adaptive = find_method(problem, method).adaptive
     steps = t_end / np.array((256,) if is_adaptive else STEP_COUNTS, dtype=float)

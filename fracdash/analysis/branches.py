@@ -11,8 +11,11 @@ from fracdash.analysis.disease_free import DiseaseFree, is_alike_without_infecti
 from fracdash.analysis.rest_states import RestStates, rest_states
 from fracdash.analysis.stability import decays
 from fracdash.arrays import Floats
+from fracdash.display.shown import Shown, Tabular
+from fracdash.display.summary import Listing, Summary
 from fracdash.errors import InputError
-from fracdash.models.loading import ModelLike
+from fracdash.importing.loading import ModelLike, problem_from
+from fracdash.interface.public import public
 from fracdash.models.posing import pose
 from fracdash.models.problem import Problem
 
@@ -90,24 +93,81 @@ class _Site:
 
 
 @dataclass(frozen=True, eq=False)
-class Branch:
+class Branch(Shown):
     """A stretch of equilibria that are all stable or all unstable. `states` is (compartments, values)."""
 
     values: Floats
     states: Floats
     stable: bool
 
+    def _summary(self) -> Summary:
+        kind = "Stable" if self.stable else "Unstable"
+        return Summary(f"{kind} branch from {self.values[0]:.6g} to {self.values[-1]:.6g}")
+
 
 @dataclass(frozen=True, eq=False)
-class Bifurcation:
+class Bifurcation(Tabular):
+    """The `branches` of equilibria along `parameter`. The rows of their states follow `names`."""
+
     parameter: str
     names: tuple[str, ...]
     branches: tuple[Branch, ...]
 
+    _index_columns = 2
 
+    def _listing(self) -> Listing:
+        rows = (
+            [number, value, branch.stable, *state]
+            for number, branch in enumerate(self.branches)
+            for value, state in zip(branch.values.tolist(), branch.states.T.tolist(), strict=True)
+        )
+        return Listing.of_rows(("branch", self.parameter, "stable", *self.names), rows)
+
+    def _summary(self) -> Summary:
+        head = ("Branch", "Stable", "From", "To", *self.names)
+        rows = (
+            [k, b.stable, b.values[0], b.values[-1], *b.states[:, -1]] for k, b in enumerate(self.branches)
+        )
+        note = "Each state is that at the branch's end." if self.branches else "No equilibrium was found."
+        return Summary(f"Equilibria along {self.parameter}", [Listing.of_rows(head, rows)], [note])
+
+
+@public(pose)
 def bifurcation(model: ModelLike | Problem, along: Any, **settings: Any) -> Bifurcation:
-    """The equilibria along a name, or (name, low, high[, count]). `settings` are those of `analyze`."""
-    problem = pose(model, **settings)
+    """Follow the equilibria and their stability along one setting.
+
+    Parameters
+    ----------
+    {model}
+    along : str or tuple
+        A parameter's name, alpha, tau, or orders.X for the order of a compartment
+        or group X. Or (name, low, high), or (name, low, high, count). By default
+        it has 161 points over the parameter's slider.
+    {settings}
+
+    Returns
+    -------
+    Bifurcation
+        Each of its `branches` is all stable or all unstable, and has the `values`
+        along it, and the `states` as (compartments, values). Neighbours share an
+        end, so a change lies within one point of it. It has `to_dataframe()`.
+
+    {raises}
+
+    References
+    ----------
+    docs/stability.md says how the branches are followed. For stability:
+    {matignon}
+
+    Examples
+    --------
+    >>> import fracdash
+    >>> logistic = "D y = r*y - y^2; r = 1; y(0) = 0.5"
+    >>> found = fracdash.bifurcation(logistic, ("r", 1, 2, 3))
+    >>> [branch.states.round(3).tolist() for branch in found.branches if branch.stable]
+    [[[1.0, 1.5, 2.0]]]
+    """
+    problem = problem_from(model, **settings)
     axis = checked_axis(problem.model, along, "along", DIAGRAM_POINTS)
     if axis.name == "h":
         raise InputError("along", "Equilibria do not depend on the step.", "Choose α, τ or a parameter.")

@@ -12,6 +12,8 @@ from fracdash.analysis.local_term import iteration_gain
 from fracdash.analysis.report import name_of
 from fracdash.analysis.rest_states import rest_states
 from fracdash.arrays import Floats
+from fracdash.display.shown import Shown
+from fracdash.display.summary import Summary
 from fracdash.models.problem import Problem
 from fracdash.solvers.method import Method
 from fracdash.solvers.run import Status, describe_ending, status_name
@@ -31,7 +33,7 @@ _NOT_ROUND_OFF = 1e-6  # a gap, a pull or a negative value that is the scheme's 
 
 
 @dataclass(frozen=True)
-class Convergence:
+class Convergence(Shown):
     """`cause` is "ok" for a convergent scheme."""
 
     cause: Cause
@@ -40,6 +42,9 @@ class Convergence:
     @property
     def converges(self) -> bool:
         return self.cause == "ok"
+
+    def _summary(self) -> Summary:
+        return Summary(f"{verdict_word(self.cause)}: {self.reason}")
 
 
 def verdict_word(cause: Cause) -> str:

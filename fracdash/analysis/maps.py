@@ -16,9 +16,12 @@ from fracdash.analysis.reproduction import reproduction_numbers
 from fracdash.analysis.sweeps import Progress, gather
 from fracdash.analysis.verdict import convergence_of
 from fracdash.arrays import Floats
+from fracdash.display.shown import Tabular
+from fracdash.display.summary import Listing, Summary, evenly
 from fracdash.errors import InputError, quoted, suggest
+from fracdash.importing.loading import ModelLike, problem_from
+from fracdash.interface.public import public
 from fracdash.lazy import lazy
-from fracdash.models.loading import ModelLike
 from fracdash.models.posing import pose
 from fracdash.models.problem import Problem
 from fracdash.operators.registry import DEFAULT_OPERATOR
@@ -29,10 +32,11 @@ DEFAULT_COUNTS = {"stability": 50, "r0": 50, "verdict": 25} | dict.fromkeys(OUTC
 STABILITY_CLASSES = ("Nothing stable", "Disease-free stable", "Endemic stable", "Bistable")
 ILL_POSED_CLASS = "Ill-posed"  # follows those, for an operator with a local weight
 VERDICT_CLASSES = ("Divergent", "Convergent")
+_SHOWN_POINTS = 6  # of each axis in a summary: more of the classes' names would not fit a line
 
 
 @dataclass(frozen=True, eq=False)
-class Map:
+class Map(Tabular):
     """`values[j, i]` belongs to (x[i], y[j]). It is a number, an index into `classes`, or NaN for none.
 
     `title` says what the number is, such as "Peak of I".
@@ -46,15 +50,37 @@ class Map:
     compartment: str | None = None
     title: str = ""
 
+    _index_columns = 2
+
     def rows(self) -> list[list[Any]]:
         """A heading, then a row for each cell."""
         quantity = f"{self.quantity} ({self.compartment})" if self.compartment else self.quantity
         cells = [
-            [across, up, None if math.isnan(value) else self.classes[int(value)] if self.classes else value]
+            [across, up, self._named(value)]
             for up, line in zip(self.y.values, self.values.tolist(), strict=True)
             for across, value in zip(self.x.values, line, strict=True)
         ]
         return [[self.x.name, self.y.name, quantity], *cells]
+
+    def _named(self, value: float) -> float | str | None:
+        return None if math.isnan(value) else self.classes[int(value)] if self.classes else value
+
+    def _listing(self) -> Listing:
+        head, *rows = self.rows()
+        return Listing.of_rows(head, rows)
+
+    def _summary(self) -> Summary:
+        """A grid, as the map is drawn."""
+        across, up = (evenly(len(axis.values), _SHOWN_POINTS) for axis in (self.x, self.y))
+        head = (f"{self.y.name} \\ {self.x.name}", *(self.x.values[i] for i in across))
+        rows = ([self.y.values[j], *map(self._named, self.values[j, across].tolist())] for j in up)
+        size = f"{len(self.x.values)} × {len(self.y.values)}"
+        share = f"{len(across)} × {len(up)} of the {size} points are shown."
+        return Summary(
+            f"Map of {self.x.name} and {self.y.name}, {size}: {self.title or self.quantity}",
+            [Listing.of_rows(head, rows)],
+            [share if len(across) * len(up) < self.values.size else ""],
+        )
 
 
 @dataclass(frozen=True)
@@ -203,6 +229,7 @@ def plan_map(
     return MapPlan(origin, quantity, method, t_end, x_axis, y_axis)
 
 
+@public(pose)
 def parameter_map(
     model: ModelLike | Problem,
     x: Any,
@@ -217,14 +244,58 @@ def parameter_map(
     compartment: str | None = None,
     **settings: Any,
 ) -> Map:
-    """A map of "stability", "r0", a method's "verdict", or what the outbreak comes to in a `compartment`.
+    """Map stability, R0, a method's verdict, or an outbreak's peak or size over two settings.
 
-    That is its "peak" or "peak-time" up to `t_end`, its "final-size", which is its value at `t_end`, or its
-    "long-run-size", which is its limit however long that takes.
+    Parameters
+    ----------
+    {model}
+    x, y : str or tuple
+        A parameter's name, alpha, h, tau, or orders.X for the order of a
+        compartment or group X. Or (name, low, high), or (name, low, high, count).
+        By default an axis spans the parameter's slider, in 50 points for stability
+        and R0, and else in 25. Steps are spaced evenly in log h.
+    quantity : str
+        * "stability": which equilibria are stable. This is the default.
+        * "r0": the basic reproduction number.
+        * "verdict": whether the method converges.
+        * "peak", "peak-time": a compartment's greatest value up to t_end, and when.
+        * "final-size": its value at t_end, even if the outbreak is not over.
+        * "long-run-size": its limit, however long that takes.
+    compartment : str, optional
+        Whose peak or size. By default the model's shown one, or for a size the one
+        in which a closed outbreak ends.
+    {method}
 
-    Each axis is "alpha", "h", "tau", a parameter's name, or "orders." and a compartment's or a group's; or
-    (name, low, high[, count]). Pieces go to `executor` if there is one, and `progress(done, total)` follows
-    them. `settings` are those of `analyze`.
+        Only a verdict depends on the method and on h. The default is nsfd.
+    {h}
+    {t_end}
+    {executor}
+    {progress}
+    {settings}
+
+    Returns
+    -------
+    Map
+        values[j, i] belongs to x.values[i] and y.values[j]. It is a number, an
+        index into `classes`, or NaN for none. `to_dataframe()` and `rows()` have a
+        row for each cell.
+
+    {raises}
+
+    References
+    ----------
+    docs/stability.md defines each map. For stability and R0:
+
+    {matignon}
+
+    {next_generation}
+
+    Examples
+    --------
+    >>> import fracdash
+    >>> found = fracdash.parameter_map("sir", ("beta", 1, 2, 3), ("gamma", 0.5, 1, 2), "r0")
+    >>> found.values.round(3).tolist()
+    [[2.0, 3.0, 4.0], [1.0, 1.5, 2.0]]
     """
-    plan = plan_map(pose(model, **settings), x, y, quantity, method, h, t_end, compartment)
+    plan = plan_map(problem_from(model, **settings), x, y, quantity, method, h, t_end, compartment)
     return plan.assemble(gather(plan.piece, range(plan.piece_count), executor, progress))

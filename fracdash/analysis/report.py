@@ -16,14 +16,21 @@ from fracdash.analysis.rest_states import rest_states
 from fracdash.analysis.stability import critical_order, fold_order, has_one_caputo_order, is_stable
 from fracdash.analysis.working import Working, working_of
 from fracdash.arrays import Complexes, Floats
-from fracdash.models.loading import ModelLike
+from fracdash.display.shown import Shown, Tabular
+from fracdash.display.summary import Listing, Summary, facts
+from fracdash.importing.loading import ModelLike, model_or_problem
+from fracdash.interface.public import public
+from fracdash.models.describing import setting_in_words
 from fracdash.models.posing import pose
 from fracdash.models.problem import Problem
 
+_FACTS = ("kind", "stability", "attracts", "critical_order", "critical_delay")  # of each equilibrium
+_HOW_TO_MARK = "To mark some, give parse_model or load_model the argument infected."
+
 
 @dataclass(frozen=True, eq=False)
-class Equilibrium:
-    """`state` follows the report's `names`. `eigenvalues` are those without delay, rightmost first.
+class Equilibrium(Shown):
+    """`state` follows `names`. `eigenvalues` are those without delay, rightmost first.
 
     `stable` is None where linearisation cannot tell, and `stability` then names the case. `critical_delay`
     is None where no delay brings a root to the imaginary axis. `attracts` marks the one this run goes to.
@@ -42,10 +49,23 @@ class Equilibrium:
     critical_delay: float | None
     growth: dict[str, float] = field(default_factory=dict)
     fold_order: float | None = None
+    names: tuple[str, ...] = ()
+
+    def _summary(self) -> Summary:
+        told = {
+            "Attracts this run": self.attracts,
+            "Critical order": self.critical_order,
+            "Critical delay": self.critical_delay,
+        }
+        told |= {"Ill-posed below order": self.fold_order} if self.fold_order else {}
+        told |= {f"Growth of {name}": rate for name, rate in self.growth.items()}
+        state = Listing(("Compartment", "Value"), (self.names, self.state))
+        roots = Listing(("Eigenvalues without delay",), (self.eigenvalues,))
+        return Summary(f"Equilibrium, {self.kind}: {self.stability}", [facts(told), state, roots])
 
 
 @dataclass(frozen=True, eq=False)
-class Report:
+class Report(Tabular):
     """The disease-free equilibrium comes first, then the one that attracts this run, then the others.
 
     `r0_basis` says how R0 was taken, or why there is none. `r0_timing` is empty where rates are constant.
@@ -78,7 +98,30 @@ class Report:
         found = formulas_of(self.problem).by_strain if self.problem else {}
         return {strain: formula.text for strain, formula in found.items()}
 
+    _index_columns = 0
 
+    def _listing(self) -> Listing:
+        rows = ([*(getattr(e, name) for name in _FACTS), *e.state.tolist()] for e in self.equilibria)
+        return Listing.of_rows((*_FACTS, *self.names), rows)
+
+    def _summary(self) -> Summary:
+        listing, count = self._listing(), len(_FACTS)
+        states = [self.names, *(e.state for e in self.equilibria)] if self.equilibria else []
+        setting = f" on {setting_in_words(self.problem)}" if self.problem else ""
+        r0 = "no R0" if self.r0 is None else f"R0 = {self.r0:.6g}"
+        is_unmarked = self.problem and not self.problem.model.infected
+        return Summary(
+            f"Report{setting}: {r0}",
+            [
+                Listing.of_rows(("strain", "R0"), self.strain_r0.items()),
+                Listing(("", *_FACTS), [range(len(self.equilibria)), *listing.columns[:count]]),
+                Listing(("state", *(f"{k}: {e.kind}" for k, e in enumerate(self.equilibria))), states),
+            ],
+            [f"R0: {self.r0_basis}", _HOW_TO_MARK if is_unmarked else "", self.outlook, *self.remarks],
+        )
+
+
+@public()
 def analyze(
     model: ModelLike | Problem,
     alpha: float | None = None,
@@ -90,7 +133,50 @@ def analyze(
     orders: Mapping[str, float] | None = None,
     normalisation: float | str | None = None,
 ) -> Report:
-    """R0, the equilibria and their stability. The settings are those of `solve`."""
+    """Find a model's R0, its equilibria and their stability.
+
+    The equilibria come from a search, which can miss one.
+
+    Parameters
+    ----------
+    {model}
+    {settings}
+
+    Returns
+    -------
+    Report
+        `r0` is None where there is none, and `r0_basis` says how it was taken, or
+        why not. `strain_r0` has each strain's, `r0_formula` the formula, and
+        `working` the matrices F and V. `outlook` says where this run goes.
+        Each of `equilibria` has its `kind`, `state`, `eigenvalues`, `stable`, and
+        the `critical_order` and `critical_delay` at which that changes.
+        `to_dataframe()` has a row for each.
+
+    {raises}
+
+    See Also
+    --------
+    bifurcation, elasticities, least_treatment, parameter_map
+
+    References
+    ----------
+    docs/reproduction.md and docs/stability.md give the methods. R0 is the spectral
+    radius of F V^-1, and a state is stable if every |arg λ| exceeds alpha π/2:
+
+    {next_generation}
+
+    {matignon}
+
+    Examples
+    --------
+    >>> import fracdash
+    >>> report = fracdash.analyze("seir", alpha=0.9)
+    >>> [(each.kind, each.stable) for each in report.equilibria]
+    [('disease-free', False), ('endemic', True)]
+    >>> round(fracdash.analyze("sir", values={"beta": 1.5, "gamma": 0.5}).r0, 3)
+    3.0
+    """
+    model = model_or_problem(model, values)
     return report_on(pose(model, alpha, tau, power, values, operator, orders, normalisation))
 
 
@@ -185,4 +271,5 @@ def _describe(problem: Problem, state: Floats, fate: Fate, with_delays: bool) ->
         critical_delay=critical_delay(problem, state) if with_delays else None,
         growth=growth,
         fold_order=fold_order(problem, state) if has_order else None,
+        names=problem.model.names,
     )

@@ -10,8 +10,9 @@ from fracdash.analysis.rest_states import rest_states
 from fracdash.arrays import Complexes, Floats, is_real
 from fracdash.budget import afford
 from fracdash.errors import InputError, finite_number
+from fracdash.importing.loading import ModelLike, problem_from
+from fracdash.interface.public import public
 from fracdash.models.linearisation import Linearisation, nonzero
-from fracdash.models.loading import ModelLike
 from fracdash.models.posing import pose
 from fracdash.models.problem import Problem
 from fracdash.operators.operator import Operator
@@ -25,15 +26,49 @@ _ROUND_OFF = 1e-12  # of the largest rate
 _RINGS, _SPOKES, _MARGIN = 40, math.pi * np.array([0, 0.2, 0.4, 0.55, 0.7, 0.85, 0.97]), 3.0
 
 
+@public(pose)
 def characteristic_roots(
     model: ModelLike | Problem, state: Floats, count: int = 12, **settings: Any
 ) -> Complexes:
-    """The rightmost roots of det(diag K(s) − A − B exp(−sτ)) at an equilibrium, with their conjugates.
+    """Find the rightmost roots of the characteristic equation at an equilibrium.
 
-    K is s^α for the Caputo derivative. Below α = 1 only roots on the principal branch of s^α count,
-    and a stable state may have none. `settings` are those of `analyze`.
+    That is det(K(s) - A - B exp(-s tau)) = 0, where A and B are the Jacobians in
+    the present and the delayed state, and K(s) is s^alpha for Caputo's derivative.
+    Below alpha = 1 only roots on the principal branch count, and a stable state
+    may have none. The search can miss a root; `analyze` counts them instead.
+
+    Parameters
+    ----------
+    {model}
+    state : array
+        The `state` of one of the equilibria that `analyze` finds.
+    count : int, default 12
+        How many roots at most, or one more to keep a conjugate pair together.
+    {settings}
+
+    Returns
+    -------
+    ndarray of complex
+        The rightmost first. One with a positive real part means instability.
+
+    {raises}
+
+    References
+    ----------
+    docs/stability.md gives the method. For the case without delay:
+    {matignon}
+
+    Examples
+    --------
+    With a delay of π/2 this equation is on the edge, with roots at ±i:
+
+    >>> import math, fracdash
+    >>> model = "D y = -y(t - tau); tau = 1; y(0) = 1"
+    >>> roots = fracdash.characteristic_roots(model, [0], count=2, tau=math.pi/2)
+    >>> roots.imag.round(6).tolist()
+    [1.0, -1.0]
     """
-    problem = pose(model, **settings)
+    problem = problem_from(model, **settings)
     system, count = _at_equilibrium(problem, state), int(finite_number("count", count))
     with np.errstate(all="ignore"):
         roots = np.concatenate([_roots_of(part) for part in system.parts()])
@@ -120,12 +155,46 @@ def _polish(system: Linearisation, guesses: Complexes) -> Complexes:
     return np.concatenate(found)
 
 
+@public(pose)
 def multipliers(model: ModelLike | Problem, method: str, h: float, **settings: Any) -> Complexes:
-    """At α = 1, what a step multiplies perturbations by at the equilibrium that attracts the model.
+    """Find what one step of a scheme multiplies small perturbations by, at alpha = 1.
 
-    The largest comes first; its size is the spectral radius. `settings` are those of `analyze`.
+    They are taken at the equilibrium that attracts the model. The scheme is
+    unstable there if one lies outside the unit circle.
+
+    Parameters
+    ----------
+    {model}
+    {method}
+
+        An adaptive method has no multipliers.
+    h : float
+        The step. A delay may span up to 250 of them.
+    {settings}
+
+    Returns
+    -------
+    ndarray of complex
+        The largest comes first, and its size is the spectral radius.
+
+    {raises}
+
+    References
+    ----------
+    docs/stability.md gives the method. They are the eigenvalues of the step's
+    Jacobian, as tabulated for TB in Sweilam, Soliman and Al-Mekhlafi, J. Egyptian
+    Math. Soc. 25(2), 2017, doi:10.1016/j.joems.2016.10.004.
+
+    Examples
+    --------
+    At alpha = 1 sfd is Euler's method, whose multiplier here is 1 - h k:
+
+    >>> import fracdash
+    >>> decay = "D y = -k*y; k = 2; y(0) = 1"
+    >>> fracdash.multipliers(decay, "sfd", h=0.25).real.round(6).tolist()
+    [0.5]
     """
-    problem, h = pose(model, **settings), checked_time("h", h)
+    problem, h = problem_from(model, **settings), checked_time("h", h)
     if not problem.operators.are_ordinary:
         cause = "With memory, a step has no multipliers."
         cause = cause if problem.operators.have_tails else "Multipliers are given only at order 1."

@@ -6,8 +6,10 @@ from functools import partial
 from typing import Any
 
 from fracdash.analysis.axes import PARAMETER_PREFIX
+from fracdash.analysis.run_sets import Sweep
 from fracdash.errors import InputError
-from fracdash.models.loading import ModelLike, load_model
+from fracdash.importing.loading import ModelLike, model_or_problem
+from fracdash.interface.public import public
 from fracdash.models.model import Model
 from fracdash.models.orders import ORDER_PREFIX
 from fracdash.models.posing import pose
@@ -19,6 +21,7 @@ _ARGUMENTS = ("method", "alpha", "h", "t_end", "tau", "power")
 _OPERATOR_ARGUMENTS = ("operator", "orders", "normalisation")  # a model's own name comes before these
 
 
+@public(solve)
 def sweep(
     model: ModelLike | Problem,
     name: str,
@@ -27,18 +30,53 @@ def sweep(
     executor: Executor | None = None,
     progress: Progress | None = None,
     **settings: Any,
-) -> list[Run]:
-    """A run for each of `points` given to `name`: an argument of `solve`, a parameter or an initial value.
+) -> Sweep:
+    """Solve a model once for each value of one setting.
 
-    "orders.S" is the order of S. `settings` are the other arguments of `solve`. `progress(done, total)`
-    follows the runs.
+    Parameters
+    ----------
+    {model}
+    name : str
+        What varies: an argument of `solve` such as alpha, h or method, a parameter,
+        an initial value, or orders.X for the order of a compartment or group X.
+    points : list
+        The values that it takes.
+    {executor}
+    {progress}
+    {method}
+
+        The default is nsfd.
+    {h}
+    {t_end}
+    {settings}
+
+    Returns
+    -------
+    Sweep
+        A list of runs, one for each of its `points`. `plot("I")` draws one
+        compartment of them all, and `to_dataframe()` stacks their tables.
+
+    {raises}
+
+    References
+    ----------
+    Those of `solve`, and docs/methods.md.
+
+    Examples
+    --------
+    >>> import fracdash
+    >>> runs = fracdash.sweep("sir", "alpha", [1, 0.9, 0.8], method="pcm")
+    >>> [run.problem.alpha for run in runs]
+    [1.0, 0.9, 0.8]
+    >>> figure = runs.plot("I")
     """
-    return gather(
-        partial(_solve_at, model if isinstance(model, Problem) else load_model(model), name, settings),
-        list(points),
-        executor,
-        progress,
-    )
+    if not isinstance(name, str):
+        raise InputError("name", "It is not a name.", 'Write the call like sweep(model, "beta", [1, 2]).')
+    if isinstance(points, str) or not isinstance(points, Iterable):
+        raise InputError("points", "It is not a list.", "Write it like [0.8, 0.9, 1].")
+    points = list(points)
+    work = partial(_solve_at, model_or_problem(model, settings.get("values")), name, settings)
+    return Sweep(gather(work, points, executor, progress), name, points)
 
 
 def _solve_at(model: Model | Problem, name: str, settings: dict[str, Any], point: Any) -> Run:

@@ -1,7 +1,7 @@
 """How much treatment is enough, and what R0 responds to."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,8 +12,11 @@ from fracdash.analysis.report import report_on
 from fracdash.analysis.reproduction import reproduction_numbers
 from fracdash.analysis.scan import first_below
 from fracdash.arrays import Floats
+from fracdash.display.shown import Shown, Tabular
+from fracdash.display.summary import Listing, Summary, facts
 from fracdash.errors import InputError, quoted, suggest
-from fracdash.models.loading import ModelLike
+from fracdash.importing.loading import ModelLike, problem_from
+from fracdash.interface.public import public
 from fracdash.models.model import Parameter
 from fracdash.models.posing import pose
 from fracdash.models.problem import Problem
@@ -21,10 +24,11 @@ from fracdash.models.problem import Problem
 _FAR_PAST_THE_SLIDER = 1e6
 _JUST_PAST = 1e-7  # of a threshold: well beyond the error with which it is found
 _MARGIN = 1e-3  # of a threshold: enough for the decline to be seen
+_IN_A_HEADLINE = 4  # elasticities
 
 
 @dataclass(frozen=True)
-class Threshold:
+class Threshold(Shown):
     """`value` is None where no value will do. `sufficient` is a round value just above it.
 
     `ends_epidemic` says whether, at `sufficient`, the disease-free state is stable and no endemic one is.
@@ -37,18 +41,75 @@ class Threshold:
     ends_epidemic: bool
     reason: str
 
+    def _summary(self) -> Summary:
+        value = "none will do" if self.value is None else f"{self.value:.6g}"
+        told = {"Strain": self.strain} if self.strain else {}
+        rest = {"Least": self.value, "Sufficient": self.sufficient, "Ends the epidemic": self.ends_epidemic}
+        return Summary(
+            f"Threshold of {' = '.join(self.rates)}: {value}", [facts({**told, **rest})], [self.reason]
+        )
 
+
+class Elasticities(Tabular, dict[str, float]):
+    """A dict by parameter. They are of R0, or of that of `strain`."""
+
+    def __init__(self, found: Mapping[str, float], strain: str | None = None) -> None:
+        super().__init__(found)
+        self.strain = strain
+
+    def _listing(self) -> Listing:
+        return Listing.of_rows(("parameter", "elasticity"), self.items())
+
+    def _summary(self) -> Summary:
+        largest_first = sorted(self.items(), key=lambda item: -abs(item[1]))
+        headline = f"Elasticities of R0 of strain {self.strain}" if self.strain else "Elasticities of R0"
+        leading = ", ".join(f"{name} {value:.3g}" for name, value in largest_first[:_IN_A_HEADLINE])
+        headline += f": {leading}{', …' * (len(self) > _IN_A_HEADLINE)}"
+        return Summary(headline, [Listing.of_rows(("parameter", "elasticity"), largest_first)])
+
+
+@public(pose)
 def least_treatment(
     model: ModelLike | Problem,
     rates: str | Sequence[str] | None = None,
     strain: str | None = None,
     **settings: Any,
 ) -> Threshold:
-    """The least common value of `rates` that brings R0, or a strain's, below 1.
+    """Find the least treatment that brings R0, or a strain's, below 1.
 
-    `rates` defaults to all the treatment rates, and `settings` are those of `analyze`.
+    Parameters
+    ----------
+    {model}
+    rates : str or list of str, optional
+        The parameters to vary, which all take one value. By default those that
+        the model marks as treatment.
+    {strain}
+    {settings}
+
+    Returns
+    -------
+    Threshold
+        `value` is the least, or None where no value will do, and `sufficient` is
+        a round one just above it. `ends_epidemic` is False where another strain, a
+        delay or bistability defeats it. `reason` says all this in words.
+
+    {raises}
+
+    References
+    ----------
+    docs/stability.md describes the scan. For R0:
+    {next_generation}
+
+    Examples
+    --------
+    In SIR, R0 is beta/gamma:
+
+    >>> import fracdash
+    >>> found = fracdash.least_treatment("sir", "gamma", values={"beta": 1.2})
+    >>> round(found.value, 3)
+    1.2
     """
-    problem = pose(model, **settings)
+    problem = problem_from(model, **settings)
     parameters = problem.model.parameters
     _r0(problem, strain, required=True)
     if rates is None:
@@ -103,12 +164,41 @@ def _trial_values(tied: Sequence[Parameter]) -> Floats:
     return np.unique(np.concatenate([np.linspace(0, reach, 41), np.linspace(0, 1, 11), decades]))
 
 
-def elasticities(model: ModelLike | Problem, strain: str | None = None, **settings: Any) -> dict[str, float]:
-    """The percentage by which R0, or a strain's, changes for one percent more of each parameter.
+@public(pose)
+def elasticities(model: ModelLike | Problem, strain: str | None = None, **settings: Any) -> Elasticities:
+    """Find the percentage by which R0 changes for one percent more of each parameter.
 
-    Where strains tie for R0, each gets its share: the mean of the responses to a rise and to a fall.
+    Where strains tie for R0, each gets its share: the mean of the responses to a
+    rise and to a fall.
+
+    Parameters
+    ----------
+    {model}
+    {strain}
+    {settings}
+
+    Returns
+    -------
+    Elasticities
+        A dict by parameter, which also has `to_dataframe()`.
+
+    {raises}
+
+    References
+    ----------
+    They are central differences; see docs/stability.md. For R0:
+    {next_generation}
+
+    Examples
+    --------
+    In SIR, R0 is beta/gamma:
+
+    >>> import fracdash
+    >>> found = fracdash.elasticities("sir")
+    >>> found["beta"], found["gamma"]
+    (1.0, -1.0)
     """
-    problem = pose(model, **settings)
+    problem = problem_from(model, **settings)
     base, values, nudge = _r0(problem, strain, required=True), dict(problem.values), 1e-5
     if not 0 < base < math.inf:
         raise InputError("model", f"R0 is {base:g}, so it has no elasticities.", "Choose other values.")
@@ -117,7 +207,7 @@ def elasticities(model: ModelLike | Problem, strain: str | None = None, **settin
         up, down = (_r0(problem.with_values({name: values[name] * (1 + d)}), strain) for d in (nudge, -nudge))
         return round((up - down) / (2 * nudge * base), 8) + 0.0
 
-    return {name: elasticity(name) for name in problem.model.parameters}
+    return Elasticities({name: elasticity(name) for name in problem.model.parameters}, strain)
 
 
 def _r0(problem: Problem, strain: str | None, required: bool = False) -> float:

@@ -6,12 +6,22 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fracdash.analysis.convergence import Cause, Convergence, failure, first_far_out, in_the_long_run
+from fracdash.analysis.convergence import (
+    Cause,
+    Convergence,
+    failure,
+    first_far_out,
+    in_the_long_run,
+    verdict_word,
+)
 from fracdash.analysis.critical_step import critical_step_near
 from fracdash.analysis.fate import fate_of
 from fracdash.analysis.local_term import iteration_gain, jump_times, just_past, may_jump_at
 from fracdash.arrays import Floats
+from fracdash.display.shown import Shown
+from fracdash.display.summary import Listing, Summary
 from fracdash.errors import InputError
+from fracdash.interface.public import public
 from fracdash.lazy import lazy
 from fracdash.models.problem import Problem
 from fracdash.solvers.grid import check_step_count
@@ -31,7 +41,7 @@ FOLLOWS_WITHIN = 0.25  # where the model does not settle, a scheme further off t
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Verdict(Shown):
     """Three separate answers, each with its sentence.
 
     `error` is relative to the reference's largest value, and infinite for a run that fails where the model
@@ -64,9 +74,61 @@ class Verdict:
     def accurate(self) -> bool:
         return self.error <= ACCURATE_WITHIN
 
+    def _summary(self) -> Summary:
+        words = [verdict_word(self.cause).lower(), "positive" if self.positive else "not positive"]
+        words.append(f"error {percent(self.error)}" if math.isfinite(self.error) else "ends early")
+        words += ["solves another equation"] * (not self.consistent)
+        rows = [
+            ["Convergent", self.converges, self.reason],
+            ["Positive", self.positive, self.positivity],
+            ["Accurate", self.accurate, self.accuracy],
+        ]
+        notes = [
+            f"{self.distortion}." if self.distortion else "",
+            "" if self.critical_step is None else f"The critical step is {self.critical_step:.4g}.",
+        ]
+        return Summary(f"Verdict: {', '.join(words)}", [Listing.of_rows(("", "", ""), rows)], notes)
 
+
+@public()
 def judge(run: Run) -> Verdict:
-    """Whether the run's scheme converges in the long run, stays positive, and is accurate."""
+    """Say whether a run's scheme converges in the long run, stays positive, and is accurate.
+
+    These are three separate questions: a stable scheme can be far off. The answers
+    rest on linear stability and on long runs, not on proofs.
+
+    Parameters
+    ----------
+    run : Run
+        What `solve` returned.
+
+    Returns
+    -------
+    Verdict
+        `converges`, `positive` and `accurate` are the answers, and `reason`,
+        `positivity` and `accuracy` their sentences. `error` is the largest gap to
+        the reference, as a share of its largest value; up to 5% is accurate.
+        `consistent` is False if the error stays as h falls. `critical_step` is the
+        least h at which the scheme is unstable, or None.
+
+    {raises}
+
+    References
+    ----------
+    docs/verdicts.md gives the rules. They put to the test such tables of
+    convergence as those of:
+    {sweilam}
+
+    Examples
+    --------
+    Euler's method on this equation is unstable past h = 2/k:
+
+    >>> import fracdash
+    >>> decay = "D y = -k*y; k = 4; y(0) = 1"
+    >>> verdict = fracdash.judge(fracdash.solve(decay, "sfd", h=0.6, t_end=6))
+    >>> verdict.converges, verdict.positive, round(verdict.critical_step, 2)
+    (False, False, 0.5)
+    """
     if not isinstance(run, Run):
         raise InputError("run", "It is not a run.", "Pass what fracdash.solve returned.")
     return replace(assess(run), critical_step=critical_step_near(run.problem, run.method, run.h))

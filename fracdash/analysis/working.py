@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from fracdash.analysis.disease_free import disease_free
 from fracdash.analysis.reproduction import generation_matrices
 from fracdash.arrays import Floats
+from fracdash.display.shown import Shown
+from fracdash.display.summary import Listing, Summary
 from fracdash.models.dynamics import dynamics_of
 from fracdash.models.expression import Expr
 from fracdash.models.problem import Problem
@@ -13,7 +15,7 @@ from fracdash.models.structure.terms import written
 
 
 @dataclass(frozen=True, eq=False)
-class InflowReading:
+class InflowReading(Shown):
     """`text` is the term in the model's syntax, or empty where that would be too long."""
 
     compartment: str
@@ -22,9 +24,13 @@ class InflowReading:
     is_new: bool
     reason: str
 
+    def _summary(self) -> Summary:
+        reading = "a new infection" if self.is_new else "a transition"
+        return Summary(f"Inflow to {self.compartment}, {reading}: {self.text}", notes=[self.reason])
+
 
 @dataclass(frozen=True, eq=False)
-class Working:
+class Working(Shown):
     """`state` follows the report's `names`. The rows and columns of `f` and `v` follow `infected`."""
 
     inflows: tuple[InflowReading, ...]
@@ -37,6 +43,15 @@ class Working:
     def new_infections(self) -> dict[str, list[str]]:
         counted = [inflow for inflow in self.inflows if inflow.is_new]
         return {i.compartment: [o.text for o in counted if o.compartment == i.compartment] for i in counted}
+
+    def _summary(self) -> Summary:
+        rows = ([each.compartment, each.text, each.is_new, each.reason] for each in self.inflows)
+        matrices = (
+            Listing((name, *self.infected), (self.infected, *matrix.T))
+            for name, matrix in (("F", self.f), ("V", self.v))
+        )
+        inflows = Listing.of_rows(("Into", "Term", "New infection", "Why"), rows)
+        return Summary(f"Working of R0 over {', '.join(self.infected)}", [inflows, *matrices])
 
 
 def working_of(problem: Problem) -> Working | None:

@@ -4,9 +4,12 @@ import argparse
 import io
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 
+from fracdash import __version__
 from fracdash.cli import fit, importing, papers, runs, serve, stability
+from fracdash.display.summary import cell
 from fracdash.errors import InputError
 
 BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
@@ -18,6 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         prog="fracdash",
         description="Explore fractional-order epidemic models. With no command, serve the dashboard.",
     )
+    parser.add_argument("--version", action="version", version=f"fracdash {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     for module in (serve, runs, stability, papers, fit, importing):
         module.add_commands(commands)
@@ -29,7 +33,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")  # a console that lacks α should not stop the answer
     options = parser.parse_args(given)
     try:
-        options.run(options)
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            options.run(options)
         sys.stdout.flush()
     except InputError as error:
         print(f"fracdash: {error}", file=sys.stderr)
@@ -40,3 +46,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails too
         return PIPE_CLOSED
     return 0
+
+
+def _show_warning(message: Warning | str, *_where: object, **_how: object) -> None:
+    """Without Python's file and line, which mean nothing to the user of a command."""
+    print(f"fracdash: {cell(message)}", file=sys.stderr)

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from typing import Any
 
 from fracdash.errors import InputError, quoted
+from fracdash.importing.loading import model_from
+from fracdash.importing.own_syntax import is_own_syntax, looks_like_toml
 from fracdash.models.loading import BUILTIN_NAMES, read_text
 from fracdash.operators.registry import OPERATORS
 from fracdash.service import Scenario
@@ -34,7 +36,10 @@ def add_scenario_arguments(parser: argparse.ArgumentParser, method_help: str) ->
     parser.add_argument(
         "model",
         metavar="MODEL",
-        help=f"{', '.join(BUILTIN_NAMES)}, a model file, a scenario file (.json) or a link",
+        help=f"{', '.join(BUILTIN_NAMES)}, a model's file or text, a scenario file (.json) or a link",
+    )
+    parser.add_argument(
+        "--infected", action="append", metavar="NAME,…", help="for a model in the editor's syntax"
     )
     parser.add_argument("--method", action="append", help=method_help)
     parser.add_argument("--alpha", help="the order, from 0.01 to 1")
@@ -82,21 +87,26 @@ def pairs(field: str, given: list[str], example: str) -> list[tuple[str, str]]:
 
 
 def scenario_from(options: Options) -> Scenario:
-    if "#v" in options.model:
-        base = Setting.from_token(options.model).scenario
-    elif options.model.lower().endswith(".json"):
-        base = Setting.from_json(read_text(options.model, "scenario")).scenario
-    else:
-        base = Scenario(options.model)
+    values = dict(pairs("--set", options.set, "NAME=VALUE"))
+    return with_settings(given_scenario(options, values), options, values)
+
+
+def with_settings(base: Scenario, options: Options, values: dict[str, str]) -> Scenario:
     names = ("alpha", "h", "t_end", "tau", "power", "operator", "normalisation")
     given = {name: getattr(options, name) for name in names}
     if options.orders:
         given["orders"] = dict(pairs("--orders", options.orders, "S=0.9"))
     changes = {name: value for name, value in given.items() if value is not None}
-    scenario = base.replace(
-        **changes,
-        values=dict(pairs("--set", options.set, "NAME=VALUE")),
-        methods=listed(options.method) or base.methods,
-    )
+    scenario = base.replace(**changes, values=values, methods=listed(options.method) or base.methods)
     warm_up(only_if_uncompiled=True)
     return scenario
+
+
+def given_scenario(options: Options, values: dict[str, str]) -> Scenario:
+    """What MODEL stands for. `values` serve only to complete a text in the editor's syntax."""
+    given, infected = options.model, listed(options.infected) or None
+    is_link, is_saved = "#v" in given, given.lower().endswith(".json")
+    if is_own_syntax(given) or looks_like_toml(given) or not (is_link or is_saved):
+        return Scenario(model_from(given, values, infected))
+    setting = Setting.from_token(given) if is_link else Setting.from_json(read_text(given, "scenario"))
+    return setting.scenario.replace(model=model_from(setting.scenario.model, None, infected))

@@ -6,12 +6,14 @@ from fracdash.cli.arguments import (
     Options,
     add_command,
     add_scenario_arguments,
+    given_scenario,
     listed,
     pairs,
-    scenario_from,
+    with_settings,
 )
-from fracdash.cli.output import cell, print_json, print_table, progress_line
+from fracdash.cli.output import print_json, print_table, progress_line
 from fracdash.cli.table_options import add_table_arguments, row_settings, table_from
+from fracdash.display.summary import cell
 from fracdash.errors import InputError, quoted
 from fracdash.fitting.cautions import forecast_in_words
 from fracdash.fitting.comparison import Comparison
@@ -105,13 +107,11 @@ def _fit(options: Options) -> None:
 
 def _problem_and_shares(options: Options, observed: list[str]) -> tuple[Problem, dict[str, str]]:
     """`--set` may also give a reporting fraction, which is no part of the model."""
-
-    def posed(values: list[str]) -> Problem:
-        return scenario_from(Options(**vars(options) | {"set": values})).problem
-
-    names, given = shares_in(posed([]).model, observed), pairs("--set", options.set, "NAME=VALUE")
-    problem = posed([f"{name}={value}" for name, value in given if name not in names])
-    return problem, {name: value for name, value in given if name in names}
+    given = dict(pairs("--set", options.set, "NAME=VALUE"))
+    base = given_scenario(options, given)
+    names = shares_in(base.model, observed)
+    scenario = with_settings(base, options, {name: v for name, v in given.items() if name not in names})
+    return scenario.problem, {name: value for name, value in given.items() if name in names}
 
 
 def _bounded(text: str) -> tuple[str, tuple[str | None, str | None]]:

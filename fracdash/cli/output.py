@@ -10,30 +10,12 @@ from typing import Any
 import numpy as np
 import orjson
 
-from fracdash.arrays import is_real
-
-
-def cell(value: Any) -> str:
-    if value is None:
-        return "-"
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, complex):
-        return f"{value.real:.6g}" if is_real(value) else f"{value:.6g}".replace("j", "i")
-    if isinstance(value, float):
-        return f"{value:.6g}"
-    return "".join(
-        letter if letter.isprintable() else " " for letter in str(value)
-    )  # a label cannot steer the terminal
+from fracdash.display.summary import aligned, cell
 
 
 def print_table(head: Sequence[Any], rows: Iterable[Sequence[Any]], indent: str = "") -> None:
-    lines = [list(map(cell, row)) for row in (head, *rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        print(
-            (indent + "  ".join(text.ljust(width) for text, width in zip(line, widths, strict=True))).rstrip()
-        )
+    for line in aligned([list(map(cell, row)) for row in (head, *rows)]):
+        print((indent + line).rstrip())
 
 
 def print_json(value: Any) -> None:

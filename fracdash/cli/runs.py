@@ -12,6 +12,7 @@ from fracdash.analysis.sweeps import gather
 from fracdash.analysis.verdict import judge, percent
 from fracdash.cli.arguments import Options, add_command, add_scenario_arguments, listed, scenario_from
 from fracdash.cli.output import print_json, print_table, progress_line
+from fracdash.display.summary import evenly
 from fracdash.errors import InputError
 from fracdash.service.spreadsheets import runs_csv
 from fracdash.solvers.registry import obstacle
@@ -43,7 +44,7 @@ def _solve(options: Options) -> None:
     elif options.format == "csv":
         sys.stdout.write(runs_csv([run]))
     else:
-        levels = np.unique(np.linspace(0, len(run.t) - 1, TABLE_ROWS).round().astype(int))
+        levels = evenly(len(run.t), TABLE_ROWS)
         print_table(["t", *run.names], np.column_stack([run.t[levels], run.y[:, levels].T]).tolist())
         if len(levels) < len(run.t):
             print(f"\n{len(levels)} of {len(run.t)} times are shown; --format csv prints them all.")

@@ -8,7 +8,8 @@ from fracdash.analysis.maps import DEFAULT_COUNTS, parameter_map
 from fracdash.analysis.report import report_on
 from fracdash.analysis.treatment import least_treatment
 from fracdash.cli.arguments import Options, add_command, add_scenario_arguments, listed, scenario_from
-from fracdash.cli.output import cell, plain, print_json, print_table, progress_line
+from fracdash.cli.output import plain, print_json, print_table, progress_line
+from fracdash.display.summary import cell
 from fracdash.service.spreadsheets import as_csv
 
 _NO_METHOD = "accepted for a shared set of flags; it changes nothing here"

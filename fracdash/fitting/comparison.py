@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from fracdash.arrays import Flags, Floats
+from fracdash.display.shown import Shown, Tabular
+from fracdash.display.summary import Listing, Summary, facts
 from fracdash.errors import joined
 from fracdash.fitting.descent import MAX_ITERATIONS, Descent, best_of
 from fracdash.fitting.evidence import CLEAR, SLIGHT, Evidence, aicc, dispersion_of
@@ -34,7 +36,7 @@ _FIRST_ORDER = 0.8  # of the first start; a later one is the ordinary model's be
 
 
 @dataclass(frozen=True)
-class Contender:
+class Contender(Shown):
     """`operator` is an operator's name, or "ordinary". `values` holds what was free, and AICc charges for.
 
     `alpha` is None if no compartment follows it. `rss` is infinite if the model could not be solved. `gap`
@@ -51,14 +53,31 @@ class Contender:
     problem: Problem = field(repr=False)
     gap: float = 0.0
 
+    def _summary(self) -> Summary:
+        told = facts({"Misfit": self.rss, "AICc": self.aicc})
+        return Summary(f"Contender {self.label}, with a gap of {self.gap:.1f}", [facts(self.values), told])
+
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Tabular):
     """The ordinary model comes first. `best` names an `operator`, or is None where the data cannot choose."""
 
     contenders: tuple[Contender, ...]
     best: str | None
     conclusion: str
+
+    def _listing(self) -> Listing:
+        last = self.contenders[-1]
+        order = public_name(last.problem.model, ORDER)
+        free = [name for name in last.values if name != order]
+        rows = (
+            [c.operator, c.gap, c.aicc, c.rss, c.alpha, *map(c.values.get, free)] for c in self.contenders
+        )
+        return Listing.of_rows(("operator", "gap", "aicc", "rss", order, *free), rows)
+
+    def _summary(self) -> Summary:
+        outcome = f"{self.best} leads" if self.best else "none is chosen"
+        return Summary(f"Comparison of operators: {outcome}", [self._listing()], [self.conclusion])
 
 
 class _OrdinaryObjective(Objective):

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fracdash.arrays import Floats
+from fracdash.display.shown import Tabular
+from fracdash.display.summary import Listing, Summary, facts
 from fracdash.errors import InputError
 from fracdash.fitting.objective import FINAL_TOLERANCE, Objective
 from fracdash.fitting.predictor import Reading
@@ -19,7 +21,7 @@ _LINE_POINTS = 400
 
 
 @dataclass(frozen=True, eq=False)
-class Forecast:
+class Forecast(Tabular):
     """The rows held out. Each should lie from `low` to `high` 95 times in 100, its own error included.
 
     `error` is the mean absolute error, and `naive_error` that of repeating the last value fitted.
@@ -34,9 +36,18 @@ class Forecast:
     error: float
     naive_error: float
 
+    def _listing(self) -> Listing:
+        columns = self.times, self.observed, self.predicted, self.low, self.high
+        return Listing(("t", "observed", "predicted", "low", "high"), columns, is_series=True)
+
+    def _summary(self) -> Summary:
+        headline = f"Forecast that holds {self.inside} of {len(self.times)} values"
+        errors = facts({"Mean error": self.error, "That of repeating the last value": self.naive_error})
+        return Summary(headline, [self._listing(), errors])
+
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class Curve(Tabular):
     """A series, with the model's value and the residual at each datum, and a line to draw through them.
 
     The true line lies from `line_low` to `line_high` with 95% confidence, at each time by itself. `size` is
@@ -52,6 +63,13 @@ class Curve:
     line_high: Floats
     size: float = math.inf
     forecast: Forecast | None = None
+
+    def _listing(self) -> Listing:
+        columns = self.series.times, self.series.values, self.fitted, self.residuals
+        return Listing(("t", "observed", "fitted", "residual"), columns, is_series=True)
+
+    def _summary(self) -> Summary:
+        return Summary(f"Curve of {self.series.observes} through {self.series.column}", [self._listing()])
 
 
 def curves_at(objective: Objective, point: Floats) -> tuple[Curve, ...]:

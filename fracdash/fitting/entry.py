@@ -14,7 +14,8 @@ from fracdash.fitting.search import DEFAULT_STARTS, Search
 from fracdash.fitting.series import Handling
 from fracdash.fitting.shares import FIRST_SHARE, shares_in, with_shares
 from fracdash.fitting.unknowns import Free, bounds_by_name, unknowns_of
-from fracdash.models.loading import ModelLike, load_model
+from fracdash.importing.loading import ModelLike, model_or_problem
+from fracdash.interface.public import public
 from fracdash.models.posing import pose
 from fracdash.models.problem import Problem
 from fracdash.tables.selection import select
@@ -45,7 +46,7 @@ def pose_fit(
 ) -> Objective:
     """`rows` are the keywords of `select`, which say what is kept of the table and where it lies in time."""
     handling = Handling.checked(residuals, totals, corrections, hold_out)
-    model = model if isinstance(model, Problem) else load_model(model)
+    model = model_or_problem(model, values)
     pairs, bounds = observed_pairs(observe), bounds_by_name(free)
     shares = {}
     for name in shares_in(model.model if isinstance(model, Problem) else model, (text for text, _ in pairs)):
@@ -62,6 +63,20 @@ def pose_fit(
     return Objective(problem, selection, pairs, unknowns_of(problem, bounds), handling)
 
 
+def _completed(
+    kind: type[AnySearch],
+    *question: Any,
+    starts: int = DEFAULT_STARTS,
+    seed: int = 0,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> AnySearch:
+    search = kind(pose_fit(*question, **settings), starts, seed)
+    search.advance(progress=progress)
+    return search
+
+
+@public(pose_fit, select)
 def fit(
     model: ModelLike | Problem,
     data: Data,
@@ -74,11 +89,49 @@ def fit(
     intervals: str = "auto",
     **settings: Any,
 ) -> Fit:
-    """Fit the `free` values so that the model follows the data.
+    """Estimate parameters, initial values and orders from data, with 95% intervals.
 
-    `observe` maps a compartment, an expression, new(X) or total(X) to a column. `free` lists names, or maps
-    them to (low, high); orders.X is the order of a compartment or a group. `settings` are the keywords of
-    `pose_fit`: the rows, the residuals, running totals, rows held out, the operator and fixed values.
+    The model is solved by the reference method, so there is no step to choose.
+    The settings give the fixed values, and the first start of the free ones. No
+    search can promise the global best, so read the result's `warnings`.
+
+    Parameters
+    ----------
+    {model}
+    {question}
+    intervals : {"auto", "linear", "profile"}, default "auto"
+        With auto, the profile likelihood gives those whose linear one is poor.
+    {search}
+    {progress}
+    {rows}
+    {settings}
+
+    Returns
+    -------
+    Fit
+        `values` are the estimates, and `estimates` and `r0` have their intervals.
+        `rss` and `aicc` measure the fit. `curves` have the fitted values, the band
+        and any forecast. `problem` is the fitted model, which `solve` and `analyze`
+        take. `to_dataframe()` has a row for each estimate.
+
+    {raises}
+
+    See Also
+    --------
+    memory_profile, compare_operators, read_table
+
+    References
+    ----------
+    docs/fitting.md gives the methods, and docs/tables.md the forms of data. The
+    search is by scipy.optimize.least_squares, whose help cites its sources.
+
+    Examples
+    --------
+    {school}
+    >>> import fracdash
+    >>> found = fracdash.fit("sir", data, {"I": "in_bed"}, ["beta", "gamma"], starts=2)
+    >>> {name: round(value, 1) for name, value in found.values.items()}
+    {'beta': 1.7, 'gamma': 0.4}
     """
     question, method = (model, data, observe, free), checked_intervals(intervals)
     search = _completed(Search, *question, starts=starts, seed=seed, progress=progress, **settings)
@@ -86,33 +139,101 @@ def fit(
     return conclude(search, best, interval_search(best, method).whole())
 
 
+@public(_completed, pose_fit, select)
 def memory_profile(
-    model: ModelLike | Problem, data: Data, observe: Observe, free: Free, **settings: Any
-) -> Profile:
-    """Whether an order below 1 is warranted. It takes what `pose_fit` takes, and `starts` and `seed`.
-
-    A running total is fitted by its increments, unless `totals` says otherwise.
-    """
-    settings.setdefault("totals", "increments")
-    return _completed(ProfileSearch, model, data, observe, free, **settings).conclude()
-
-
-def compare_operators(
-    model: ModelLike | Problem, data: Data, observe: Observe, free: Free, **settings: Any
-) -> Comparison:
-    """The ordinary model against each operator with α free, by AICc. It takes what `memory_profile` takes."""
-    settings.setdefault("totals", "increments")
-    return _completed(ComparisonSearch, model, data, observe, free, **settings).conclude()
-
-
-def _completed(
-    kind: type[AnySearch],
-    *question: Any,
-    starts: int = DEFAULT_STARTS,
-    seed: int = 0,
-    progress: Progress | None = None,
+    model: ModelLike | Problem,
+    data: Data,
+    observe: Observe,
+    free: Free,
+    *,
+    totals: str = "increments",
     **settings: Any,
-) -> AnySearch:
-    search = kind(pose_fit(*question, **settings), starts, seed)
-    search.advance(progress=progress)
-    return search
+) -> Profile:
+    """Say whether the data warrant an order below 1.
+
+    The free values are fitted at twelve orders, and then with alpha free. That fit
+    is compared with the one at alpha = 1 by AICc. A lower order can stand in for
+    something else that the model lacks, so look at the residuals too.
+
+    Parameters
+    ----------
+    {model}
+    {question}
+    {search}
+    {progress}
+    {rows}
+    {settings}
+
+    Returns
+    -------
+    Profile
+        `helps` is True, False, or None where the data cannot say, and `conclusion`
+        has it in words. `gain` is the fall in AICc. `ordinary` and `fractional` are
+        the two fits. `rss` is the least misfit at each of `alphas`, as in
+        `to_dataframe()`.
+
+    {raises}
+
+    References
+    ----------
+    docs/fitting.md gives the test, which rests on Akaike's criterion corrected for
+    small samples, and docs/performance.md says how often it is right.
+
+    Examples
+    --------
+    {school}
+    >>> import fracdash
+    >>> profile = fracdash.memory_profile("sir", data, {"I": "in_bed"}, ["beta", "gamma"], starts=1)
+    >>> profile.helps
+    False
+    """
+    return _completed(ProfileSearch, model, data, observe, free, totals=totals, **settings).conclude()
+
+
+@public(_completed, pose_fit, select)
+def compare_operators(
+    model: ModelLike | Problem,
+    data: Data,
+    observe: Observe,
+    free: Free,
+    *,
+    totals: str = "increments",
+    **settings: Any,
+) -> Comparison:
+    """Rank the ordinary model and each fractional operator, with alpha free, by AICc.
+
+    All four get the same search. An operator's jump at t = 0 can stand in for a
+    wrong initial value, so free that value before you trust its lead.
+
+    Parameters
+    ----------
+    {model}
+    {question}
+    {search}
+    {progress}
+    {rows}
+    {settings}
+
+    Returns
+    -------
+    Comparison
+        `best` names an operator or the ordinary model, and is None where the data
+        cannot choose. `conclusion` has it in words. Each of `contenders` has its
+        `alpha`, `values`, `aicc` and `gap` to the lowest, as in `to_dataframe()`.
+
+    {raises}
+
+    References
+    ----------
+    docs/fitting.md gives the ranking, which rests on Akaike's criterion corrected
+    for small samples, and docs/operators.md defines the operators.
+
+    Examples
+    --------
+    {school}
+    >>> import fracdash
+    >>> found = fracdash.compare_operators("sir", data, {"I": "in_bed"}, ["beta"], starts=1)
+    >>> [each.operator for each in found.contenders]
+    ['ordinary', 'caputo', 'caputo-fabrizio', 'atangana-baleanu']
+    """
+    return _completed(ComparisonSearch, model, data, observe, free, totals=totals, **settings).conclude()

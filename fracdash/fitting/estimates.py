@@ -4,13 +4,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fracdash.fitting.cautions import notes_on, warnings_on
+from fracdash.display.shown import Tabular
+from fracdash.display.summary import Listing, Summary
+from fracdash.fitting.cautions import forecast_in_words, notes_on, warnings_on
 from fracdash.fitting.curves import Curve, banded_curves
 from fracdash.fitting.descent import best_of
 from fracdash.fitting.evidence import aicc
 from fracdash.fitting.intervals import Estimate, Intervals, IntervalSearch
 from fracdash.fitting.nearness import nowhere_near
 from fracdash.fitting.objective import FINAL_TOLERANCE
+from fracdash.fitting.remarks import derivative_in_words
 from fracdash.fitting.search import Search
 from fracdash.fitting.shares import without_shares
 from fracdash.fitting.uncertainty import Uncertainty
@@ -21,7 +24,7 @@ _AT_A_BOUND = 1e-4  # in position. The search stays strictly inside, so it only 
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class Fit(Tabular):
     """`values` holds what was free. `problem` is the model at the estimates; `solve` and `analyze` take it.
 
     `rss` sums the squares of the chosen residuals, so for Poisson residuals it is the deviance. `r0` is None
@@ -38,6 +41,22 @@ class Fit:
     problem: Problem = field(repr=False)
     curves: tuple[Curve, ...] = field(repr=False)
     r0: Estimate | None = None
+
+    def _listing(self) -> Listing:
+        estimates = [*self.estimates.items(), *([("R0", self.r0)] if self.r0 else [])]
+        rows = ([name, e.value, e.low, e.high, e.standard_error, e.method] for name, e in estimates)
+        return Listing.of_rows(("name", "value", "low", "high", "standard_error", "method"), rows)
+
+    def _summary(self) -> Summary:
+        values = ", ".join(f"{name} = {value:.4g}" for name, value in self.values.items())
+        warned = f" (warnings: {len(self.warnings)})" if self.warnings else ""
+        quality = (
+            f"The intervals are at 95%. The misfit is {self.rss:.6g} over {self.points} values, "
+            f"{derivative_in_words(self.problem, 'α =', 4)}, and AICc is {self.aicc:.2f}."
+        )
+        forecasts = (forecast_in_words(c.series.column, c.forecast) for c in self.curves if c.forecast)
+        notes = [*(f"Warning: {warning}" for warning in self.warnings), quality, *forecasts, *self.notes]
+        return Summary(f"Fit of {self.problem.model.name}{warned}: {values}", [self._listing()], notes)
 
 
 def optimum_of(search: Search) -> Uncertainty:

@@ -10,6 +10,8 @@ import numpy as np
 
 from fracdash.analysis.reproduction import reproduction_numbers
 from fracdash.arrays import Flags, Floats
+from fracdash.display.shown import Shown
+from fracdash.display.summary import Summary, facts
 from fracdash.errors import InputError, quoted, suggest
 from fracdash.fitting.descent import Around, Descent, descend, taken_up, written_down
 from fracdash.fitting.objective import Residuals
@@ -28,7 +30,7 @@ _STIFFNESS = 10  # of the spring that holds R0 at a trial value, against that of
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Estimate(Shown):
     """`low` and `high` are the 95% interval, cut at the bounds. `method` is linear or profile."""
 
     value: float
@@ -37,6 +39,12 @@ class Estimate:
     standard_error: float
     on_bound: bool
     method: str = "linear"
+
+    def _summary(self) -> Summary:
+        told = {"Standard error": self.standard_error, "Interval": self.method, "On a bound": self.on_bound}
+        return Summary(
+            f"Estimate {self.value:.6g}, 95% from {self.low:.6g} to {self.high:.6g}", [facts(told)]
+        )
 
 
 class Intervals(NamedTuple):

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from fracdash.arrays import Flags, Floats
+from fracdash.display.shown import Shown, Tabular
+from fracdash.display.summary import Listing, Summary, facts
 from fracdash.errors import InputError, joined, quoted
 from fracdash.fitting.descent import Descent, best_of
 from fracdash.fitting.evidence import CLEAR, SLIGHT, Evidence, aicc, dispersion_of
@@ -29,15 +31,21 @@ ORDERS = (1.0, 0.95, 0.9, 0.85, 0.8, 0.75, 0.7, 0.65, 0.6, 0.5, 0.4, 0.3)
 
 
 @dataclass(frozen=True)
-class Candidate:
+class Candidate(Shown):
+    """The best fit at α = 1, or with α free. `values` holds what was free."""
+
     alpha: float
     rss: float
     aicc: float
     values: dict[str, float]
 
+    def _summary(self) -> Summary:
+        told = facts({"Misfit": self.rss, "AICc": self.aicc})
+        return Summary(f"Best fit at α = {self.alpha:.4g}", [facts(self.values), told])
+
 
 @dataclass(frozen=True)
-class Profile:
+class Profile(Tabular):
     """`rss[k]` is the least at `alphas[k]`. Orders of the user's own are kept, in `ordinary` too.
 
     `order_helps` says whether an α below 1 does, and is None where the data leave the question open. `helps`
@@ -53,6 +61,16 @@ class Profile:
     conclusion: str
     order_helps: bool | None
     gain: float
+
+    def _listing(self) -> Listing:
+        return Listing(("alpha", "rss"), (self.alphas, self.rss))
+
+    def _summary(self) -> Summary:
+        sides = (("ordinary", self.ordinary), ("fractional", self.fractional))
+        best = Listing.of_rows(("", "alpha", "rss", "aicc"), ([n, c.alpha, c.rss, c.aicc] for n, c in sides))
+        answer = {True: "memory helps", False: "memory does not help", None: "nothing is concluded of memory"}
+        words = "memory seems to help" if self.helps and self.gain < CLEAR else answer[self.helps]
+        return Summary(f"Profile of α: {words}", [best, self._listing()], [self.conclusion])
 
 
 class ProfileSearch(Search):

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from fracdash.arrays import Flags, Floats, Ints
+from fracdash.display.shown import Tabular
+from fracdash.display.summary import Listing, Summary
 from fracdash.errors import InputError, joined, quoted, suggest, whole_number
 from fracdash.fitting.observables import Observable
 from fracdash.fitting.predictor import DIRECTIONS, Reading
@@ -42,7 +44,7 @@ class Handling:
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class Series(Tabular):
     """One column's values. `kind` is level, new or total; or rise or fall, for a running total's increments.
 
     New cases and increments are those after `since` and up to `times`.
@@ -68,6 +70,13 @@ class Series:
 
     def within(self, kept: Flags) -> "Series":
         return replace(self, times=self.times[kept], values=self.values[kept], since=self.since[kept])
+
+    def _listing(self) -> Listing:
+        return Listing(("t", self.column), (self.times, self.values), is_series=True)
+
+    def _summary(self) -> Summary:
+        headline = f"Series {self.column}, which observes {self.observes}"
+        return Summary(headline, [self._listing()], [*self.warnings, *self.notes])
 
 
 def fitted_and_held_out(

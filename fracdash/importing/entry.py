@@ -1,17 +1,19 @@
 """`import_model`: from pasted text or a file to a model."""
 
+import inspect
 import os
 import re
 import warnings
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from fracdash.errors import InputError, quoted, suggest
-from fracdash.importing.dialogue import Question
+from fracdash.importing.dialogue import Note, Question
 from fracdash.importing.names import LETTER_OF, matching, with_greek_letter
 from fracdash.importing.reading import Reading, is_model_file, read
 from fracdash.importing.values import ANY_VALUE
+from fracdash.interface.public import public
 from fracdash.models.arithmetic import typed_number
 from fracdash.models.draft import Draft, draft_of
 from fracdash.models.loading import read_text
@@ -25,6 +27,7 @@ class SlipWarning(UserWarning):
     """The text was read, and has what looks like a slip of its author's."""
 
 
+@public()
 def import_model(
     text: str | os.PathLike[str],
     *,
@@ -33,23 +36,63 @@ def import_model(
     answers: Sequence[int | str] = (),
     name: str | None = None,
 ) -> Model:
-    """The model in `text`, or in the file at that path: LaTeX, text from a PDF, code or SBML.
+    """Read a model from LaTeX, text copied from a PDF, code or SBML.
 
-    `values` gives parameters and initial values that the text lacks, and outranks those that it has. A name
-    may be spelled in any usual way: beta_1, β_1 or β1. `infected` names the infected compartments, for R₀.
+    Code may be MATLAB, Python, Julia or R. It is parsed, and never run.
 
-    Where the text can be read in several ways, an InputError asks, and lists the choices. `answers` has one
-    for each such question in turn: the choice's number from 1, or its text. What looks like a slip in the
-    text is told by a SlipWarning.
+    Parameters
+    ----------
+    text : str or path
+        The text, or the path of a file that holds it.
+    values : dict, optional
+        Parameters and initial values that the text lacks. They outrank those that
+        it has. A name may be spelled in any usual way: beta_1, β_1 or β1.
+    {infected}
+    answers : list of int or str, optional
+        Where the text can be read in several ways, an InputError asks, and lists
+        the choices. Give one answer for each such question in turn: the choice's
+        number from 1, or its text.
+    name : str, optional
+        The model's name.
 
-    >>> import_model("S' = −βSI, I' = βSI − γI", values={"beta": 0.5, "gamma": "1/7", "S": 1, "I": 0.01})
+    Returns
+    -------
+    Model
+        Its `source` is the model file. Compare that with the text before you trust
+        a result.
+
+    {raises}
+
+    Warns
+    -----
+    SlipWarning
+        For what looks like a slip of the text's author.
+
+    References
+    ----------
+    docs/importing.md says what is read, and what is out of reach. LaTeX is parsed
+    by pylatexenc, and SBML by libSBML.
+
+    Examples
+    --------
+    >>> import fracdash
+    >>> values = {"beta": 0.5, "gamma": "1/7", "S": 1, "I": 0.01}
+    >>> fracdash.import_model("S' = −βSI, I' = βSI − γI", values=values)
     <Model 'Untitled model': S, I>
     """
     reading = imported(_text_of(text), values, infected, answers, name)
     model = reading.model()
-    for slip in reading.slips:
-        warnings.warn(f"{f'Line {slip.place.first}: ' if slip.place else ''}{slip.text}", SlipWarning, 2)
+    warn_of(reading.slips)
     return model
+
+
+def warn_of(slips: Iterable[Note]) -> None:
+    """At the user's own call, however deep in fracdash the text is read."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("fracdash."):
+        frame, level = frame.f_back, level + 1
+    for slip in slips:
+        warnings.warn(f"{f'Line {slip.place.first}: ' if slip.place else ''}{slip.text}", SlipWarning, level)
 
 
 def imported(
@@ -72,14 +115,18 @@ def imported(
     rows = {key: dict(row) for key, row in reading.plain.rows.items()}
     for key, value in typed.items():
         rows[_meant("values", key, rows)]["value"] = value
-    if infected is not None:
-        compartments = reading.plain.compartments
-        marked = {
-            _meant("infected", str(key), compartments)
-            for key in ([infected] if isinstance(infected, str) else infected)
-        }
-        rows |= {key: rows[key] | {"infected": key in marked} for key in compartments}
-    return replace(reading, plain=replace(reading.plain, rows=rows))
+    reading = replace(reading, plain=replace(reading.plain, rows=rows))
+    return reading if infected is None else with_infected(reading, infected)
+
+
+def with_infected(reading: Reading, infected: Collection[str]) -> Reading:
+    compartments, rows = reading.plain.compartments, reading.plain.rows
+    marked = {
+        _meant("infected", str(key), compartments)
+        for key in ([infected] if isinstance(infected, str) else infected)
+    }
+    changed = {key: {**rows[key], "infected": key in marked} for key in compartments}
+    return replace(reading, plain=replace(reading.plain, rows={**rows, **changed}))
 
 
 def _text_of(given: Any) -> str:

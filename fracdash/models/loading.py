@@ -1,4 +1,4 @@
-"""Finding a model: a built-in by its name, or a file by its path."""
+"""The built-in models and the templates, and the text of a file."""
 
 import os
 from functools import cache
@@ -12,8 +12,6 @@ from fracdash.models.reader import parse_model
 BUILTIN_NAMES = ("tb", "salmonella", "awareness", "sir", "seir")
 MAX_FILE_BYTES = 1_000_000
 
-ModelLike = Model | str | os.PathLike[str]
-
 
 def builtin_model(name: str) -> Model:
     """A built-in model. It never opens a path, so it is safe for a name that came over the network."""
@@ -24,19 +22,6 @@ def builtin_model(name: str) -> Model:
 
 def builtin_titles() -> dict[str, str]:
     return {name: builtin_model(name).name for name in BUILTIN_NAMES}
-
-
-def load_model(model: ModelLike) -> Model:
-    """The built-in model of that name, or the model in the file at that path."""
-    if isinstance(model, Model):
-        return model
-    if isinstance(model, str) and model in BUILTIN_NAMES:
-        return builtin_model(model)
-    if not isinstance(model, str | os.PathLike) or not os.path.exists(model):
-        raise InputError(
-            "model", f"{quoted(model)} is neither a built-in model nor a file.", suggest(model, BUILTIN_NAMES)
-        )
-    return parse_model(read_text(model, "model"))
 
 
 def read_text(path: str | os.PathLike[str], field: str) -> str:
@@ -51,7 +36,7 @@ def read_text(path: str | os.PathLike[str], field: str) -> str:
 
 @cache
 def _read_builtin(name: str) -> Model:
-    return load_model(Path(__file__).parent / "builtin" / f"{name}.toml")
+    return parse_model(read_text(Path(__file__).parent / "builtin" / f"{name}.toml", "model"))
 
 
 def decode_text(content: bytes, field: str) -> str:
@@ -68,6 +53,5 @@ def decode_text(content: bytes, field: str) -> str:
 @cache
 def templates() -> dict[str, Model]:
     """Small models to start one's own from."""
-    return {
-        path.stem: load_model(path) for path in sorted((Path(__file__).parent / "templates").glob("*.toml"))
-    }
+    paths = sorted((Path(__file__).parent / "templates").glob("*.toml"))
+    return {path.stem: parse_model(read_text(path, "model")) for path in paths}

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from fracdash.display.shown import Shown
+from fracdash.display.summary import Listing, Summary
 from fracdash.lazy import lazy
 from fracdash.models import expression as ex
 from fracdash.models.expression import Expr
@@ -77,7 +79,7 @@ class Defaults:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Model:
+class Model(Shown):
     """Two models are equal when their files' texts are. `flows` is None where the file gives equations.
 
     `groups` are compartments that can share an order. In `history`, a compartment's name is a parameter that
@@ -160,11 +162,35 @@ class Model:
     def __hash__(self) -> int:
         return hash(self.source)
 
-    def __repr__(self) -> str:
-        return f"<Model {self.name!r}: {', '.join(self.names)}>"
-
     def __reduce__(self) -> tuple[object, ...]:
         # Expression nodes are compared by identity, so a copy is built anew from the text.
         from fracdash.models.reader import parse_model
 
         return parse_model, (self.source,)
+
+    def _summary(self) -> Summary:
+        roles = {r.name: "remainder" for r in self.remainders} | dict.fromkeys(self.infected, "infected")
+        rows = (
+            [n, self.default_values.get(n), roles.get(n, ""), _own(n, self.labels[n])] for n in self.names
+        )
+        parameters = ([p.name, p.value, p.unit, _own(p.name, p.label)] for p in self.parameters.values())
+        defaults = self.defaults
+        return Summary(
+            f"Model {self.name!r}: {', '.join(self.names)}",
+            [
+                Listing.of_rows(("Compartment", "At t = 0", "", ""), rows),
+                Listing.of_rows(("Parameter", "Value", "Unit", ""), parameters),
+            ],
+            [
+                self.description,
+                f"By default α = {defaults.alpha:g}, h = {defaults.h:g} and t_end = {defaults.t_end:g}.",
+                f"Definitions: {', '.join(self.definitions)}." if self.definitions else "",
+                f"Its own schemes: {', '.join(self.schemes)}." if self.schemes else "",
+                "print(model.source) shows its equations.",
+            ],
+        )
+
+
+def _own(name: str, label: str) -> str:
+    """A label that says more than the name."""
+    return "" if label == name else label

@@ -9,7 +9,8 @@ import numpy as np
 from fracdash.errors import InputError
 from fracdash.models import expression as ex
 from fracdash.models.checks import checked_alpha, checked_power, checked_values
-from fracdash.models.loading import ModelLike, load_model
+from fracdash.models.loading import builtin_model
+from fracdash.models.model import Model
 from fracdash.models.orders import checked_normalisation, checked_operator, checked_orders
 from fracdash.models.problem import Problem
 
@@ -17,7 +18,7 @@ _HISTORY_SAMPLES = 65
 
 
 def pose(
-    model: ModelLike | Problem,
+    model: Model | Problem | str,
     alpha: Any = None,
     tau: Any = None,
     power: Any = None,
@@ -26,11 +27,15 @@ def pose(
     orders: Any = None,
     normalisation: Any = None,
 ) -> Problem:
-    """Check the settings, and fill in the model's defaults for those left out, or a problem's own."""
+    """Check the settings, and fill in the model's defaults for those left out, or a problem's own.
+
+    A string is a built-in's name. `importing.loading.problem_from` takes paths and text too.
+    """
+    model = builtin_model(model) if isinstance(model, str) else model
     settings = (alpha, tau, power, values, operator, orders, normalisation)
     if isinstance(model, Problem) and all(setting is None for setting in settings):
         return model
-    loaded = model.model if isinstance(model, Problem) else load_model(model)
+    loaded = model.model if isinstance(model, Problem) else model
     base = model if isinstance(model, Problem) else loaded.defaults
     given = checked_values(loaded, values, tau)
     problem = Problem(

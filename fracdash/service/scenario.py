@@ -5,15 +5,20 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from fracdash.display.shown import Shown
+from fracdash.display.summary import Listing, Summary, facts
 from fracdash.errors import InputError
+from fracdash.importing.loading import ModelLike, model_from, model_of_source
+from fracdash.interface.mistakes import check_no_function
+from fracdash.interface.public import public
 from fracdash.lazy import lazy
 from fracdash.models.checks import checked_alpha, checked_power, checked_value, checked_values
-from fracdash.models.loading import BUILTIN_NAMES, ModelLike, builtin_model, load_model
+from fracdash.models.describing import setting_in_words
+from fracdash.models.loading import BUILTIN_NAMES, builtin_model
 from fracdash.models.model import Model, Orders, Power
 from fracdash.models.orders import checked_normalisation, checked_operator, checked_orders
 from fracdash.models.posing import pose
 from fracdash.models.problem import Problem
-from fracdash.models.reader import parse_model
 from fracdash.solvers.grid import checked_time
 from fracdash.solvers.registry import checked_method
 
@@ -28,11 +33,46 @@ _CHECKS: dict[str, Callable[[Any], Any]] = {
 OPERATOR_SETTINGS = ("operator", "orders", "normalisation")
 
 
+@public()
 @dataclass(frozen=True, init=False)
-class Scenario:
-    """A model, its settings and the methods to compare, all checked. What is left out takes the default.
+class Scenario(Shown):
+    """A model, its settings and the methods to compare, all checked: what a `SolverService` is asked.
 
-    `values` keeps only what differs from the model's own, so that equal settings make equal scenarios.
+    It is immutable, and equal settings make equal scenarios.
+
+    Parameters
+    ----------
+    model : str, path or Model
+        A built-in's name: "tb", "salmonella", "awareness", "sir" or "seir". Or a
+        file's path, or a model's text as `parse_model` takes it. By default tb.
+    methods : list of str
+        Methods as `solve` names them. By default nsfd, sfd, gem and pcm. The
+        service leaves out one that does not apply.
+    {h}
+    {t_end}
+    {settings}
+
+    Attributes
+    ----------
+    problem : Problem
+        The model with its numbers, which `solve`, `analyze` and the others take.
+    values : tuple
+        Pairs of a name and a value, for those that differ from the model's own.
+
+    {raises}
+
+    References
+    ----------
+    docs/architecture.md shows its place, and docs/dashboard.md how one is saved.
+
+    Examples
+    --------
+    >>> from fracdash.service import Scenario
+    >>> scenario = Scenario("sir", alpha=0.8, values={"beta": 2})
+    >>> scenario.replace(h=0.5).h, scenario.value("beta")
+    (0.5, 2.0)
+    >>> Scenario.from_dict(scenario.to_dict()) == scenario
+    True
     """
 
     model: Model
@@ -61,7 +101,7 @@ class Scenario:
         orders: Mapping[str, float] | None = None,
         normalisation: float | str | None = None,
     ) -> None:
-        model = load_model(model)
+        model = model_from(model, values)
         given: dict[str, Any] = {"alpha": alpha, "h": h, "t_end": t_end, "power": power}
         given |= {"operator": operator, "orders": orders, "normalisation": normalisation}
         checked = {
@@ -85,11 +125,11 @@ class Scenario:
         return self.value(self.model.tau_name) if self.model.tau_name else 0.0
 
     def value(self, name: str) -> float:
-        """A parameter or an initial value."""
+        """The parameter or the initial value called `name`."""
         return dict(self.problem.values)[name]
 
     def replace(self, **changes: Any) -> "Scenario":
-        """A copy with some of the constructor's arguments changed. `values` adds to the present ones."""
+        """A copy with `changes` to the constructor's arguments. `values` adds to the present ones."""
         values = dict(self.values) | checked_values(self.model, changes.pop("values", None))
         if changes.get("tau") is not None and self.model.tau_name:
             values.pop(self.model.tau_name, None)
@@ -111,13 +151,19 @@ class Scenario:
 
     @classmethod
     def from_dict(cls, data: Any) -> "Scenario":
-        """The reverse of `to_dict`. It opens no file, so it is safe for data from the network."""
+        """The reverse of `to_dict`. It opens no file, so it is safe for `data` from the network."""
         for error in faults_in(data):
             raise error
         known = {
             name: data[name] for name in (*_CHECKS, *OPERATOR_SETTINGS, "values", "methods") if name in data
         }
         return cls(_model_in(data), **known)
+
+    def _summary(self) -> Summary:
+        told = {"h": self.h, "t_end": self.t_end, "methods": ", ".join(self.methods), "alpha": self.alpha}
+        told |= {"operator": self.operator, "power": self.power}
+        changed = Listing.of_rows(("changed", "value"), self.values)
+        return Summary(f"Scenario of {setting_in_words(self.problem)}", [facts(told), changed])
 
 
 def faults_in(data: Any) -> list[InputError]:
@@ -148,7 +194,8 @@ def _model_in(data: Any) -> Model:
     if isinstance(model, str):
         return builtin_model(model)
     if isinstance(model, Mapping) and isinstance(model.get("source"), str):
-        return parse_model(model["source"])
+        return model_of_source(model["source"])
+    check_no_function("model", model)
     raise InputError("model", "No model is given.", "Choose one.")
 
 

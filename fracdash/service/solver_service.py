@@ -9,12 +9,15 @@ from typing import Any
 from fracdash.analysis.convergence import Convergence
 from fracdash.analysis.critical_step import critical_step, critical_step_near
 from fracdash.analysis.report import Report, report_on
+from fracdash.analysis.run_sets import Runs
 from fracdash.analysis.verdict import Verdict, assess, convergence_of
 from fracdash.arrays import Floats
 from fracdash.errors import InputError
+from fracdash.interface.public import public
 from fracdash.service.config import Config
 from fracdash.service.scenario import Scenario
 from fracdash.service.store import Result, Store
+from fracdash.service.verdict_sets import Verdicts, VerdictTable
 from fracdash.solvers.grid import check_step_count, count_steps
 from fracdash.solvers.reference import Trajectory, reference_solution
 from fracdash.solvers.registry import find_method, obstacle
@@ -26,7 +29,38 @@ _CLEARANCE = 0.02
 _STEP_SECONDS_AT_FULL_LIMIT = 1e-6
 
 
+@public()
 class SolverService:
+    """The dashboard's service: it answers scenarios, and keeps the results in a cache.
+
+    The cache is on disk or in Redis, so other processes and later ones share it.
+    Each method takes a `Scenario`, and some also the name of one `method`.
+
+    Parameters
+    ----------
+    config : Config, optional
+        The cache's place and size, and the limit on steps. By default they come
+        from the FRACDASH_ variables. Config().without_limits() lifts that limit.
+
+    Attributes
+    ----------
+    computed : Counter
+        By kind, the results that this process did not find in the cache.
+
+    References
+    ----------
+    docs/deployment.md lists the settings. The results are those of `solve`,
+    `judge` and `analyze`, whose help gives their sources.
+
+    Examples
+    --------
+    >>> from fracdash.service import Scenario, SolverService
+    >>> service, scenario = SolverService(), Scenario("sir", h=2, methods=["nsfd", "sfd"])
+    >>> {method: each.positive for method, each in service.verdicts(scenario).items()}
+    {'nsfd': True, 'sfd': False}
+    >>> figure = service.runs(scenario).plot("I")
+    """
+
     def __init__(self, config: Config | None = None) -> None:
         self.config = config or Config.from_environment()
         self.store = Store(self.config)
@@ -42,16 +76,19 @@ class SolverService:
         )
 
     def check_limits(self, scenario: Scenario) -> None:
+        """Raise an InputError if the scenario takes more steps than `step_limit` allows."""
         check_step_count(scenario.h, scenario.t_end, self.step_limit(scenario))
 
     def applicable(self, scenario: Scenario) -> list[str]:
+        """Those of the scenario's methods that suit its model, order and operator."""
         return [method for method in scenario.methods if not obstacle(scenario.problem, method)]
 
-    def runs(self, scenario: Scenario) -> dict[str, Run]:
+    def runs(self, scenario: Scenario) -> Runs:
         """A run for each of the scenario's methods that applies."""
-        return {method: self.run(scenario, method) for method in self.applicable(scenario)}
+        return Runs({method: self.run(scenario, method) for method in self.applicable(scenario)})
 
     def run(self, scenario: Scenario, method: str) -> Run:
+        """As from `solve`. The method need not be among those of the scenario."""
         self.check_limits(scenario)
         arguments = (scenario.problem, method, scenario.h, scenario.t_end)
 
@@ -66,14 +103,17 @@ class SolverService:
         horizon = scenario.h * count_steps(scenario.h, scenario.t_end)
         return self.cached(reference_solution, scenario.problem, horizon)
 
-    def verdicts(self, scenario: Scenario) -> dict[str, Verdict]:
-        return {method: self.verdict(scenario, method) for method in self.applicable(scenario)}
+    def verdicts(self, scenario: Scenario) -> Verdicts:
+        """A verdict on each of the scenario's methods that applies."""
+        return Verdicts({method: self.verdict(scenario, method) for method in self.applicable(scenario)})
 
     def verdict(self, scenario: Scenario, method: str) -> Verdict:
+        """As from `judge`."""
         return replace(self.assessment(scenario, method), critical_step=self.critical_step(scenario, method))
 
-    def assessments(self, scenario: Scenario) -> dict[str, Verdict]:
-        return {method: self.assessment(scenario, method) for method in self.applicable(scenario)}
+    def assessments(self, scenario: Scenario) -> Verdicts:
+        """As `verdicts`, without the critical steps."""
+        return Verdicts({method: self.assessment(scenario, method) for method in self.applicable(scenario)})
 
     def assessment(self, scenario: Scenario, method: str) -> Verdict:
         """The verdict without its critical step, quick enough to follow a slider."""
@@ -83,6 +123,7 @@ class SolverService:
         )
 
     def critical_step(self, scenario: Scenario, method: str) -> float | None:
+        """The least step at which the method is unstable, or None."""
         found = find_method(scenario.problem, method)
         limit = self.store.remember(
             "critical_step", (scenario.problem, method), lambda: critical_step(scenario.problem, found)
@@ -92,6 +133,7 @@ class SolverService:
         return limit
 
     def convergence(self, scenario: Scenario, method: str) -> Convergence:
+        """Whether the method converges, without the rest of a verdict."""
         return self.cached(
             convergence_of, scenario.problem, method, scenario.h, scenario.t_end, self.step_limit(scenario)
         )
@@ -107,10 +149,8 @@ class SolverService:
         far = (h for h in _FAR_STEPS if all(not 1 / 2 < h / step < 2 for step in near))
         return tuple(sorted({*near, *far})) if near else TABLE_STEPS
 
-    def verdict_table(
-        self, scenario: Scenario, steps: Sequence[float] = TABLE_STEPS
-    ) -> dict[float, dict[str, Convergence | None]]:
-        """Convergence by step and method. A cell is None where it would pass the limit on steps."""
+    def verdict_table(self, scenario: Scenario, steps: Sequence[float] = TABLE_STEPS) -> VerdictTable:
+        """Whether each of the scenario's methods converges, at each of `steps`."""
 
         def cell(h: float, method: str) -> Convergence | None:
             try:
@@ -118,13 +158,16 @@ class SolverService:
             except InputError:
                 return None
 
-        return {h: {method: cell(h, method) for method in self.applicable(scenario)} for h in steps}
+        return VerdictTable(
+            {h: {method: cell(h, method) for method in self.applicable(scenario)} for h in steps}
+        )
 
     def report(self, scenario: Scenario, with_delays: bool = True) -> Report:
+        """As from `analyze`. It is quicker if not `with_delays`, and then lacks the critical delays."""
         return replace(self.cached(report_on, scenario.problem, with_delays), problem=scenario.problem)
 
     def cached(self, analysis: Callable[..., Result], *arguments: Any) -> Result:
-        """Any function whose arguments fix its result, through the cache."""
+        """Any `analysis` whose `arguments` fix its result, through the cache."""
         return self.store.remember(analysis.__qualname__, arguments, lambda: analysis(*arguments))
 
 

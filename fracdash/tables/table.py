@@ -3,6 +3,7 @@
 import os
 import unicodedata
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
@@ -11,7 +12,10 @@ import numpy as np
 
 from fracdash.arrays import Floats
 from fracdash.collector import collector_paused
+from fracdash.display.shown import Tabular
+from fracdash.display.summary import Listing, Summary
 from fracdash.errors import InputError, quoted, suggest
+from fracdash.interface.public import public
 from fracdash.tables.dates import DATE_ORDERS, looks_like_date, read_dates
 from fracdash.tables.delimited import read_delimited
 from fracdash.tables.frames import Frame, read_frame
@@ -28,7 +32,7 @@ _SAMPLE_CELLS = 50
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class Table(Tabular):
     """Cells stay text until their column is asked for, so a fault in an unused column stops nothing.
 
     `notes` say how the file was read, and what of it was left out. `across` has a wide table's times.
@@ -95,6 +99,36 @@ class Table:
         """A column of dates, as days since the start of the year 1."""
         return np.array(read_dates(self.part(name, rows), self.dates))
 
+    _index_columns = 0
+
+    def _listing(self) -> Listing:
+        return Listing(self.names, [self._typed(name) for name in self.names])
+
+    def _typed(self, name: str) -> Floats | list[str]:
+        """Numbers where the whole column can be read so. Dates stay as they were written."""
+        if self.kind(name) == "numbers":
+            with suppress(InputError):
+                return self.numbers(name)
+        return list(self.texts(name))
+
+    def _summary(self) -> Summary:
+        """It reads only the cells that are shown, as they were written."""
+        columns = [_Column(self.rows, place) for place in range(len(self.names))]
+        headline = f"Table of {len(self.rows):,} rows: {', '.join(self.names)}"
+        return Summary(headline, [Listing(self.names, columns, is_series=True)], self.notes)
+
+
+@dataclass(frozen=True)
+class _Column:
+    rows: list[Row]
+    place: int
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, row: int) -> str:
+        return self.rows[row].cells[self.place]
+
 
 def _without_repeats(texts: Iterable[str]) -> Iterator[str]:
     seen = set()
@@ -109,6 +143,7 @@ def check_choice(name: str, given: Any, choices: Iterable[str]) -> None:
         raise InputError(name, f"{quoted(given)} is not a choice here.", suggest(given, choices))
 
 
+@public()
 def read_table(
     source: TableSource,
     *,
@@ -119,11 +154,49 @@ def read_table(
     layout: str | None = None,
     blanks: str | None = None,
 ) -> Table:
-    """The table in a file, given by its path or its bytes, or in a pandas DataFrame.
+    r"""Read a table of data, as an agency or a spreadsheet wrote it.
 
-    `decimal` (point or comma) and `dates` (dmy, mdy or ymd) settle what a column leaves open. `layout` is
-    long if time runs down a column, and wide if it runs across the header. `blanks` is zero if a blank
-    or a dash in a series means no cases, and else gap.
+    `fit` takes a path too. Call this to see how the file is read, or to settle
+    what it leaves open. What is left out is detected.
+
+    Parameters
+    ----------
+    source : path, bytes or DataFrame
+        Text with commas, semicolons, tabs, bars or spaces between its cells, or a
+        workbook: xlsx, xls, xlsb or ods.
+    decimal : {"point", "comma"}, optional
+        The decimal mark, where nothing in its column settles 1.336.
+    dates : {"dmy", "mdy", "ymd"}, optional
+        The order of a date's parts, where nothing settles 03/04/2020.
+    encoding : str, optional
+        A text file's encoding, such as cp1250.
+    sheet : str, optional
+        A workbook's sheet. By default the first that holds a table.
+    layout : {"long", "wide"}, optional
+        Whether time runs down a column, or across the header.
+    blanks : {"gap", "zero"}, optional
+        What a blank or a dash in a series means. By default a gap.
+
+    Returns
+    -------
+    Table
+        `names` are its columns, and `notes` say how it was read. `numbers(name)`
+        is one column. In `to_dataframe()` a column is numbers if all of it can be
+        read so, and else text.
+
+    {raises}
+
+    References
+    ----------
+    docs/tables.md lists the forms that are read. Workbooks are opened by
+    python-calamine.
+
+    Examples
+    --------
+    >>> import fracdash
+    >>> table = fracdash.read_table(b"week;rate\n1;0,5\n2;1,25\n")
+    >>> table.names, table.numbers("rate").tolist()
+    (('week', 'rate'), [0.5, 1.25])
     """
     check_choice("decimal", decimal, DECIMAL_MARKS)
     check_choice("dates", dates, DATE_ORDERS)
@@ -152,9 +225,12 @@ def _read_content(source: Any, decimal: str | None, encoding: str | None, sheet:
 
 
 def _read_file(path: Any) -> bytes:
+    if not isinstance(path, str | os.PathLike):
+        mend = 'Give a path, bytes, or a frame such as pandas.DataFrame({"day": days, "cases": cases}).'
+        raise InputError("data", f"{quoted(path)} cannot be read: it is not a path.", mend)
     try:
         with open(os.fspath(path), "rb") as file:
             return file.read(MAX_BYTES + 1)
-    except (OSError, TypeError, ValueError) as error:
+    except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or "it is not a path"
         raise InputError("data", f"{quoted(path)} cannot be read: {reason}.", "Check the path.") from None

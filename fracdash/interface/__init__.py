@@ -1,0 +1,1 @@
+"""What all public functions share: the text of their help, and their answers to a mistaken call."""
