@@ -4,6 +4,7 @@ import json
 import numpy as np
 import pytest
 
+import fracdash
 from fracdash import solve
 from fracdash.cli import main
 from fracdash.service import Scenario
@@ -116,3 +117,9 @@ def test_operators_and_orders(run):
     assert "do not conserve the population" in run(f"analyze {flags}")
     assert "GEM is written for the Caputo derivative" in run(f"compare {flags}")
     assert "has no equals sign" in run("solve sir --orders 0.9", 2)
+
+
+def test_the_version_is_the_package_s(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    assert capsys.readouterr().out == f"fracdash {fracdash.__version__}\n"
