@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from fracdash.display.shown import Shown
+from fracdash.display.summary import Summary
 from fracdash.errors import InputError, finite_number, quoted, suggest
 from fracdash.models.checks import checked_alpha, checked_value
 from fracdash.models.model import Model
@@ -19,9 +21,14 @@ PARAMETER_PREFIX = "values."
 
 
 @dataclass(frozen=True)
-class Axis:
+class Axis(Shown):
     name: str
     values: tuple[float, ...]
+
+    def _summary(self) -> Summary:
+        return Summary(
+            f"Axis of {self.name}: {len(self.values)} values from {self.values[0]:g} to {self.values[-1]:g}"
+        )
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,11 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from fracdash.arrays import Flags, Floats, Ints
+from fracdash.display.shown import Shown
+from fracdash.display.summary import Listing, Summary
 from fracdash.lazy import lazy
 from fracdash.models import expression as ex
+from fracdash.models.describing import setting_in_words
 from fracdash.models.dynamics import Dynamics, delay_tape, dynamics_of, remainder_tape
 from fracdash.models.expression import Expr
 from fracdash.models.linearisation import Linearisation
@@ -36,7 +39,7 @@ class Lags(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Problem:
+class Problem(Shown):
     """Build one with `pose`. `values` has every parameter and initial value, before the power is taken.
 
     `alpha` is the order of each compartment that `orders` leaves out.
@@ -58,6 +61,11 @@ class Problem:
 
     def __reduce__(self) -> tuple[object, ...]:
         return type(self), self._settings
+
+    def _summary(self) -> Summary:
+        return Summary(
+            f"Problem of {setting_in_words(self)}", [Listing.of_rows(("name", "value"), self.values)]
+        )
 
     def with_values(self, changes: Mapping[str, float]) -> "Problem":
         """A neighbouring problem, unchecked: for searches that choose their own values."""

@@ -8,6 +8,8 @@ import numpy as np
 
 from fracdash.arrays import Floats
 from fracdash.budget import OverBudgetError, seconds_left
+from fracdash.display.shown import Shown
+from fracdash.display.summary import Summary, facts
 from fracdash.models.problem import Problem
 from fracdash.operators.exponentials import pooled_kernels
 from fracdash.remembering import remembered
@@ -28,7 +30,7 @@ _STEP_BUDGET = 400_000  # steps times compartments
 
 
 @dataclass(frozen=True, eq=False)
-class Trajectory:
+class Trajectory(Shown):
     """A piecewise quartic on [0, end]. Unless `status` is OK, it ends before the horizon that was asked.
 
     Where the state jumps at t = 0, the first piece starts after the jump, and `initial` is the state before.
@@ -59,6 +61,10 @@ class Trajectory:
         if self.initial is not None:
             states[times <= 0] = self.initial
         return states
+
+    def _summary(self) -> Summary:
+        told = {"Reaches the horizon": self.status == OK, "Error estimate": self.error_estimate}
+        return Summary(f"Trajectory to t = {self.end:g}, to be called with an array of times", [facts(told)])
 
 
 class Reference(Method):

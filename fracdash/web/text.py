@@ -1,10 +1,10 @@
 """Numbers and names as the page writes them."""
 
-import html
 import math
 import re
 
 from fracdash.arrays import is_real
+from fracdash.display.lines import in_figure
 from fracdash.models.model import UNNAMED_TIME_UNIT, Model
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -37,11 +37,6 @@ def exact(value: float) -> str:
 def in_time_units(model: Model) -> str:
     """Such as " (years)", to follow a label."""
     return "" if model.time_unit == UNNAMED_TIME_UNIT else f" ({model.time_unit.removesuffix('s')}s)"
-
-
-def in_figure(text: str) -> str:
-    """A model's text for Plotly, which would read tags as markup and dollar signs as TeX."""
-    return html.escape(text, quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
 
 
 def symbol_in_figure(text: str) -> str:

@@ -13,7 +13,7 @@ import fracdash
 from fracdash.errors import InputError
 from fracdash.importing.dialogue import Dialogue
 from fracdash.importing.sbml import as_sbml, is_sbml, statements
-from fracdash.models.loading import BUILTIN_NAMES, load_model, templates
+from fracdash.models.loading import BUILTIN_NAMES, templates
 from fracdash.models.posing import pose
 from fracdash.models.reader import parse_model
 
@@ -352,9 +352,9 @@ remainders = { U = "1 - (I + t_)" }
 new_infections = { I = "β*beta*U*I*(1 + step(1 - mod(t, 3)))*c" }
 """
 MODELS = {
-    **{name: load_model(name) for name in BUILTIN_NAMES},
+    **{name: fracdash.load_model(name) for name in BUILTIN_NAMES},
     **templates(),
-    "operators": load_model(Path(__file__).parents[1] / "data" / "model-with-operators.toml"),
+    "operators": fracdash.load_model(Path(__file__).parents[1] / "data" / "model-with-operators.toml"),
     "awkward": parse_model(AWKWARD),
 }
 

@@ -10,6 +10,7 @@ import pytest
 
 from fracdash import load_model, solve
 from fracdash.budget import OverBudgetError, time_limit
+from fracdash.display.lines import thinned
 from fracdash.lessons.lesson import builtin_lessons
 from fracdash.papers.library import presets
 from fracdash.service import Scenario, SolverService
@@ -18,7 +19,7 @@ from fracdash.solvers.registry import GENERAL_METHODS
 from fracdash.web.application import create_app
 from fracdash.web.exchange import register
 from fracdash.web.figures.compartments import compartment_figure
-from fracdash.web.figures.curves import curves_of, thinned
+from fracdash.web.figures.curves import curves_of
 from fracdash.web.lanes import Answer, Lane
 from fracdash.web.verdicts import critical_step_text
 from tests.support import equations_model

@@ -7,7 +7,8 @@ from typing import Any, Literal
 import numpy as np
 
 from fracdash.arrays import Floats
-from fracdash.web.figures.curves import Curve, thinned
+from fracdash.display.lines import thinned
+from fracdash.web.figures.curves import Curve
 from fracdash.web.figures.style import EXIT, packed
 from fracdash.web.text import number
 

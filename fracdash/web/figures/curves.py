@@ -7,7 +7,7 @@ import numpy as np
 
 from fracdash.analysis.convergence import first_far_out
 from fracdash.analysis.verdict import JUDGED_SHARE
-from fracdash.arrays import Floats, Ints
+from fracdash.arrays import Floats
 from fracdash.models.problem import Problem
 from fracdash.service import Scenario, SolverService
 from fracdash.service.view import View
@@ -131,17 +131,3 @@ def value_range(curves: list[Curve], rows: list[int], log: bool) -> tuple[float,
 
 def _before_singularity(curve: Curve, rows: list[int]) -> Floats:
     return curve.y[rows][:, curve.t <= (0.98 if curve.ending else 1) * curve.t[-1]].ravel()
-
-
-def thinned(values: Floats, limit: int) -> Ints:
-    """Which points to draw: the least and the greatest of each stretch, so that oscillation stays visible."""
-    count = len(values)
-    if count <= limit:
-        return np.arange(count)
-    width = -(-2 * count // limit)
-    stretches = np.pad(values, (0, -count % width), mode="edge").reshape(-1, width)
-    starts = width * np.arange(len(stretches))
-    chosen = np.concatenate(
-        [[0, count - 1], starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1)]
-    )
-    return np.unique(np.minimum(chosen, count - 1))
