@@ -5,6 +5,7 @@ compartments. What depends on parameters alone is run once, when the tape is bou
 """
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
@@ -14,17 +15,23 @@ from numpy.typing import NDArray
 
 from fracdash.arrays import Floats, Ints
 from fracdash.compiling import inner_kernel, kernel
-from fracdash.models.expression import TIME, Expr, walk
+from fracdash.models.expression import ONE, TIME, Expr, number, walk
 
 Code = NDArray[np.uint32]
 
+# A line of the first kind is a·b + c, rounded twice. Sums, differences and products all take that form, with
+# the same bits as they would give alone, so that nearly all of a tape is one loop without a branch.
 _OPS = (
-    *("mul", "add", "sub", "div", "neg", "pow", "min", "max", "exp", "expm1", "exprel", "log", "log10"),
+    *("multiply-add", "div", "pow", "min", "max", "exp", "expm1", "exprel", "log", "log10"),
     *("sqrt", "abs", "step", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "erf", "gamma"),
     *("floor", "mod"),
 )
-MUL, ADD, SUB, DIV, NEG, POW, MIN, MAX, EXP, EXPM1, EXPREL, LOG, LOG10 = range(13)
-SQRT, ABS, STEP, SIN, COS, TAN, ATAN, SINH, COSH, TANH, ERF, GAMMA, FLOOR, MOD = range(13, 27)
+MULTIPLY_ADD, DIV, POW, MIN, MAX, EXP, EXPM1, EXPREL, LOG, LOG10 = range(10)
+SQRT, ABS, STEP, SIN, COS, TAN, ATAN, SINH, COSH, TANH, ERF, GAMMA, FLOOR, MOD = range(10, 24)
+_MINUS_ONE = number(-1)
+_NOTHING = Expr("number", (), -0.0)  # adding it changes no value, not even the sign of a zero
+
+Line = tuple[int, Expr, Expr, Expr]  # the operation and its operands
 
 
 class Program(NamedTuple):
@@ -60,25 +67,28 @@ class Tape:
         inputs: Sequence[Expr] = (),
         places: Sequence[tuple[int, int]] | None = None,
     ) -> None:
-        slots = {leaf: slot for slot, leaf in enumerate((TIME, *inputs))}
+        lines = _lines(outputs)
+        operands = (operand for line in lines.values() for operand in line[1:])
+        slots = {
+            node: k for k, node in enumerate(dict.fromkeys([TIME, *inputs, *lines, *operands, *outputs]))
+        }
         depth: dict[Expr, int] = {}
-        for node in walk(outputs):
-            slots.setdefault(node, len(slots))
-            depth[node] = 1 + max((depth[arg] for arg in node.args), default=0)
-        # Like operations of one depth run together, which the processor predicts and overlaps best.
-        operations = sorted((node for node in depth if node.args), key=lambda node: (depth[node], node.op))
+        for node, (_, a, b, c) in lines.items():
+            depth[node] = 1 + max(depth.get(a, 0), depth.get(b, 0), depth.get(c, 0))
+        # Lines of one depth stand together, since the processor can overlap them.
+        ordered = sorted(lines, key=lambda node: (depth[node], lines[node][0]))
 
         def assemble(varying: bool) -> Code:
-            """A line is the operation, its result, its operands, and where its run of like lines ends."""
-            lines: list[tuple[int, ...]] = []
-            for op, group in groupby((n for n in operations if n.varies == varying), lambda n: n.op):
+            """A row is the operation, its result, its operands, and where its run of like rows ends."""
+            rows: list[tuple[int, ...]] = []
+            for op, group in groupby((n for n in ordered if n.varies == varying), lambda n: lines[n][0]):
                 run = list(group)
-                end = len(lines) + len(run)
-                lines += [(_OPS.index(op), slots[n], slots[n.args[0]], slots[n.args[-1]], end) for n in run]
-            return np.array(lines, dtype=np.uint32).reshape(-1, 5)
+                end = len(rows) + len(run)
+                rows += [(op, slots[n], *map(slots.__getitem__, lines[n][1:]), end) for n in run]
+            return np.array(rows, dtype=np.uint32).reshape(-1, 6)
 
         self._setup, self._code = assemble(False), assemble(True)
-        self._registers = np.array([node.constant or 0.0 for node in slots])
+        self._registers = np.array([0.0 if node.constant is None else node.constant for node in slots])
         self._parameters = {node.name: slot for node, slot in slots.items() if node.op == "parameter"}
         self._outputs = np.array([slots[node] for node in outputs], dtype=np.int64)
         entries = [(row, 0) for row in range(len(outputs))] if places is None else places
@@ -90,6 +100,33 @@ class Tape:
             registers[slot] = parameters[name]
         execute(self._setup, registers)
         return Program(self._code, registers, self._outputs, self._rows, self._columns)
+
+
+def _lines(outputs: Sequence[Expr]) -> dict[Expr, Line]:
+    """Operands come first. A product that only one sum reads is worked out in that sum's line."""
+    nodes = walk(outputs)
+    readers = Counter([*outputs, *(arg for node in nodes for arg in node.args)])
+    lines: dict[Expr, Line] = {}
+
+    def is_absorbed(product: Expr) -> bool:
+        return product.op == "mul" and product.varies and readers[product] == 1
+
+    for node in (node for node in nodes if node.args):
+        a, b = node.args[0], node.args[-1]
+        if node.op == "add":
+            a, b = (b, a) if is_absorbed(a) and not is_absorbed(b) else (a, b)
+            lines[node] = (*lines.pop(b)[:3], a) if is_absorbed(b) else (MULTIPLY_ADD, b, ONE, a)
+        elif node.op == "sub" and is_absorbed(b) and not (b.args[0].varies and b.args[1].varies):
+            rate, amount = b.args[::-1] if b.args[0].varies else b.args
+            opposite = Expr("neg", (rate,), None)
+            del lines[b]
+            lines[opposite] = (MULTIPLY_ADD, rate, _MINUS_ONE, _NOTHING)
+            lines[node] = (MULTIPLY_ADD, opposite, amount, a)
+        elif node.op in ("sub", "neg"):
+            lines[node] = (MULTIPLY_ADD, b, _MINUS_ONE, a if node.op == "sub" else _NOTHING)
+        else:
+            lines[node] = (MULTIPLY_ADD if node.op == "mul" else _OPS.index(node.op), a, b, _NOTHING)
+    return lines
 
 
 def agree(left: Sequence[Expr], right: Sequence[Expr]) -> bool:
@@ -123,16 +160,10 @@ def _execute_each(code: Code, registers: Floats, outputs: Ints, inputs: Floats) 
 def execute(code: Code, registers: Floats) -> None:
     line = np.uint64(0)  # unsigned, which spares a test for negative indices
     while line < len(code):
-        op, end = code[line, 0], np.uint64(code[line, 4])
-        if op == MUL:
+        op, end = code[line, 0], np.uint64(code[line, 5])
+        if op == MULTIPLY_ADD:
             for k in range(line, end):
-                registers[code[k, 1]] = registers[code[k, 2]] * registers[code[k, 3]]
-        elif op == ADD:
-            for k in range(line, end):
-                registers[code[k, 1]] = registers[code[k, 2]] + registers[code[k, 3]]
-        elif op == SUB:
-            for k in range(line, end):
-                registers[code[k, 1]] = registers[code[k, 2]] - registers[code[k, 3]]
+                registers[code[k, 1]] = registers[code[k, 2]] * registers[code[k, 3]] + registers[code[k, 4]]
         else:
             for k in range(line, end):
                 a, b = registers[code[k, 2]], registers[code[k, 3]]
@@ -142,8 +173,6 @@ def execute(code: Code, registers: Floats) -> None:
 
 @inner_kernel
 def _function(op: int, a: float, b: float) -> float:
-    if op == NEG:
-        return -a
     if op == POW:
         return a**b
     if op == MIN:

@@ -16,6 +16,7 @@ _SPACING = 0.32  # in log s; the rule's relative error is about 400·exp(−π²
 _MERGED_NODES = 8
 _MERGED_SPAN = 110  # nodes merged one by one; those slower still act as a single rate of zero
 NEGLIGIBLE_DECAY = 32.0
+_VECTOR_LENGTH = 16  # a kernel takes this many modes at once, and any that are left over one by one
 _FEWEST_STEPS = 16  # a shorter run would merge rates over which the kernel still changes
 
 
@@ -72,7 +73,8 @@ def pooled_kernels(orders: Floats, longest: float, shortest: float) -> tuple[Flo
 
 
 def _padded(rules: list[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
-    table = np.zeros((2, len(rules), max(len(rates) for rates, _ in rules)))
+    longest = max(len(rates) for rates, _ in rules)
+    table = np.zeros((2, len(rules), longest if longest <= 1 else longest + -longest % _VECTOR_LENGTH))
     for row, rule in enumerate(rules):
         table[:, row, : len(rule[0])] = rule
     return table[0], table[1]

@@ -24,6 +24,12 @@ from fracdash.solvers.stepping import BLOW_UP, CEILING, FLOOR, OK, TOO_LONG, UND
 SHORTEST_STEP = 1e-11  # relative to t. A step this short is taken whatever its error, to pass a singularity.
 _MAX_SHORTEST_STEPS = 600
 _HIDDEN = 10  # times the misfit at the points where the error is measured; a smooth past stays well below
+# From this many compartments on, factoring Newton's matrix costs many iterations, so the old one is tried.
+_REUSE_FROM = 12
+_SHRINKAGE = (
+    0.6  # of the step since then. A matrix for a far longer step would make any correction look small.
+)
+_SLOWEST_CONTRACTION = 0.5
 _SAME_KNOT = 1e-13  # relative to t: a lag is read this far inside the step, on its own side of a jump
 
 
@@ -71,6 +77,8 @@ class _Work(NamedTuple):
     gains: Floats
     inverse: Floats
     stage_matrix: Floats
+    matrix_scales: Floats
+    local_pivots: Ints
 
 
 @remembered(32)
@@ -92,7 +100,7 @@ def collocation_rule(operators: Operators) -> Rule:
 @inner_kernel
 def _set_gains(rule: Rule, h: float, work: _Work) -> None:
     """With them a step is inverse·(Y − history) = gain·f(Y), where the gain is a + b h^γ."""
-    pivots, column, power = work.pivots[:STAGES], work.correction[:STAGES], 0.0
+    pivots, column, power = work.local_pivots[:STAGES], work.correction[:STAGES], 0.0
     for i in range(len(rule.orders)):
         if i == 0 or rule.orders[i] != rule.orders[i - 1]:
             power = h ** rule.orders[i]
@@ -187,17 +195,17 @@ def _absorb_step(plan: Plan, modes: Floats, h: float, rates: Floats, cubics: Flo
 
 
 @inner_kernel
-def _assemble(jacobian: Program, lags: Lags, steps: Steps, n: int, work: _Work) -> None:
-    """Newton's matrix for the stages, and the gains times the last stage's Jacobian."""
+def _assemble(jacobian: Program, lags: Lags, steps: Steps, n: int, work: _Work, with_matrix: bool) -> None:
+    """The gains times the last stage's Jacobian, and if asked, Newton's matrix for the stages."""
     count, h = len(work.scales), steps.knots[n + 1] - steps.knots[n]
-    for row in range(STAGES * count):
+    for row in range(STAGES * count if with_matrix else 0):
         for column in range(STAGES * count):
             work.matrix[row, column] = 0.0
     for i in range(count):
         for j in range(count):
             work.local[i, j] = 0.0
-    for stage in range(STAGES):
-        for other in range(STAGES):
+    for stage in range(0 if with_matrix else STAGES - 1, STAGES):
+        for other in range(STAGES if with_matrix else 0):
             for i in range(count):
                 work.matrix[stage * count + i, other * count + i] = work.inverse[i, stage, other]
         _run(jacobian, work.slopes, lags, steps, n, stage)
@@ -206,17 +214,25 @@ def _assemble(jacobian: Program, lags: Lags, steps: Steps, n: int, work: _Work) 
             slope = work.gains[i] * work.slopes[jacobian.outputs[k]]
             if not math.isfinite(slope):
                 continue
-            if j < count:
-                work.matrix[stage * count + i, stage * count + j] -= slope
-            else:
+            if j >= count:
                 position, j = POINTS[stage] - lags.delays[j - count] / h, lags.sources[j - count]
                 if position <= 0:
                     continue
-                for other in range(STAGES):
+                for other in range(STAGES if with_matrix else 0):
                     leaning = basis(STATE_BASIS, other + 1, position)
                     work.matrix[stage * count + i, other * count + j] -= slope * leaning
+            elif with_matrix:
+                work.matrix[stage * count + i, stage * count + j] -= slope
             if stage == STAGES - 1:
                 work.local[i, j] += slope
+
+
+@summing_kernel
+def _gross_slope(work: _Work, i: int) -> float:
+    total = 0.0
+    for j in range(len(work.state)):
+        total += abs(work.local[i, j]) * work.state[j]
+    return total
 
 
 @inner_kernel
@@ -236,28 +252,36 @@ def _set_scales(
         peak = max(peaks[i], size, 1e-250)
         # A compartment that starts empty rises like a power of t, which no step follows to relative accuracy.
         rising = 1e-7 * largest * (size / peak if peaks[i] > 0 else 1.0) if values[0, 0, i] == 0 else 0.0
-        round_off = 0.0
-        for j in range(count):
-            round_off += 1e-14 * abs(work.local[i, j]) * work.state[j] / (1 + abs(work.local[i, i]))
+        round_off = 1e-14 * _gross_slope(work, i) / (1 + abs(work.local[i, i]))
         if orders[i] < 1:
             round_off += 1e-13 * peak
         work.scales[i] = tolerance * (size + rising + depth * largest) + round_off + 1e-290
 
 
 @inner_kernel
-def _solve_stages(rates: Program, lags: Lags, live: Flags, steps: Steps, n: int, work: _Work) -> int:
-    count, values = len(live), steps.values
-    # Scaled, so that pivoting does not spill a large compartment's round-off into a tiny one.
-    for stage in range(STAGES):
-        for i in range(count):
-            row, inverse_scale = work.matrix[stage * count + i], 1 / work.scales[i]
+def _factor_matrix(live: Flags, work: _Work) -> bool:
+    """Scaled, so that pivoting does not spill a large compartment's round-off into a tiny one."""
+    count = len(live)
+    for i in range(count):
+        work.matrix_scales[i], inverse_scale = work.scales[i], 1 / work.scales[i]
+        for stage in range(STAGES):
             for other in range(STAGES):
+                row = work.matrix[stage * count + i, other * count : (other + 1) * count]
                 for j in range(count):
-                    row[other * count + j] *= work.scales[j] * inverse_scale if live[i] or i == j else 0.0
-    if not factor(work.matrix, work.pivots):
+                    row[j] *= work.scales[j] * inverse_scale if live[i] or i == j else 0.0
+    return factor(work.matrix, work.pivots)
+
+
+@inner_kernel
+def _solve_stages(
+    rates: Program, lags: Lags, live: Flags, steps: Steps, n: int, work: _Work, is_fresh: bool
+) -> int:
+    """With a matrix that is not fresh, the iteration must be seen to contract, and it goes further."""
+    count, values = len(live), steps.values
+    if is_fresh and not _factor_matrix(live, work):
         return UNSOLVED
     previous, settled = math.inf, False
-    for iteration in range(12):
+    for iteration in range(12 if is_fresh else 20):
         for stage in range(STAGES):
             for i in range(count):
                 rate = 0.0
@@ -272,16 +296,24 @@ def _solve_stages(rates: Program, lags: Lags, live: Flags, steps: Steps, n: int,
                 defect = work.registers[rates.outputs[i]] - work.rates[stage, i]
                 if not math.isfinite(defect):
                     return UNDEFINED
-                work.correction[stage * count + i] = work.gains[i] * defect / work.scales[i]
+                work.correction[stage * count + i] = work.gains[i] * defect / work.matrix_scales[i]
         back_substitute(work.matrix, work.pivots, work.correction)
         change = 0.0
         for stage in range(STAGES):
             for i in range(count):
                 if live[i]:
-                    values[n, stage + 1, i] += work.correction[stage * count + i] * work.scales[i]
-                    change = max(change, abs(work.correction[stage * count + i]))
-        settled = change < 0.03 or (iteration > 0 and change * change < 0.003 * (previous - change))
-        if not settled and iteration > 1 and not change < previous:
+                    correction = work.correction[stage * count + i] * work.matrix_scales[i]
+                    values[n, stage + 1, i] += correction
+                    change = max(change, abs(correction) / work.scales[i])
+        if is_fresh:
+            settled = change < 0.03 or (iteration > 0 and change * change < 0.003 * (previous - change))
+        else:
+            settled = iteration > 0 and (change < 1e-5 or change * change < 3e-4 * (previous - change))
+        if (
+            not settled
+            and iteration > 1
+            and not change < previous * (1 if is_fresh else _SLOWEST_CONTRACTION)
+        ):
             break
         previous = change
     return UNSOLVED
@@ -294,11 +326,12 @@ def _measure_error(rates: Program, lags: Lags, rule: Rule, steps: Steps, n: int,
     The defect passes through (I − gain·J)⁻¹ for a tenth of the step, as in RADAU5,
     so that a stiff rate does not inflate it.
     """
-    count, pivots = len(work.scales), work.pivots[: len(work.scales)]
+    count, pivots = len(work.scales), work.local_pivots[: len(work.scales)]
     for i in range(count):
         damped = rule.local_weights[i] + rule.tenths[i] * work.memory_gains[i]
+        share, inverse_scale = -damped / work.gains[i], 1 / work.scales[i]
         for j in range(count):
-            work.local[i, j] *= -damped / work.gains[i] * work.scales[j] / work.scales[i]
+            work.local[i, j] *= share * (work.scales[j] * inverse_scale)
         work.local[i, i] += 1
     if not factor(work.local, pivots):
         return 1e10
@@ -350,6 +383,17 @@ def _hidden_echo(lags: Lags, steps: Steps, n: int, work: _Work) -> float:
                 worst, peak = misfit, position
         found = min(found, peak)
     return found
+
+
+@inner_kernel
+def _guess_stages(steps: Steps, n: int, extrapolate: bool) -> None:
+    knots, values = steps.knots, steps.values
+    for stage in range(STAGES):
+        ahead = POINTS[stage] * (knots[n + 1] - knots[n]) / (knots[n] - knots[n - 1]) if extrapolate else 0.0
+        for i in range(values.shape[2]):
+            values[n, stage + 1, i] = (
+                interpolate(values, n - 1, 1 + ahead, i) if extrapolate else values[n, 0, i]
+            )
 
 
 @kernel
@@ -405,6 +449,8 @@ def march(
         np.empty(count),
         rule.inverse.copy(),
         np.empty((STAGES, STAGES)),
+        np.empty(count),
+        np.empty(max(count, STAGES), np.int64),
     )
     modes, peaks, size = np.zeros((len(plan.decay_rates), count)), np.empty(count), 1.0
     # z = y − a f is `carried` plus the modes. At γ = 1 it has none, which keeps a deep trough accurate.
@@ -413,7 +459,7 @@ def march(
         carried[i], peaks[i] = values[0, 0, i], abs(values[0, 0, i])
         size, lowest, highest = max(size, peaks[i]), min(lowest, orders[i]), max(highest, orders[i])
         jumps |= rule.local_weights[i] > 0
-    may_jump = jumps
+    may_jump, factored_step = jumps, math.inf
     n = len(knots[:0])  # a literal 0 would have Numba compile every helper twice
     landing, h, shortest_steps, extrapolate = 0, plan.first_step, 0, False
     while n < len(values) - 1:
@@ -433,24 +479,27 @@ def march(
         for i in range(count):
             for point in range(STAGES + 1):
                 work.history[point, i] = carried[i]
-            for stage in range(STAGES):
-                guess = values[n, 0, i]
-                if extrapolate:
-                    guess = interpolate(values, n - 1, 1 + POINTS[stage] * h / (t - knots[n - 1]), i)
-                values[n, stage + 1, i] = guess
         _gather_history(plan, modes, h, work.history)
         # An error made long before anything is read has faded by then, like t^(γ−1).
         fading = (plan.early / knots[n + 1]) ** ((1 - highest) / 2)
         tolerance = max(plan.tolerance, min(plan.tolerance * fading, 1e-3))
-        _assemble(jacobian, lags, steps, n, work)
-        _set_scales(values, n, peaks, tolerance, plan.depth, orders, work)
-        if not extrapolate:  # a flat guess says little of the sizes to come, so solve once to learn them
-            for i in range(count):
-                work.scales[i] = max(work.scales[i], tolerance * 1e-3 * size)
-            _solve_stages(rates, lags, live, steps, n, work)
-            _assemble(jacobian, lags, steps, n, work)
+        status = UNSOLVED
+        may_reuse = count >= _REUSE_FROM and extrapolate and h > _SHRINKAGE * factored_step
+        for attempt in range(0 if may_reuse else 1, 2):
+            is_fresh = attempt == 1
+            _guess_stages(steps, n, extrapolate)
+            _assemble(jacobian, lags, steps, n, work, is_fresh)
             _set_scales(values, n, peaks, tolerance, plan.depth, orders, work)
-        status = _solve_stages(rates, lags, live, steps, n, work)
+            if not extrapolate:  # a flat guess says little of the sizes to come, so solve once to learn them
+                for i in range(count):
+                    work.scales[i] = max(work.scales[i], tolerance * 1e-3 * size)
+                _solve_stages(rates, lags, live, steps, n, work, is_fresh)
+                _assemble(jacobian, lags, steps, n, work, is_fresh)
+                _set_scales(values, n, peaks, tolerance, plan.depth, orders, work)
+            status = _solve_stages(rates, lags, live, steps, n, work, is_fresh)
+            factored_step = h if is_fresh else factored_step
+            if status == OK:
+                break
         if status != OK:
             if is_shortest and not extrapolate:
                 return n, status

@@ -6,6 +6,7 @@ the axis, with the highest memory order, and the unit interval below `low` on th
 
 import cmath
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -14,10 +15,12 @@ from fracdash.budget import afford
 from fracdash.compiling import kernel
 from fracdash.models.linearisation import Linearisation, nonzero
 from fracdash.solvers.characteristic import Characteristic, Frequencies
-from fracdash.solvers.linear import log_determinants
+from fracdash.solvers.linear import log_determinants, log_pivots
 
 _POINTS_PER_E_FOLD = 1.5
 _ROOTS_AT_THAT_DENSITY = 12  # like groups put their roots together, and their turns add up between two points
+_PIVOTS_FROM = 20  # compartments; below that the determinant needs hardly more points than a pivot
+_ROOTS_IN_A_PIVOT = 4  # it has one as a rule
 _POINTS_PER_DELAY_TURN = 10
 _RINGING = 0.5  # radians before x = iπ, over which roots at −7/8 turn the phase
 _FEW_DELAY_TURNS = 2  # up to this many, tracing them all is cheaper than finding out where they matter
@@ -30,6 +33,10 @@ _AT_THE_LIMIT = 1e4  # a bounded symbol counts as at its limit when it is within
 # would read round-off, and surely so below the last.
 _CLEARANCE, _CLEARANCE_AT_A_ZERO, _ROUND_OFF = 1e-8, 1e-4, 1e-11
 _PIECES = 6  # into which a rough stretch is cut
+
+LogFactors = Callable[
+    [Complexes], Complexes
+]  # from matrices to the logarithms of their determinants' factors
 
 
 def unstable_roots(equation: Characteristic) -> int:
@@ -76,21 +83,38 @@ class _Contour:
         closing = self._closing_phase() if self.equation.step is None else 0.0
         if closing == math.inf:
             return 2
-        density = _POINTS_PER_E_FOLD * max(1.0, self.size / _ROOTS_AT_THAT_DENSITY)
-        path = _first_path(self.low, self.high, density, self.zeros)
-        if self.equation.step is not None:  # each compartment can turn the phase as fast as x moves
-            path = _with_even_points(path, self.low, self.order, max(12, 3 * self.size // 2) - 1)
-        if self.equation.rings:
-            path = np.union1d(
-                path, self.order * np.log(math.pi - np.linspace(0, _RINGING, 2 * self.size)[1:])
-            )
         if self._turns_up_to(self.high) <= _FEW_DELAY_TURNS:
-            lagged = self.equation.system.lagged
-            turn = self._trace_with_lags(path, sum(int(m.any(axis=0).sum()) for _, m in lagged))
+            turn = self._turn_of_pivots() if self.size >= _PIVOTS_FROM else math.nan
+            if math.isnan(turn):
+                turn = self._trace_with_lags(self._first_path(self.size), self._loops)
         else:
-            turn = self._turn_with_lags(path, closing)
+            turn = self._turn_with_lags(self._first_path(self.size), closing)
         # No phase means that M is singular or infinite along the path: the step cannot be solved there.
         return round((closing - turn) / math.pi) if math.isfinite(closing - turn) else 1
+
+    def _first_path(self, roots: int) -> Floats:
+        """For a phase that this many roots turn together."""
+        density = _POINTS_PER_E_FOLD * max(1.0, roots / _ROOTS_AT_THAT_DENSITY)
+        path = _first_path(self.low, self.high, density, min(self.zeros, roots))
+        if self.equation.step is not None:  # each compartment can turn the phase as fast as x moves
+            path = _with_even_points(path, self.low, self.order, max(12, 3 * roots // 2) - 1)
+        if self.equation.rings:
+            path = np.union1d(path, self.order * np.log(math.pi - np.linspace(0, _RINGING, 2 * roots)[1:]))
+        return path
+
+    @property
+    def _loops(self) -> int:
+        return sum(int(matrix.any(axis=0).sum()) for _, matrix in self.equation.system.lagged)
+
+    def _turn_of_pivots(self) -> float:
+        """The determinant is the product of the pivots, and each of those turns as slowly as a small model's.
+
+        So a tenth of the points will do. Where a pivot vanishes, or is lost in round-off, the result is NaN.
+        """
+        path = self._with_lag_points(self._first_path(_ROOTS_IN_A_PIVOT), self._loops)
+        most = len(path) + len(self._first_path(self.size))
+        _, turns, is_resolved = self._trace(path, True, log_pivots, most)
+        return float(turns.sum()) if is_resolved else math.nan
 
     def _closing_phase(self) -> float:
         """How the phase turns from the far real axis round to the path's top, for the model.
@@ -116,16 +140,19 @@ class _Contour:
     def _turns_up_to(self, position: float) -> float:
         return math.exp(min(position / self.order, 500)) * self.longest_lag / (2 * math.pi)
 
-    def _trace_with_lags(self, path: Floats, loops: int) -> float:
+    def _with_lag_points(self, path: Floats, loops: int) -> Floats:
         count = min(int(self._turns_up_to(path[-1]) * _POINTS_PER_DELAY_TURN * loops), 100_000)
-        return float(self._trace(_with_even_points(path, self.low, self.order, count), True)[1].sum())
+        return _with_even_points(path, self.low, self.order, count)
+
+    def _trace_with_lags(self, path: Floats, loops: int) -> float:
+        return float(self._trace(self._with_lag_points(path, loops), True)[1].sum())
 
     def _turn_with_lags(self, path: Floats, closing: float) -> float:
         """A delay spins the phase without end, but it cannot wind where its loop gain is below 1.
 
         So the spinning is traced only up to the last strong gain, and the undelayed part beyond it.
         """
-        path, undelayed_turns = self._trace(path, False)
+        path, undelayed_turns, _ = self._trace(path, False)
         loop = self._loop_eigenvalues(path)
         strong = np.flatnonzero(~(np.abs(loop).max(axis=1, initial=0.0) < _SAFE_GAIN))
         cut = min(strong[-1] + 1, len(path) - 1) if len(strong) else 0
@@ -152,26 +179,28 @@ class _Contour:
         x, log = _points(path, self.low, self.order, self.longest_lag)
         return Frequencies(x, log, with_lags)
 
-    def _log_determinants(self, points: Floats, with_lags: bool) -> Complexes:
-        afford(len(points) * self.size**3 * 1e-9)
+    def _logs(self, points: Floats, with_lags: bool, log_factors: LogFactors) -> Complexes:
+        afford(len(points) * self.size**3 * 2e-10)
         batch = max(_BATCH_ENTRIES // self.size**2, 1)
         parts = [
-            log_determinants(self.equation.matrix(self._frequencies(points[k : k + batch], with_lags)))
+            log_factors(self.equation.matrix(self._frequencies(points[k : k + batch], with_lags)))
             for k in range(0, len(points), batch)
         ]
-        return np.concatenate(parts) if len(parts) > 1 else parts[0]
+        return (np.concatenate(parts) if len(parts) > 1 else parts[0]).reshape(len(points), -1)
 
-    def _trace(self, path: Floats, with_lags: bool) -> tuple[Floats, Floats]:
-        """The path, refined until the phase is resolved, and the phase's change over each piece."""
-        logs = self._log_determinants(path, with_lags)
+    def _trace(
+        self, path: Floats, with_lags: bool, log_factors: LogFactors = log_determinants, most: int = 200_000
+    ) -> tuple[Floats, Floats, bool]:
+        """The path, refined until the phase is resolved; the phase's change over each piece; and if it is."""
+        logs = self._logs(path, with_lags, log_factors)
         for _ in range(20):
             turns, added = _survey(path, logs)
-            if not len(added) or len(path) > 200_000:
-                return path, turns
+            if not len(added) or len(path) + len(added) > most:
+                return path, turns, not len(added)
             path = np.concatenate([path, added])
             order = path.argsort(kind="stable")
-            path, logs = path[order], np.concatenate([logs, self._log_determinants(added, with_lags)])[order]
-        return path, _survey(path, logs)[0]
+            path, logs = path[order], np.concatenate([logs, self._logs(added, with_lags, log_factors)])[order]
+        return path, _survey(path, logs)[0], False
 
 
 @kernel
@@ -244,20 +273,30 @@ def _points(path: Floats, low: float, order: float, longest_lag: float) -> tuple
 
 @kernel
 def _survey(path: Floats, logs: Complexes) -> tuple[Floats, Floats]:
-    """The phase's change over each piece, and the points to add where it is not resolved."""
-    count = len(path) - 1
-    turns, slopes, added, found = np.empty(count), np.empty(count), np.empty(count * (_PIECES - 1)), 0
+    """The phase's change over each piece, and the points to add where it is not resolved.
+
+    `logs` has a column for each factor of the determinant.
+    """
+    count, factors = len(path) - 1, logs.shape[1]
+    turns, slopes, is_rough = np.zeros(count), np.empty(count, np.complex128), np.zeros(count, np.bool_)
+    for factor in range(factors):
+        for k in range(count):
+            change, width = logs[k + 1, factor] - logs[k, factor], path[k + 1] - path[k]
+            turn = (change.imag + math.pi) % (2 * math.pi) - math.pi
+            slopes[k] = complex(change.real / width, turn / width)
+            turns[k] += turn if math.isfinite(slopes[k].real) else math.nan
+        for k in range(count):
+            # Two roots close together turn the phase by a whole circle unseen, but they also dent the size.
+            before, after = slopes[k] - slopes[max(k - 1, 0)], slopes[k] - slopes[min(k + 1, count - 1)]
+            dent, width = max(abs(before.real), abs(after.real)), path[k + 1] - path[k]
+            if factors > 1:  # one pivot may close a long chain, and then spins faster than its points expect
+                dent = max(dent, abs(before.imag), abs(after.imag))
+            is_rough[k] |= (
+                math.isfinite(dent) and max(abs(slopes[k].imag), dent) * width > 1 and width > 1e-11
+            )
+    added, found = np.empty(count * (_PIECES - 1)), 0
     for k in range(count):
-        turns[k] = (logs[k + 1].imag - logs[k].imag + math.pi) % (2 * math.pi) - math.pi
-        slopes[k] = (logs[k + 1].real - logs[k].real) / (path[k + 1] - path[k])
-        if not math.isfinite(slopes[k]):
-            turns[k] = math.nan
-    for k in range(count):
-        # Two roots close together turn the phase by a whole circle unseen, but they also dent the size.
-        dent = max(abs(slopes[k] - slopes[max(k - 1, 0)]), abs(slopes[k] - slopes[min(k + 1, count - 1)]))
-        width = path[k + 1] - path[k]
-        if math.isfinite(dent) and (abs(turns[k]) > 1 or dent * width > 1) and width > 1e-11:
-            for piece in range(1, _PIECES):
-                added[found] = path[k] + width * piece / _PIECES
-                found += 1
+        for piece in range(1, _PIECES if is_rough[k] else 0):
+            added[found] = path[k] + (path[k + 1] - path[k]) * piece / _PIECES
+            found += 1
     return turns, added[:found]

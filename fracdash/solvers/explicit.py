@@ -7,6 +7,7 @@ import numpy as np
 
 from fracdash.arrays import Complexes, Floats
 from fracdash.compiling import kernel
+from fracdash.models.linearisation import nonzero
 from fracdash.models.problem import Lags, Problem
 from fracdash.models.tape import Program
 from fracdash.operators.registry import ORDINARY
@@ -40,9 +41,9 @@ class StandardDifferences(Method):
         operators, gains = self._as_stepped(system.operators, h)
         memory_gains = operators.memory_gains(h) if operators.jump else gains
         equation = one_step_characteristic(system, h, 0 * system.present, system, operators, memory_gains)
-        if system.lagged or system.zeros or not system.operators.common or operators.jump:
+        if system.lagged or not system.operators.common or operators.jump:
             return equation
-        roots = _outside_stability_region(gains[0] * system.eigenvalues, operators.lowest)
+        roots = _outside_stability_region(gains[0] * nonzero(system.eigenvalues), operators.lowest)
         return replace(equation, known_roots=roots)
 
 

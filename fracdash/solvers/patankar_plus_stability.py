@@ -1,6 +1,7 @@
 """A step of NSFD+ near an equilibrium."""
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -55,21 +56,36 @@ class LinearStep(NamedTuple):
         surpluses = [old * held * (ratio - 1) for ratio in ratios]
         inverses = [_inverse(implicit - surplus) for surplus in (0, *surpluses)]
 
+        @cache
+        def constants(with_lags: bool) -> tuple[Floats, list[Floats]]:
+            """The last residual is linear in the averaged rates and the guess, so no x needs a product."""
+            on_the_guess = (1 - old) * (system.present + leaning * with_lags) - weighted + old * held
+            of_rates, of_guess, rest = identity, on_the_guess, surpluses[0]
+            for inverse, surplus in zip(inverses[1:], surpluses[1:], strict=False):
+                onward = on_the_guess @ inverse
+                of_rates, of_guess, rest = (
+                    identity + onward @ of_rates,
+                    onward @ of_guess,
+                    surplus + onward @ rest,
+                )
+            of_step = 0 * identity if averaging.extrapolated else of_guess @ inverses[0]
+            ageing = of_rates @ (old * (held - system.present)) + of_step @ (weighted - system.present)
+            terms = [(of_rates + of_step) @ system.present + rest, ageing, of_guess]
+            for _, lagged in system.lagged if with_lags else ():
+                terms += [of_rates @ ((1 - old) * lagged), of_rates @ (old * lagged) + of_step @ lagged]
+            return of_rates + of_step, terms
+
         def matrix(at: Frequencies) -> Complexes:
-            back, difference = np.exp(-at.x), at.difference(operators)
-            change = difference / (local * difference + memory * (1 - carried * (1 - back))) * identity
-            at_old = back * system.present + at.lagged(system, h, 1)
-            at_new = system.present + at.lagged(system, h, 0)
-            on_the_guess = (1 - old) * (system.present + leaning * at.with_lags) - weighted + old * held
-            averaged = (1 - old) * at_new + old * (at_old + (1 - back) * held) - change
+            aged, difference = -np.expm1(-at.x), at.difference(operators)
+            change = difference / (local * difference + memory * (1 - carried * aged))
+            of_change, (at_rest, ageing, of_guess, *lagged) = constants(at.with_lags)
+            result = of_change * change.swapaxes(1, 2) - at_rest - aged * ageing
             if averaging.extrapolated:
-                gap = -(np.expm1(-at.x) ** 2) * identity
-            else:
-                gap = inverses[0] @ (at_old + (1 - back) * weighted - change)
-            for inverse, surplus in zip(inverses[1:], surpluses, strict=True):
-                residual = averaged + surplus + on_the_guess @ gap
-                gap = inverse @ residual
-            return np.asarray(-residual)
+                result += aged**2 * of_guess
+            shifts = (at.shift(delay / h + extra) for delay, _ in system.lagged for extra in (0, 1))
+            for term, shift in zip(lagged, shifts, strict=False):
+                result -= shift * term
+            return np.asarray(result)
 
         return Characteristic(matrix, system, h, rings=True)
 

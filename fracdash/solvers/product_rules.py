@@ -125,13 +125,13 @@ class PredictorCorrector(ProductRectangle):
             from_past = (behind + newest - local - gains * series.excess) * slopes
             on_result = identity + from_past - newest * (at.lagged(predicted, h, 0) - short)
             change = series.difference / gains
-            sums = (behind * change + series.rectangle) * slopes
+            weights = behind * change + series.rectangle
             if operators.common:
-                return change * on_result - on_prediction @ sums
+                return change * on_result - weights * (on_prediction @ slopes)
             try:
-                return change * np.linalg.solve(on_prediction, on_result) - sums
+                return change * np.linalg.solve(on_prediction, on_result) - weights * slopes
             except np.linalg.LinAlgError:
-                return np.full_like(sums, np.nan, dtype=complex)
+                return np.full_like(on_result, np.nan, dtype=complex)
 
         return Characteristic(matrix, system, h)
 

@@ -104,7 +104,7 @@ def test_refusal_names_the_cause(text, complaint):
 
 def test_parameter_only_parts_leave_the_time_loop_and_shared_parts_run_once():
     program = Tape([parse("exp(lambda + β) * (x + y) + (x + y)", NAMES, "f")], [X, Y]).bind(VALUES)
-    assert len(program.code) == 3
+    assert len(program.code) == 2  # x + y, and then a product with a sum
 
 
 def _combine(parts):
