@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import sys
 from collections.abc import Callable, Iterable
 from functools import cache
 from pathlib import Path
@@ -10,11 +9,13 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from fracdash.folders import private_folder
+from fracdash.folders import PrivateFolder, cache_home
+from fracdash.kernel_cache import KernelCache, KernelFiles
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 PACKAGE = Path(__file__).parent
+_ALL_COMPILED = f"all of {PACKAGE}"  # each copy of the source has kernels of its own
 
 
 def _digest(sources: Iterable[bytes]) -> str:
@@ -33,17 +34,24 @@ def code_version() -> str:
 
 
 @cache
-def kernel_folder() -> Path:
-    """Numba misses a change in a kernel called from another file, so the folder's name covers them all."""
+def _kernel_files() -> KernelFiles:
+    """A kernel holds the code of those that it calls, so the folder's name covers the source of them all."""
     version = _digest(filter(_has_kernels, _sources()))
-    return private_folder(f"kernels-{version}", os.environ.get("NUMBA_CACHE_DIR"))
+    return KernelFiles(PrivateFolder(f"kernels-{version}", os.environ.get("NUMBA_CACHE_DIR"), cache_home()))
 
 
-def compiled_marker() -> Path:
-    """Numba keeps separate kernels for each copy of the source, so a marker of them must be as particular."""
-    paths = (path for path in sorted(PACKAGE.rglob("*.py")) if _has_kernels(path.read_bytes()))
-    stamps = [numba.__version__, sys.version, *(f"{path} {path.stat().st_mtime}" for path in paths)]
-    return kernel_folder() / f"compiled-{_digest(stamp.encode() for stamp in stamps)}"
+def kernel_folder() -> Path:
+    return _kernel_files().folder.path
+
+
+def are_kernels_kept() -> bool:
+    return _kernel_files().read(_ALL_COMPILED) is not None
+
+
+def mark_kernels_kept() -> None:
+    """Call it once all are compiled. It leaves no mark if one could not be written."""
+    if not _kernel_files().has_lost_entries:
+        _kernel_files().write(_ALL_COMPILED, b"")
 
 
 def _has_kernels(source: bytes) -> bool:
@@ -66,10 +74,6 @@ def summing_kernel(function: Function) -> Function:
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    config: Any = numba.config
-    # Numba reads the folder when it decorates; other users of Numba in this process keep their own.
-    theirs, config.CACHE_DIR = config.CACHE_DIR, str(kernel_folder())
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
-    finally:
-        config.CACHE_DIR = theirs
+    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    dispatcher._cache = KernelCache(function, _kernel_files)
+    return cast(Function, dispatcher)

@@ -5,12 +5,13 @@ The stock file backend counts entries, not bytes, and unpickles whatever it find
 
 import contextlib
 import os
-import tempfile
 from pathlib import Path
 from typing import Any
 
 from flask import Flask
 from flask_caching.backends.base import BaseCache
+
+from fracdash.folders import PrivateFolder, cache_home, read_trusted
 
 _BLOCK = 4096  # what even the smallest file takes on disk
 
@@ -18,7 +19,7 @@ _BLOCK = 4096  # what even the smallest file takes on disk
 class DiskCache(BaseCache):
     """Keys are digests and serve as file names. The least recently used entries go first."""
 
-    def __init__(self, folder: Path, max_bytes: int) -> None:
+    def __init__(self, folder: PrivateFolder, max_bytes: int) -> None:
         super().__init__(default_timeout=0)
         self.folder = folder
         self.max_bytes = max_bytes
@@ -28,17 +29,13 @@ class DiskCache(BaseCache):
     def factory(
         cls, app: Flask, config: dict[str, Any], args: list[Any], kwargs: dict[str, Any]
     ) -> "DiskCache":
-        return cls(Path(config["CACHE_DIR"]), config["CACHE_MAX_BYTES"])
+        return cls(PrivateFolder("results", config["CACHE_DIR"] or cache_home()), config["CACHE_MAX_BYTES"])
 
     def get(self, key: str) -> bytes | None:
-        path = os.path.join(self.folder, key)  # pathlib would take as long as the reading
-        try:
-            with open(path, "rb", buffering=0) as file:
-                content = file.read()
-        except FileNotFoundError:
-            return None
-        with contextlib.suppress(OSError):
-            os.utime(path)
+        content = read_trusted(self.folder.path, key)
+        if content is not None:
+            with contextlib.suppress(OSError):
+                os.utime(os.path.join(self.folder.path, key))
         return content
 
     def set(self, key: str, value: bytes, timeout: Any = None) -> bool:
@@ -49,14 +46,7 @@ class DiskCache(BaseCache):
         if self._written_since_sweep > self.max_bytes // 16:
             self._written_since_sweep = 0
             self._sweep(self.max_bytes * 3 // 4 - len(value))
-        handle, draft = tempfile.mkstemp(dir=self.folder)
-        try:
-            with os.fdopen(handle, "wb") as file:
-                file.write(value)
-            os.replace(draft, os.path.join(self.folder, key))
-        except OSError:
-            Path(draft).unlink(missing_ok=True)
-            raise
+        self.folder.write(key, value)
         return True
 
     def clear(self) -> bool:
@@ -64,8 +54,9 @@ class DiskCache(BaseCache):
         return True
 
     def _sweep(self, room: int) -> None:
+        self.folder.claim()
         entries = []
-        for entry in os.scandir(self.folder):
+        for entry in os.scandir(self.folder.path):
             with contextlib.suppress(FileNotFoundError):  # another worker is sweeping too
                 entries.append((entry.stat().st_mtime_ns, entry.stat().st_size, entry.path))
         for _, size, path in sorted(entries, reverse=True):

@@ -15,7 +15,6 @@ from flask import Flask
 from flask_caching import Cache
 
 from fracdash.compiling import code_version
-from fracdash.folders import private_folder
 from fracdash.models.model import Model
 from fracdash.service.codec import DamagedError, decode, encode
 from fracdash.service.config import Config
@@ -31,7 +30,7 @@ class Store:
     def __init__(self, config: Config) -> None:
         settings = {
             "CACHE_TYPE": "fracdash.service.disk_cache.DiskCache",
-            "CACHE_DIR": str(private_folder("results", config.cache_dir)),
+            "CACHE_DIR": config.cache_dir,
             "CACHE_MAX_BYTES": config.cache_mb * 2**20,
         }
         if config.redis_url:

@@ -1,20 +1,24 @@
 """Compiling the kernels ahead, so that no visitor waits for them."""
 
 import sys
+from functools import cache
 
 from fracdash.analysis.report import analyze
 from fracdash.analysis.verdict import judge
-from fracdash.compiling import compiled_marker
+from fracdash.compiling import are_kernels_kept, mark_kernels_kept
 from fracdash.models.reader import parse_model
 from fracdash.solvers.run import solve
 
 
 def warm_up(only_if_uncompiled: bool = False) -> None:
     """Load every kernel. Where they must be compiled first, say so."""
-    done = compiled_marker()
-    is_first = not done.exists()
-    if only_if_uncompiled and not is_first:
-        return
+    if not (only_if_uncompiled and are_kernels_kept()):
+        _load_kernels()
+
+
+@cache
+def _load_kernels() -> None:
+    is_first = not are_kernels_kept()
     if is_first:
         print(
             "fracdash: compiling the solver kernels. This happens once and takes about a minute.",
@@ -28,7 +32,7 @@ def warm_up(only_if_uncompiled: bool = False) -> None:
     solve(parse_model('flows = ["S ->: step(t - 1)*S"]\ninitial.S = 1'), "reference", t_end=2)
     solve("sir", alpha=0.9, t_end=1, operator="caputo-fabrizio")
     if is_first:
-        done.touch()
+        mark_kernels_kept()
         print("fracdash: the kernels are compiled.", file=sys.stderr, flush=True)
 
 

@@ -76,10 +76,39 @@ def test_a_damaged_entry_is_solved_afresh_and_logged_once(service, tmp_path, cap
     assert len(caplog.records) == 1
 
 
-def test_a_cache_that_cannot_be_written_costs_only_time(service, tmp_path, caplog):
-    shutil.rmtree(tmp_path / "results")
+@pytest.mark.parametrize("loss", ["deleted", "deleted with its parent", "made anew for all", "now a file"])
+def test_a_results_folder_that_is_lost_is_made_again_and_private(tmp_path, monkeypatch, loss):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    service, folder = SolverService(Config(cache_dir=str(tmp_path / "a"))), tmp_path / "a" / "results"
+    service.run(TB, "nsfd")
+    shutil.rmtree(folder.parent if loss == "deleted with its parent" else folder)
+    if loss == "made anew for all":
+        folder.mkdir()
+        folder.chmod(0o777)
+    elif loss == "now a file":
+        folder.write_text("someone's")
+    for _ in range(2):
+        assert np.array_equal(service.run(TB, "nsfd").y, solve("tb", "nsfd", 0.8).y)
+    assert service.computed["run"] == 2
+    if loss == "now a file":
+        assert folder.read_text() == "someone's"
+        (folder,) = tmp_path.glob("fracdash-*-results")
+    assert (stat.S_IMODE(folder.stat().st_mode), len(list(folder.iterdir()))) == (0o700, 1)
+
+
+def test_with_no_place_to_write_results_cost_only_time(tmp_path, caplog, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "file"))
+    service = SolverService(Config(cache_dir=str(tmp_path / "file")))
     assert service.runs(TB)["pcm"].y[0, -1] == solve("tb", "pcm", 0.8).y[0, -1]
     assert len(caplog.records) == 1
+
+
+def test_a_result_that_another_user_could_have_written_is_not_served(service, tmp_path):
+    service.run(TB, "nsfd")
+    entries(tmp_path)[0].chmod(0o666)
+    service.run(TB, "nsfd")
+    assert service.computed["run"] == 2
 
 
 def test_the_cache_is_private_and_bounded_in_bytes(service, tmp_path):
