@@ -1,6 +1,7 @@
 """Serving the dashboard: with gunicorn, or where there is none, as on Windows, with Werkzeug's threads."""
 
 import logging
+import os
 import socket
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
@@ -19,10 +20,16 @@ if TYPE_CHECKING:
 
 
 def gunicorn_settings(config: Config) -> dict[str, Any]:
+    from fracdash.web.worker import CONNECTIONS, worker_class  # it needs gunicorn, which Windows lacks
+
     return {
         "bind": _address(config),
         "workers": config.workers,
-        "threads": 16,  # most of them wait their turn; see turns.py
+        "worker_class": worker_class(config.max_seconds),
+        "worker_connections": CONNECTIONS,
+        "threads": CONNECTIONS,  # one each, started when needed, so that no client waits for a slow one's
+        # A worker touches a file to show that it is alive. Kept in memory, it needs no writable disk.
+        "worker_tmp_dir": "/dev/shm" if os.access("/dev/shm", os.W_OK) else None,
         "keepalive": 0,  # an open connection would tie its user to one worker, however busy that is
         "preload_app": True,  # the kernels are compiled or loaded once, before the workers fork
         "graceful_timeout": 8,  # within the ten seconds that Docker waits
