@@ -1,41 +1,36 @@
-PYTHON ?= python3
+# To choose the interpreter, run as in `make run PYTHON=python3.13`.
 BIN := .venv/bin
 
-.PHONY: run test tours packages bench lint
+.PHONY: run test tours packages bench lint runtime development
 
-run: .venv/.runtime
+run: runtime
 	$(BIN)/gunicorn app:server
 
-test: .venv/.development
+test: development
 	$(BIN)/python -m tests.browser.chromium
 	$(BIN)/python -m fracdash.service.warm_up
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 
-tours: .venv/.development
+tours: development
 	$(BIN)/python -m tests.browser.chromium
 	$(BIN)/python -m fracdash.service.warm_up
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal -m slow
 
-packages: .venv/.development
+packages: development
 	$(BIN)/pytest -n 2 -m packages
 
-bench: .venv/.development
+bench: development
 	$(BIN)/python -m pip install --quiet -r benchmarks/requirements.txt
 	$(BIN)/python -m benchmarks
 
-lint: .venv/.development
+lint: development
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-$(BIN)/python:
-	$(PYTHON) -m venv .venv
+runtime:
+	@sh install.sh requirements.txt
 
-.venv/.runtime: requirements.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet -r requirements.txt
-	touch $@
-
-.venv/.development: requirements-dev.txt .venv/.runtime
-	$(BIN)/python -m pip install --quiet -r requirements-dev.txt
-	touch $@
+development: runtime
+	@sh install.sh requirements-dev.txt
