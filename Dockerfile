@@ -3,7 +3,8 @@ FROM python:3.11.13-slim-bookworm
 ENV PYTHONDONTWRITEBYTECODE=1 \
     PYTHONUNBUFFERED=1 \
     FRACDASH_HOST=0.0.0.0 \
-    FRACDASH_CACHE_DIR=/var/cache/fracdash
+    FRACDASH_CACHE_DIR=/var/cache/fracdash \
+    NUMBA_CACHE_DIR=/opt/kernels
 
 WORKDIR /app
 COPY requirements.txt ./
@@ -13,10 +14,12 @@ COPY app.py gunicorn.conf.py healthcheck.py ./
 COPY assets assets
 COPY fracdash fracdash
 
+# Root compiles the kernels, because every user id trusts files that only root can write.
+RUN python -m fracdash.service.warm_up && chmod -R a+rX /opt/kernels
 USER 10001
-RUN python -m fracdash.service.warm_up
 
 EXPOSE 8050
-HEALTHCHECK --start-period=60s CMD ["python", "healthcheck.py"]
+# The start period leaves time to compile again, on a processor unlike the builder's.
+HEALTHCHECK --interval=10s --start-period=300s CMD ["python", "healthcheck.py"]
 # In this form gunicorn is process 1, so SIGTERM reaches it and it finishes its requests.
 CMD ["gunicorn", "app:server"]

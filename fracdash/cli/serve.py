@@ -10,7 +10,7 @@ from fracdash.service.config import Config
 def add_commands(commands: Any) -> None:
     parser = add_command(commands, "serve", "serve the dashboard", _serve, formats=())
     parser.add_argument("--host", help="default: FRACDASH_HOST, or 127.0.0.1")
-    parser.add_argument("--port", type=int, help="default: FRACDASH_PORT, or 8050")
+    parser.add_argument("--port", type=int, help="default: FRACDASH_PORT, PORT, or 8050")
     parser.add_argument("--workers", type=int, help="default: FRACDASH_WORKERS, or 2")
 
 

@@ -1,14 +1,20 @@
 """The server's settings, from the environment."""
 
+import logging
 import os
 from dataclasses import dataclass, fields, replace
 
 from fracdash.errors import InputError, quoted
 
+log = logging.getLogger(__name__)
+
+_HIGHEST_PORT = 65535
+_SERVICE_ADDRESS = ("tcp://", "udp://", "sctp://")
+
 
 @dataclass(frozen=True)
 class Config:
-    """Each field is read from the variable FRACDASH_<FIELD>."""
+    """Each field is read from the variable FRACDASH_<FIELD>. The port may also come from PORT."""
 
     host: str = "127.0.0.1"
     port: int = 8050
@@ -35,9 +41,30 @@ class Config:
         for field in fields(cls):
             variable = f"FRACDASH_{field.name.upper()}"
             text = os.environ.get(variable, "").strip()
+            if field.name == "port":
+                text = _port_text(text)
             if text:
                 given[field.name] = _positive_whole(variable, text) if field.type is int else text
         return cls(**given)  # type: ignore[arg-type]
+
+
+def _port_text(own: str) -> str:
+    """FRACDASH_PORT, else the PORT that hosting platforms set. healthcheck.py reads them by the same rule."""
+    # Kubernetes puts the address of a service called fracdash into FRACDASH_PORT. It is not where to listen.
+    if own and not own.startswith(_SERVICE_ADDRESS):
+        if not _is_port(own):
+            cause = f"{quoted(own)} is not a whole number from 1 to {_HIGHEST_PORT}."
+            raise InputError("FRACDASH_PORT", cause, "Correct or unset it.")
+        return own
+    general = os.environ.get("PORT", "").strip()
+    if general and not _is_port(general):  # it may be meant for another program, so it must stop nothing
+        log.warning("PORT is ignored, because %s is not a port number.", quoted(general))
+        return ""
+    return general
+
+
+def _is_port(text: str) -> bool:
+    return text.isdecimal() and 1 <= int(text) <= _HIGHEST_PORT
 
 
 def _positive_whole(variable: str, text: str) -> int:

@@ -16,6 +16,7 @@ import pytest
 
 from fracdash.service import Scenario
 from fracdash.service.setting import Setting
+from tests.deployment.users import STRANGER, require_root
 from tests.servers import ROOT, fetch, free_port, serving, wait_until_serving
 from tests.web.client import Remote, ask
 
@@ -74,7 +75,7 @@ class Replay:
         }
         self.environment = for_pip | {
             "PATH": f"{root}/venv/bin:/usr/bin:/bin",
-            "FRACDASH_PORT": str(free_port()),
+            "PORT": str(free_port()),
         }
         lines = (ROOT / "Dockerfile").read_text().replace("\\\n", " ").splitlines()
         for word, _, rest in (line.partition(" ") for line in lines if line and not line.startswith("#")):
@@ -117,23 +118,36 @@ class Replay:
 
 
 def test_the_dockerfiles_steps_lead_to_a_solved_request():
-    if os.geteuid() != 0:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Changing to the image's user needs root.")
+    require_root()
     with tempfile.TemporaryDirectory() as root:
         os.chmod(root, 0o755)
         image = Replay(Path(root))
         assert image.user
-        assert image.start(["sh", "-c", "find . -writable | grep -q ."]).wait() == 1
+        assert image.start(["sh", "-c", "find . $NUMBA_CACHE_DIR -writable | grep -q ."]).wait() == 1
         image.environment["FRACDASH_HOST"] = "127.0.0.1"
-        server = image.start(image.commands["CMD"], stderr=subprocess.PIPE, text=True)
-        try:
-            url = f"http://127.0.0.1:{image.environment['FRACDASH_PORT']}/"
-            wait_until_serving(server, url)
-            check_dashboard(url)
-            assert image.start(image.commands["HEALTHCHECK"]).wait() == 0
-        finally:
-            server.terminate()
-            log = server.communicate(timeout=30)[1]
-        assert server.returncode == 0
-        assert "compiling" not in log
-        assert image.start(image.commands["HEALTHCHECK"], stderr=subprocess.DEVNULL).wait() != 0
+        assert "Cannot" not in check_image(image)
+
+        # As Kubernetes may run it: any user id, no home, and nowhere to write.
+        image.user = STRANGER
+        image.environment["FRACDASH_PORT"] = "tcp://127.0.0.1:1"
+        no_temporary_folder = f"import tempfile; tempfile._candidate_tempdir_list = lambda: [{root!r}]"
+        (packages,) = Path(root).glob("venv/lib/*/site-packages")
+        (packages / "read_only.pth").write_text(no_temporary_folder)
+        assert "nor a temporary folder can be written" in check_image(image)
+
+
+def check_image(image):
+    """Returns the server's log."""
+    server = image.start(image.commands["CMD"], stderr=subprocess.PIPE, text=True)
+    try:
+        url = f"http://127.0.0.1:{image.environment['PORT']}/"
+        wait_until_serving(server, url)
+        check_dashboard(url)
+        assert image.start(image.commands["HEALTHCHECK"]).wait() == 0
+    finally:
+        server.terminate()
+        log = server.communicate(timeout=30)[1]
+    assert server.returncode == 0
+    assert "compil" not in log.lower()
+    assert image.start(image.commands["HEALTHCHECK"], stderr=subprocess.DEVNULL).wait() != 0
+    return log
