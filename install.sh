@@ -22,7 +22,8 @@ fail() {
 
 venv_works() {
     .venv/bin/python -c 'import pip' 2>/dev/null || return 1
-    [ -e .venv/.requirements.txt ] || [ -z "$(.venv/bin/python -c "$obstacle")" ]
+    # On an unsupported system, whoever has built the packages by hand keeps them.
+    [ -z "$(.venv/bin/python -c "$obstacle")" ] || .venv/bin/python -c 'import numba' 2>/dev/null
 }
 
 check_python() {

@@ -133,7 +133,7 @@ def test_the_dockerfiles_steps_lead_to_a_solved_request():
         no_temporary_folder = f"import tempfile; tempfile._candidate_tempdir_list = lambda: [{root!r}]"
         (packages,) = Path(root).glob("venv/lib/*/site-packages")
         (packages / "read_only.pth").write_text(no_temporary_folder)
-        assert "nor a temporary folder can be written" in check_image(image)
+        assert "Results are computed afresh" in check_image(image)
 
 
 def check_image(image):
