@@ -13,7 +13,7 @@ from fracdash.service.config import Config
 from tests.servers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-TESTED_ELSEWHERE = ("make ", "pip install", "docker ", "fracdash serve")
+TESTED_ELSEWHERE = ("make ", "python3 -m venv", ".venv/bin/", "docker ", "fracdash serve")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

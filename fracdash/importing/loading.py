@@ -9,7 +9,7 @@ from fracdash.importing.entry import warn_of
 from fracdash.importing.own_syntax import is_own_syntax, looks_like_toml, read_own_syntax
 from fracdash.interface.public import public
 from fracdash.models import reader
-from fracdash.models.loading import BUILTIN_NAMES, builtin_model, read_text
+from fracdash.models.loading import BUILTIN_NAMES, builtin_model, check_size, read_text
 from fracdash.models.model import Model
 from fracdash.models.posing import pose
 from fracdash.models.problem import Problem
@@ -140,6 +140,7 @@ def problem_from(model: ModelLike | Problem, **settings: Any) -> Problem:
 
 def model_of_source(source: str) -> Model:
     """For text from the network: it opens no file, and writes no warning to the server's log."""
+    check_size(len(source.encode(errors="replace")), "model")
     return read_own_syntax(source)[0] if is_own_syntax(source) else _from_toml(source)
 
 

@@ -11,6 +11,7 @@ from fracdash.models.reader import parse_model
 
 BUILTIN_NAMES = ("tb", "salmonella", "awareness", "sir", "seir")
 MAX_FILE_BYTES = 1_000_000
+MAX_SCENARIO_BYTES = 2_000_000  # it holds a model, and its pins hold more
 
 
 def builtin_model(name: str) -> Model:
@@ -27,7 +28,7 @@ def builtin_titles() -> dict[str, str]:
 def read_text(path: str | os.PathLike[str], field: str) -> str:
     try:
         with open(path, "rb") as file:
-            return decode_text(file.read(MAX_FILE_BYTES + 1), field)
+            return decode_text(file.read(MAX_SCENARIO_BYTES + 1), field)
     except OSError as error:
         raise InputError(
             field, f"{quoted(path)} cannot be read: {error.strerror}.", "Check the path."
@@ -39,10 +40,21 @@ def _read_builtin(name: str) -> Model:
     return parse_model(read_text(Path(__file__).parent / "builtin" / f"{name}.toml", "model"))
 
 
+def check_size(size: int, field: str) -> None:
+    """The same limit, whether a model or a scenario comes as a file, in a link or in a request."""
+    most = MAX_SCENARIO_BYTES if field == "scenario" else MAX_FILE_BYTES
+    if size > most:
+        mend = (
+            "Remove pins, or shorten the model's texts."
+            if field == "scenario"
+            else f"Check that it is a {field}."
+        )
+        raise InputError(field, f"The {field} is larger than {most // 10**6} MB.", mend)
+
+
 def decode_text(content: bytes, field: str) -> str:
     """The text of a model or scenario file, however it was saved."""
-    if len(content) > MAX_FILE_BYTES:
-        raise InputError(field, "The file is larger than 1 MB.", f"Check that it is a {field} file.")
+    check_size(len(content), field)
     try:
         return content.decode(wide_encoding(content) or "utf-8-sig").replace("\r\n", "\n").replace("\r", "\n")
     except UnicodeDecodeError as error:

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import orjson
 
 from fracdash.errors import InputError, quoted, shortened
+from fracdash.models.loading import MAX_SCENARIO_BYTES, check_size
 from fracdash.models.schema import LONGEST_LABEL
 from fracdash.service.scenario import Scenario
 from fracdash.service.view import View
 
 FORMAT_VERSION = 2  # it adds the operator and the orders, which a reader of version 1 would pass over
 MAX_PINS = 6
-MAX_UNPACKED_BYTES = 2_000_000
 
 
 class Pin(NamedTuple):
@@ -69,7 +69,9 @@ class Setting:
 
     def to_json(self) -> str:
         """The text of a scenario file."""
-        return orjson.dumps(self.to_dict(), option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE).decode()
+        content = orjson.dumps(self.to_dict(), option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE)
+        check_size(len(content), "scenario")
+        return content.decode()
 
     @classmethod
     def from_json(cls, text: str) -> "Setting":
@@ -84,7 +86,9 @@ class Setting:
 
     def to_token(self) -> str:
         """What follows # in a link. A browser does not send that part, so no server limits its length."""
-        packed = base64.urlsafe_b64encode(zlib.compress(orjson.dumps(self.to_dict())))
+        content = orjson.dumps(self.to_dict())
+        check_size(len(content), "scenario")
+        packed = base64.urlsafe_b64encode(zlib.compress(content))
         return f"v{self.version}.{packed.decode().rstrip('=')}"
 
     @classmethod
@@ -96,12 +100,16 @@ class Setting:
         unpacker = zlib.decompressobj()
         try:
             packed = base64.urlsafe_b64decode(str(token).rpartition("#")[2].strip().partition(".")[2] + "==")
-            data = orjson.loads(unpacker.decompress(packed, MAX_UNPACKED_BYTES))
+            content = unpacker.decompress(packed, MAX_SCENARIO_BYTES + 1)
         except (ValueError, zlib.error):
             raise damaged from None
+        check_size(len(content), "scenario")
         if not unpacker.eof:
             raise damaged
-        return cls.from_dict(data)
+        try:
+            return cls.from_dict(orjson.loads(content))
+        except orjson.JSONDecodeError:
+            raise damaged from None
 
 
 def _pins(given: Any) -> tuple[Pin, ...]:

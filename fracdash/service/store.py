@@ -57,13 +57,15 @@ class Store:
             try:
                 data = self._backend.get(key)
                 if data is not None:
-                    return decode(data)
+                    if not data.endswith(key.encode()):  # as after a stopped request left a reply unread
+                        raise DamagedError("it answered with another result")
+                    return decode(data[: -len(key)])
             except (OSError, DamagedError) as error:
                 self._report(error)
             result = compute()
             self.computed[kind] += 1
             try:
-                self._backend.set(key, encode(result))
+                self._backend.set(key, encode(result) + key.encode())
             except OSError as error:
                 self._report(error)
             return result

@@ -1,10 +1,14 @@
 """The bounds on time, memory, texts and replies, each on its own."""
 
+import base64
 import gc
 import re
 import tracemalloc
+import zlib
+from contextlib import nullcontext
 
 import numpy as np
+import orjson
 import pytest
 import tomli_w
 
@@ -12,6 +16,7 @@ from fracdash import InputError, analyze, judge, parse_model, remembering, solve
 from fracdash.budget import OverBudgetError, OverMemoryError, seconds_left, time_limit
 from fracdash.compiling import PACKAGE
 from fracdash.models.draft import draft_of
+from fracdash.models.loading import decode_text
 from fracdash.models.posing import pose
 from fracdash.models.schema import LONGEST_LABEL, LONGEST_SYMBOL
 from fracdash.remembering import forget_all, remembered_bytes
@@ -129,6 +134,30 @@ def test_a_model_with_vast_texts_opens_in_a_modest_reply(service):
     setting = {"scenario": {"model": {"source": wordy(parameters=100)}}}
     reply, _ = ask(create_app(service).server.test_client(), "load", setting=setting)
     assert (reply["errors"], len(str(reply)) < 2 * len(wordy())) == ({}, True)
+
+
+def as_link(content):
+    return "v1." + base64.urlsafe_b64encode(zlib.compress(content)).decode()
+
+
+@pytest.mark.parametrize(
+    ("comment", "pins", "message"),
+    [
+        (900_000, 1, None),
+        (1_000_000, 0, "model is larger than 1 MB"),
+        (900_000, 2, "scenario is larger than 2 MB"),
+    ],
+)
+def test_a_link_has_the_limits_of_a_file(comment, pins, message):
+    scenario = {"model": {"source": f"flows = []\ninitial.S = 1\n#{'x' * comment}"}}
+    content = orjson.dumps({"scenario": scenario, "pins": [{"scenario": scenario}] * pins})
+    for opened in (
+        lambda: Setting.from_token(as_link(content)),
+        lambda: Setting.from_json(decode_text(content, "scenario")),
+        lambda: Setting.from_token(Setting.from_dict(orjson.loads(content)).to_token()),
+    ):
+        with pytest.raises(InputError, match=message) if message else nullcontext():
+            assert len(opened().pins) == pins
 
 
 def answered(answer, **request):
