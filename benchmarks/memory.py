@@ -7,7 +7,7 @@ from typing import Any
 
 import fracdash
 from benchmarks.outbreaks import INITIAL, OBSERVED, RATES, outbreak
-from benchmarks.timing import Rows
+from benchmarks.timing import Rows, target
 
 OUTBREAKS = 100
 _FRACTIONAL = 0.8
@@ -38,19 +38,24 @@ def measure() -> Rows:
         def found(alpha: float, noise: str, views: Iterable[str]) -> int:
             return sum(pool.map(_finds_memory, repeat(alpha), repeat(noise), views, seeds))
 
-        for alpha, target in ((1.0, "at most 5"), (_FRACTIONAL, "at least 90")):
-            counts = ", ".join(f"{view} {found(alpha, 'Poisson', repeat(view))}" for view in OBSERVED)
-            yield f"Of {OUTBREAKS} outbreaks at α = {alpha:g}, those where memory is found", counts, target
+        for alpha, goal, allowed in (
+            (1.0, "at most 5", range(6)),
+            (_FRACTIONAL, "at least 90", range(90, 101)),
+        ):
+            by_view = {view: found(alpha, "Poisson", repeat(view)) for view in OBSERVED}
+            yield (
+                f"Of {OUTBREAKS} outbreaks at α = {alpha:g}, those where memory is found",
+                ", ".join(f"{view} {count}" for view, count in by_view.items()),
+                target(goal, all(count in allowed for count in by_view.values())),
+            )
         noises = ("overdispersed", "correlated", "stochastic")
         counts = ", ".join(f"{noise} {found(1.0, noise, cycle(OBSERVED))}" for noise in noises)
         yield "The same at α = 1, with harder noise", counts, "–"
         for alpha in (1.0, _FRACTIONAL):
             trials = [t for view in OBSERVED for t in pool.map(_covers, repeat(alpha), repeat(view), seeds)]
-            shares = ", ".join(
-                f"{name} {sum(t[name] for t in trials) / len(trials):.1%}" for name in trials[0]
-            )
+            shares = {name: sum(t[name] for t in trials) / len(trials) for name in trials[0]}
             yield (
                 f"95% intervals that cover, in {len(trials)} outbreaks at α = {alpha:g}",
-                shares,
-                "90% to 99%",
+                ", ".join(f"{name} {share:.1%}" for name, share in shares.items()),
+                target("90% to 99%", all(0.9 <= share <= 0.99 for share in shares.values())),
             )

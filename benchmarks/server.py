@@ -1,4 +1,4 @@
-"""A class of thirty on one server. The load stays on loopback and stops by itself."""
+"""A hall of sixty on one server. The load stays on loopback and stops by itself."""
 
 import random
 import tempfile
@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from benchmarks.timing import Rows, ms
+from benchmarks.timing import Rows, ms, target
 from fracdash.service import Scenario
 from fracdash.service.setting import Setting
 from tests.servers import serving
@@ -45,7 +45,8 @@ def draw_heavy_map(server: Remote, seconds: int) -> None:
         resume = ask(server, "map", setting=OPENING, options=HEAVY_MAP, resume=resume)[0]["resume"]
 
 
-def load(server: Remote, users: int, seconds: int) -> str:
+def load(server: Remote, users: int, seconds: int, most: float) -> tuple[str, str]:
+    """What was measured, and the target."""
     with ThreadPoolExecutor(users) as pool:
         answers = [
             answer
@@ -54,7 +55,8 @@ def load(server: Remote, users: int, seconds: int) -> str:
         ]
     median, slow = np.percentile([answer[1] for answer in answers], [50, 95])
     failed = sum(not answer[2] for answer in answers)
-    return f"95% under {ms(slow)}, median {ms(median)}; {failed} of {len(answers)} failed"
+    measured = f"95% under {ms(slow)}, median {ms(median)}; {failed} of {len(answers)} failed"
+    return measured, target(f"95% under {ms(most)}; none failed", slow <= most and not failed)
 
 
 def measure() -> Rows:
@@ -65,14 +67,9 @@ def measure() -> Rows:
     ):
         server = Remote(process.url)
         yield (
-            "30 users, each moving α once a second to uncached values, for a minute",
-            load(server, 30, 60),
-            "95% under 500 ms; none failed",
+            "60 users, each moving α once a second to uncached values, for a minute",
+            *load(server, 60, 60, 0.3),
         )
         heavy = background.submit(draw_heavy_map, server, 15)
-        yield (
-            "5 such users, while another maps implicit Euler's verdict",
-            load(server, 5, 15),
-            "the sliders keep working",
-        )
+        yield "5 such users, while another maps implicit Euler's verdict", *load(server, 5, 15, 0.3)
         heavy.result()

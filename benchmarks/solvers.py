@@ -15,13 +15,16 @@ from pycaputo.fode.caputo import PECE
 from pycaputo.stepping import evolve
 
 import fracdash
-from benchmarks.timing import Rows, median_seconds, ms
+from benchmarks.timing import Rows, median_seconds, ms, target, timed_row
 from fracdash.analysis.verdict import Window
 from fracdash.arrays import Floats
+from fracdash.remembering import forget_all
 from fracdash.solvers.reference import reference_solution
+from tests.limits.large_models import age_groups
 
 ALPHA, STEP, STEPS = 0.8, 0.002, 10_000
 MOST_STEPS = 2**20
+_COMPARED = ("nsfd", "nsfd-plus", "sfd", "pcm")
 START = np.array([5000.0, 50, 50, 50, 30, 30, 30, 60])
 
 _MEMORY_PROBE = """
@@ -109,7 +112,7 @@ def _cost_of_accuracy() -> Rows:
         yield (
             f"TB, α = {alpha}, a step of `nsfd-plus`",
             f"{np.median(ratios):.1f} times one of `nsfd`",
-            "4 times",
+            target("4 times", round(np.median(ratios), 1) <= 4),
         )
     for method in ("nsfd-plus", "nsfd", "sfd", "gem", "gem-memory", "pcm", "implicit-euler"):
         times = " and ".join(_seconds_to_reach(method, error) for error in (1e-2, 1e-4))
@@ -138,50 +141,98 @@ def _cost_of_operators() -> Rows:
 
     methods = ("nsfd", "nsfd-plus", "sfd", "pcm", "implicit-euler", "reference")
     for label, settings in variants.items():
-        ratios = ", ".join(f"`{method}` {ratio(method, settings):.1f}" for method in methods)
-        yield f"TB, {label}, over the time of one Caputo order", ratios, "2 times"
+        ratios = {method: ratio(method, settings) for method in methods}
+        listed = ", ".join(f"`{method}` {each:.1f}" for method, each in ratios.items())
+        yield (
+            f"TB, {label}, time relative to Caputo with one order",
+            listed,
+            target("2 times", max(ratios.values()) <= 2),
+        )
         growth = seconds("nsfd", 10**6, settings) / seconds("nsfd", 10**5, settings)
-        yield "The same, `nsfd` from 10⁵ to 10⁶ steps", f"{growth:.1f} times the time", "15 times"
+        yield (
+            "The same, `nsfd` from 10⁵ to 10⁶ steps",
+            f"{growth:.1f} times the time",
+            target("15 times", growth <= 15),
+        )
 
 
-def measure() -> Rows:
+def _against_peers() -> Rows:
+    """In alternation, since the machine's speed drifts. The least favourable round is the one that counts."""
+
     def pcm() -> Floats:
         return fracdash.solve("tb", "pcm", ALPHA, STEP, STEP * STEPS).y[:, -1]
 
-    own = median_seconds(pcm, 301)  # over seconds, as the peers are, so that a brief stall does not decide it
-    for name, peer, repeats, target in (
-        ("pycaputo's PECE", pycaputo_pece, 1, 1000),
-        ("a NumPy PECE with direct sums", numpy_pece, 3, 50),
+    for name, peer, rounds, least in (
+        ("pycaputo's PECE", pycaputo_pece, 3, 1000),
+        ("a NumPy PECE with direct sums", numpy_pece, 9, 100),
     ):
         answers: list[Floats] = []
-        theirs = median_seconds(lambda peer=peer, answers=answers: answers.append(peer()), repeats)
+        timings = [
+            (
+                median_seconds(lambda peer=peer, found=answers: found.append(peer()), 1),
+                median_seconds(pcm, 101),
+            )
+            for _ in range(rounds)
+        ]
+        theirs, own = min(timings, key=lambda pair: pair[0] / pair[1])
         gap = np.abs(answers[0] - pcm()).max() / pcm().max()
-        result = (
-            f"{theirs / own:.0f} times as fast ({ms(own)} against {ms(theirs)}; answers differ by {gap:.0e})"
+        yield (
+            f"TB, α = 0.8, `pcm`, 10,000 steps, against {name}",
+            f"at least {theirs / own:.0f} times as fast "
+            f"({ms(own)} against {ms(theirs)}; answers differ by {gap:.0e})",
+            target(f"{least} times", theirs >= least * own),
         )
-        yield f"TB, α = 0.8, `pcm`, 10,000 steps, against {name}", result, f"{target} times"
 
+
+def _age_groups() -> Rows:
+    """Nothing is remembered from one round to the next, so each time includes the algebra that it needs."""
+    for alpha in (1, 0.9):
+
+        def timed(method: str, alpha: float = alpha) -> tuple[float, float]:
+            forget_all()
+            solve = partial(fracdash.solve, fracdash.parse_model(age_groups()), alpha=alpha)
+            reference, run = median_seconds(partial(solve, "reference"), 1), solve(method)
+            return reference, median_seconds(partial(fracdash.judge, run), 1)
+
+        times = {method: np.median([timed(method) for _ in range(5)], axis=0) for method in _COMPARED}
+        work = f"SEIRS in 30 age groups with a full contact matrix, α = {alpha}"
+        yield timed_row(f"{work}, `reference`", times["nsfd"][0], 0.5)
+        verdicts = ", ".join(f"`{method}` {ms(seconds)}" for method, (_, seconds) in times.items())
+        yield (
+            "The same, a verdict",
+            verdicts,
+            target("1 s", all(seconds <= 1 for _, seconds in times.values())),
+        )
+
+
+def measure() -> Rows:
+    yield from _against_peers()
     short, long = (
         median_seconds(lambda h=h: fracdash.solve("tb", "nsfd", ALPHA, h), 3) for h in (2e-4, 2e-5)
     )
     yield (
         "TB, `nsfd`, from 10⁵ to 10⁶ steps",
         f"{long / short:.1f} times the time ({ms(short)}, {ms(long)})",
-        "15 times",
+        target("15 times", long <= 15 * short),
     )
     ratio = float(
         subprocess.run([sys.executable, "-c", _MEMORY_PROBE], capture_output=True, check=True).stdout
     )
-    yield "The same, growth of peak memory at 10⁶ steps", f"{ratio:.2f} times the result", "3 times"
+    yield (
+        "The same, growth of peak memory at 10⁶ steps",
+        f"{ratio:.2f} times the result",
+        target("3 times", ratio <= 3),
+    )
 
     def reference() -> float | None:
         reference_solution.cache_clear()
         return fracdash.solve("tb", "reference", ALPHA, 0.1, 20).error_estimate
 
+    seconds, error = median_seconds(reference, 21), reference()
     yield (
         "TB, α = 0.8, `reference` on [0, 20]",
-        f"{ms(median_seconds(reference, 21))}, estimated error {reference():.0e}",
-        "30 ms to 1e-5",
+        f"{ms(seconds)}, estimated error {error:.0e}",
+        target("30 ms to 1e-5", seconds <= 0.03 and error <= 1e-5),
     )
     yield from _cost_of_accuracy()
     yield from _cost_of_operators()
@@ -189,4 +240,5 @@ def measure() -> Rows:
     fresh = median_seconds(
         lambda: fracdash.solve(fracdash.parse_model(source.replace("beta_", f"b{next(serial)}_"))), 9
     )
-    yield "A new model of TB's size, from its text to its first result", ms(fresh), "100 ms"
+    yield timed_row("A new model of TB's size, from its text to its first result", fresh, 0.1)
+    yield from _age_groups()

@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 from typing import Any
 
-from benchmarks.timing import Rows, median_seconds, ms
+from benchmarks.timing import Rows, median_seconds, ms, target
 from fracdash import read_table
 from fracdash.tables.selection import select
 
@@ -30,7 +30,7 @@ def measure() -> Rows:
     yield "Reading 50,000 different dates", ms(_seconds(dated, "2", end="1880-12-31")), "–"
     small, large = (_seconds(_long(places), "new", where={"code": "P7"}) for places in (200, 2000))
     growth = f"{large / small:.1f} times the time ({ms(small)}, {ms(large)})"
-    yield "One place's series, from 50,000 to 500,000 rows", growth, "15 times"
+    yield "One place's series, from 50,000 to 500,000 rows", growth, target("15 times", large <= 15 * small)
     header = ",".join(f"{day.month}/{day.day}/{day.year}" for day in _days(1143))
     lines = (f"Place {p},{','.join(str(p * k) for k in range(1143))}" for p in range(290))
     wide = "\n".join([f"place,{header}", *lines]).encode()

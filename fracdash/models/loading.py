@@ -44,11 +44,7 @@ def check_size(size: int, field: str) -> None:
     """The same limit, whether a model or a scenario comes as a file, in a link or in a request."""
     most = MAX_SCENARIO_BYTES if field == "scenario" else MAX_FILE_BYTES
     if size > most:
-        mend = (
-            "Remove pins, or shorten the model's texts."
-            if field == "scenario"
-            else f"Check that it is a {field}."
-        )
+        mend = "Remove some pins." if field == "scenario" else f"Check that it is a {field}, or shorten it."
         raise InputError(field, f"The {field} is larger than {most // 10**6} MB.", mend)
 
 

@@ -3,10 +3,13 @@
 import sys
 from functools import cache
 
+import numpy as np
+
 from fracdash.analysis.report import analyze
 from fracdash.analysis.verdict import judge
 from fracdash.compiling import are_kernels_kept, mark_kernels_kept
 from fracdash.models.reader import parse_model
+from fracdash.solvers.linear import log_pivots
 from fracdash.solvers.run import solve
 
 
@@ -31,6 +34,7 @@ def _load_kernels() -> None:
     analyze("seir", orders={"S": 0.9})
     solve(parse_model('flows = ["S ->: step(t - 1)*S"]\ninitial.S = 1'), "reference", t_end=2)
     solve("sir", alpha=0.9, t_end=1, operator="caputo-fabrizio")
+    log_pivots(np.ones((1, 1, 1), dtype=complex))  # only a large model reaches it
     if is_first:
         mark_kernels_kept()
         print("fracdash: the kernels are compiled.", file=sys.stderr, flush=True)

@@ -277,6 +277,7 @@ def _conversion(line: Timeline, model_unit: str) -> tuple[float, str]:
         return 1.0, f"whose numbers are taken as {target}s"
     if target not in DAYS_IN:
         cause = f"{line.unit.capitalize()}s cannot be turned into the model's unit, {quoted(model_unit)}."
-        raise InputError("time", cause, f"Set time_unit in the model file to one of: {', '.join(DAYS_IN)}.")
+        mend = f"Set time_unit in the model file to one of: {', '.join(DAYS_IN)}."
+        raise InputError("time", cause, f"{mend} Or give a rate its unit, as in gamma = 0.2 per day.")
     what = "dates" if line.is_dated else "numbers" if line.unit == target else f"{line.unit}s"
     return _LENGTHS[line.unit] / DAYS_IN[target], f"whose {what} are counted in {target}s"
