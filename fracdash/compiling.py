@@ -68,6 +68,11 @@ def inner_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
+def inlined_kernel(function: Function) -> Function:
+    """A short inner kernel that is copied into its callers, since passing its arrays would cost as much."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
 def summing_kernel(function: Function) -> Function:
     """An inner kernel whose sums may be reordered, and so vectorised. NaN and infinity still propagate."""
     return _compile(function, _nrt=False, fastmath={"reassoc", "contract"})

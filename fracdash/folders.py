@@ -47,12 +47,14 @@ class PrivateFolder:
 
     def write(self, name: str, content: bytes) -> None:
         """Whole or not at all."""
-        self.claim()
-        handle, draft = tempfile.mkstemp(dir=self.path)
+        if not (_is_private(self.path) and self.path == self._announced):
+            self.claim()
+        path = os.path.join(self.path, name)
+        draft = f"{path}.{os.urandom(8).hex()}"  # tempfile and pathlib would take as long as the writing
         try:
-            with os.fdopen(handle, "wb") as file:
+            with open(draft, "xb", opener=lambda path, flags: os.open(path, flags, 0o600)) as file:
                 file.write(content)
-            os.replace(draft, os.path.join(self.path, name))
+            os.replace(draft, path)
         except OSError:
             Path(draft).unlink(missing_ok=True)
             raise
@@ -105,6 +107,14 @@ def _is_trusted(status: os.stat_result) -> bool:
 
 def _user_id() -> int:
     return os.geteuid() if _HAS_USER_IDS else 0
+
+
+def _is_private(folder: Path) -> bool:
+    try:
+        status = os.lstat(folder)
+    except OSError:
+        return False
+    return status.st_mode == stat.S_IFDIR | 0o700 and status.st_uid == _user_id()
 
 
 def _claim(folder: Path) -> bool:

@@ -20,6 +20,7 @@ from fracdash.footprint import resident_bytes
 Result = TypeVar("Result")
 
 _ROUND_SECONDS = 0.05  # Python allocates some tens of megabytes in that time
+_IDLE_SECONDS = 2.0  # after which the watching thread ends
 _AGAIN_SECONDS = 0.25  # an exception that lands in a finalizer is dropped, so it is raised until it tells
 # Stopped halfway, these would leave a lock held, a module half made, or a reply unread on a connection.
 _LEFT_TO_FINISH = {"importlib", "numba", "llvmlite", "redis", "logging", "threading", "subprocess"}
@@ -84,11 +85,13 @@ def _end() -> None:
 
 def _keep_watch() -> None:
     global _watcher
+    last_needed = time.monotonic()
     while True:
         time.sleep(_ROUND_SECONDS)
         now, resident = time.monotonic(), resident_bytes()
         with _lock:
-            if not _watches:
+            last_needed = now if _watches else last_needed
+            if now > last_needed + _IDLE_SECONDS:
                 _watcher = None
                 return
             for thread, watch in _watches.items():

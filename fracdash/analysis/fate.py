@@ -1,6 +1,7 @@
 """Where the model itself goes in the long run."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -65,8 +66,18 @@ def read_tail(rests: RestStates, states: Floats) -> Tail:
     return Tail(rest, distance, bool(closing or distance < _STILL), oscillating)
 
 
-@remembered(32)
+def tell_fate(problem: Problem, find: Callable[[], Fate]) -> None:
+    """`find` may have it from another process."""
+    if Fate not in problem.findings:
+        problem.findings[Fate] = find()
+
+
 def fate_of(problem: Problem) -> Fate:
+    return problem.findings.get(Fate) or _work_out(problem)
+
+
+@remembered(32)
+def _work_out(problem: Problem) -> Fate:
     if problem.forcing.lasts:
         return Fate(None, "is forced")
     if problem.never_moves:

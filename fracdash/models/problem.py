@@ -362,6 +362,11 @@ class Problem(Shown):
         return system
 
     @lazy
+    def findings(self) -> dict[type, Any]:
+        """By their type, results of the analysis that were found elsewhere."""
+        return {}
+
+    @lazy
     def _systems(self) -> dict[bytes, Linearisation]:
         return {}
 

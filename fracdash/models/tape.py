@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fracdash.arrays import Floats, Ints
-from fracdash.compiling import inner_kernel, kernel
+from fracdash.compiling import inlined_kernel, inner_kernel, kernel
 from fracdash.models.expression import ONE, TIME, Expr, number, walk
 
 Code = NDArray[np.uint32]
@@ -156,7 +156,7 @@ def _execute_each(code: Code, registers: Floats, outputs: Ints, inputs: Floats) 
     return results
 
 
-@inner_kernel
+@inlined_kernel
 def execute(code: Code, registers: Floats) -> None:
     line = np.uint64(0)  # unsigned, which spares a test for negative indices
     while line < len(code):

@@ -56,7 +56,8 @@ def grunwald_kernels(orders: Floats, steps: int) -> tuple[Floats, Floats]:
 
 def integral_kernels(orders: Floats, steps: int) -> tuple[Floats, Floats]:
     """For each order, a row of rates and one of weights for the integral's kernel, from one step back."""
-    return _padded([integral_kernel(alpha, max(steps, _FEWEST_STEPS), 1.0) for alpha in orders.tolist()])
+    rules = [integral_kernel(alpha, max(steps, _FEWEST_STEPS), 1.0) for alpha in orders.tolist()]
+    return _padded(rules, _VECTOR_LENGTH if orders.min() < 1 else 1)
 
 
 def pooled_kernels(orders: Floats, longest: float, shortest: float) -> tuple[Floats, Floats]:
@@ -72,9 +73,9 @@ def pooled_kernels(orders: Floats, longest: float, shortest: float) -> tuple[Flo
     return pooled, table
 
 
-def _padded(rules: list[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
+def _padded(rules: list[tuple[Floats, Floats]], multiple: int = 1) -> tuple[Floats, Floats]:
     longest = max(len(rates) for rates, _ in rules)
-    table = np.zeros((2, len(rules), longest if longest <= 1 else longest + -longest % _VECTOR_LENGTH))
+    table = np.zeros((2, len(rules), longest + -longest % multiple))
     for row, rule in enumerate(rules):
         table[:, row, : len(rule[0])] = rule
     return table[0], table[1]

@@ -11,6 +11,7 @@ import numpy as np
 from fracdash.analysis.accuracy import Accuracy
 from fracdash.analysis.branches import Bifurcation, Branch
 from fracdash.analysis.convergence import Convergence
+from fracdash.analysis.fate import Fate
 from fracdash.analysis.report import Equilibrium, Report
 from fracdash.analysis.treatment import Threshold
 from fracdash.analysis.verdict import Verdict
@@ -24,6 +25,7 @@ _RECORDS = {
         Branch,
         Convergence,
         Equilibrium,
+        Fate,
         Report,
         Threshold,
         Trajectory,
@@ -31,6 +33,7 @@ _RECORDS = {
     )
 }
 _ARRAY_TYPES = {name: np.dtype(name) for name in ("float64", "complex128", "int64", "bool")}
+_PLAIN = {str, float, int, bool, type(None)}
 _HEADER = struct.Struct("<II")  # a checksum of all that follows, and the length of the JSON outline
 
 
@@ -42,6 +45,8 @@ def encode(value: Any) -> bytes:
     blobs: list[bytes] = []
 
     def outline(item: Any) -> Any:
+        if type(item) in _PLAIN:
+            return item
         if isinstance(item, np.ndarray):
             offset = sum(map(len, blobs))
             blobs.append(item.tobytes())

@@ -19,6 +19,7 @@ from fracdash.models.model import Model, Orders, Power
 from fracdash.models.orders import checked_normalisation, checked_operator, checked_orders
 from fracdash.models.posing import pose
 from fracdash.models.problem import Problem
+from fracdash.remembering import remembered
 from fracdash.solvers.grid import checked_time
 from fracdash.solvers.registry import checked_method
 
@@ -118,7 +119,7 @@ class Scenario(Shown):
     @lazy
     def problem(self) -> Problem:
         operator = self.operator, self.orders, self.normalisation
-        return pose(self.model, self.alpha, None, self.power, dict(self.values), *operator)
+        return _posed(self.model, self.alpha, self.power, self.values, *operator)
 
     @property
     def tau(self) -> float:
@@ -164,6 +165,14 @@ class Scenario(Shown):
         told |= {"operator": self.operator, "power": self.power}
         changed = Listing.of_rows(("changed", "value"), self.values)
         return Summary(f"Scenario of {setting_in_words(self.problem)}", [facts(told), changed])
+
+
+@remembered(128)
+def _posed(
+    model: Model, alpha: float, power: Power, values: tuple[tuple[str, float], ...], *operator: Any
+) -> Problem:
+    """The requests for one move of a slider share a problem, and all that it has worked out."""
+    return pose(model, alpha, None, power, dict(values), *operator)
 
 
 def faults_in(data: Any) -> list[InputError]:

@@ -4,11 +4,13 @@ import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 from fracdash.analysis.convergence import Convergence
 from fracdash.analysis.critical_step import critical_step, critical_step_near
-from fracdash.analysis.report import Report, report_on
+from fracdash.analysis.fate import fate_of, tell_fate
+from fracdash.analysis.report import Report, long_run_state, report_on
 from fracdash.analysis.run_sets import Runs
 from fracdash.analysis.verdict import Verdict, assess, convergence_of
 from fracdash.arrays import Floats
@@ -113,14 +115,29 @@ class SolverService:
 
     def assessments(self, scenario: Scenario) -> Verdicts:
         """As `verdicts`, without the critical steps."""
-        return Verdicts({method: self.assessment(scenario, method) for method in self.applicable(scenario)})
+        reference = cache(partial(self.reference, scenario))
+        return Verdicts({m: self._assessment(scenario, m, reference) for m in self.applicable(scenario)})
 
     def assessment(self, scenario: Scenario, method: str) -> Verdict:
         """The verdict without its critical step, quick enough to follow a slider."""
-        about = (scenario.problem, method, scenario.h, scenario.t_end)
-        return self.store.remember(
-            "verdict", about, lambda: assess(self.run(scenario, method), self.reference(scenario))
-        )
+        return self._assessment(scenario, method, partial(self.reference, scenario))
+
+    def _assessment(self, scenario: Scenario, method: str, reference: Callable[[], Trajectory]) -> Verdict:
+        def compute() -> Verdict:
+            run = self.run(scenario, method)
+            self._share_fate(scenario)
+            return assess(run, reference())
+
+        return self.store.remember("verdict", (scenario.problem, method, scenario.h, scenario.t_end), compute)
+
+    def long_run_state(self, scenario: Scenario) -> Floats | None:
+        """The equilibrium at which the model ends, if it ends at one."""
+        self._share_fate(scenario)
+        return long_run_state(scenario.problem)
+
+    def _share_fate(self, scenario: Scenario) -> None:
+        """The curves, the report and the verdicts all need it, and may be asked of different workers."""
+        tell_fate(scenario.problem, partial(self.cached, fate_of, scenario.problem))
 
     def critical_step(self, scenario: Scenario, method: str) -> float | None:
         """The least step at which the method is unstable, or None."""
@@ -164,7 +181,13 @@ class SolverService:
 
     def report(self, scenario: Scenario, with_delays: bool = True) -> Report:
         """As from `analyze`. It is quicker if not `with_delays`, and then lacks the critical delays."""
-        return replace(self.cached(report_on, scenario.problem, with_delays), problem=scenario.problem)
+
+        def compute() -> Report:
+            self._share_fate(scenario)
+            return report_on(scenario.problem, with_delays)
+
+        found = self.store.remember("report_on", (scenario.problem, with_delays), compute)
+        return replace(found, problem=scenario.problem)
 
     def cached(self, analysis: Callable[..., Result], *arguments: Any) -> Result:
         """Any `analysis` whose `arguments` fix its result, through the cache."""

@@ -32,6 +32,8 @@ def plan_landings(problem: Problem, horizon: float, most: int) -> Landings:
     """
     delays = problem.lags.delays
     times, switches, reach = problem.forcing.survey(horizon, most)
+    if not (len(delays) or len(times)):
+        return Landings(np.array([reach]), np.inf)
     depth = _ECHOES
     if problem.operators.jump and len(delays):
         depth = int(min(horizon / delays.min() + 1, _ECHOES_OF_A_JUMP))

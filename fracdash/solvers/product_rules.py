@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from fracdash.arrays import Complexes, Floats, Ints
-from fracdash.compiling import kernel, summing_kernel
+from fracdash.compiling import inlined_kernel, kernel, summing_kernel
 from fracdash.models.linearisation import Linearisation
 from fracdash.models.problem import Lags, Problem
 from fracdash.models.tape import Program
@@ -21,6 +21,7 @@ from fracdash.solvers.method import Method, Outcome, new_states, reached
 from fracdash.solvers.product_series import WeightSeries, weight_series
 from fracdash.solvers.stepping import OK, check_level, run_at_level, start_size
 
+_SERIES_FROM = 600  # steps back; from there four terms of a binomial series are as exact as the closed form
 _TRIAL_STEPS = 1000
 _TRIAL_GAIN = 0.1  # b h^γ over a: small enough not to move the resting prediction far
 
@@ -175,13 +176,26 @@ def _at_resting_prediction(problem: Problem, state: Floats, guess: Floats, h: fl
 
 
 @summing_kernel
-def _absorb(modes: Floats, row: int, rules: Weights, kind: int, value: float) -> tuple[float, float]:
-    rectangle = trapezoid = 0.0
-    for k in range(modes.shape[1]):
-        rectangle += rules.rectangle[kind, k] * modes[row, k]
-        trapezoid += rules.trapezoid[kind, k] * modes[row, k]
-        modes[row, k] = rules.decays[kind, k] * modes[row, k] + value
-    return rectangle, trapezoid
+def _absorb(modes: Floats, rules: Weights, kinds: Ints, rates: Floats, sums: Floats) -> None:
+    """The modes age by a step and take in the `rates`. `sums` gets a row for each rule."""
+    decays, rectangles, trapezoids = rules
+    for i in range(len(rates)):
+        kind, rate, rectangle, trapezoid = np.uint64(kinds[i]), rates[i], 0.0, 0.0
+        for k in range(modes.shape[1]):
+            mode = modes[i, k] = decays[kind, k] * modes[i, k] + rate
+            rectangle += rectangles[kind, k] * mode
+            trapezoid += trapezoids[kind, k] * mode
+        sums[0, i], sums[1, i] = rectangle, trapezoid
+
+
+@inlined_kernel
+def _missing_half(power: float, back: float) -> float:
+    """f_0 has only half a hat function. The half before t = 0 weighs this, over Γ(power + 1)."""
+    if back < _SERIES_FROM:
+        return back**power * (math.expm1(power * math.log1p(1 / back)) - power / back)
+    u = 1 / back
+    series = 1 + (power - 2) * u / 3 * (1 + (power - 3) * u / 4 * (1 + (power - 4) * u / 5))
+    return power * (power - 1) / 2 * back ** (power - 2) * series
 
 
 @kernel
@@ -198,41 +212,37 @@ def _march(
     count, size = y.shape[1], start_size(y)
     origin, local, gains, kinds, orders = integral
     registers, modes = rates.registers.copy(), np.zeros((count, rules.decays.shape[1]))
-    first_rates, history = np.empty(count), np.empty(count)
-    rectangle_1, trapezoid_0, trapezoid_1 = (
-        np.empty(len(orders)),
-        np.empty(len(orders)),
-        np.empty(len(orders)),
+    first_rates, latest, history, sums = (
+        np.empty(count),
+        np.empty(count),
+        np.empty(count),
+        np.zeros((2, count)),
     )
+    rectangle_1, trapezoid_0, trapezoid_1 = np.empty(count), np.empty(count), np.empty(count)
+    for i in range(count):
+        alpha = orders[kinds[i]]
+        rectangle_1[i], trapezoid_0[i] = 1 / math.gamma(alpha + 1), 1 / math.gamma(alpha + 2)
+        trapezoid_1[i] = (2 ** (alpha + 1) - 2) * trapezoid_0[i]
     missing_half = np.empty(len(orders))
-    for kind, alpha in enumerate(orders):
-        rectangle_1[kind], trapezoid_0[kind] = 1 / math.gamma(alpha + 1), 1 / math.gamma(alpha + 2)
-        trapezoid_1[kind] = (2 ** (alpha + 1) - 2) * trapezoid_0[kind]
     for n in range(len(y) - 1):
         run_at_level(rates.code, registers, lags, y, n, h)
-        # f_0 has only half a hat function; this is the weight of the half before t = 0.
-        back = n + 1.0
-        further = math.log1p(1 / back)
         for kind in range(len(orders)):
-            power = orders[kind] + 1
-            missing_half[kind] = (
-                back**power * (math.expm1(power * further) - power / back) * trapezoid_0[kind]
-            )
+            missing_half[kind] = _missing_half(orders[kind] + 1, n + 1.0)
         for i in range(count):
-            rate, kind = registers[rates.outputs[i]], kinds[i]
+            rate = latest[i] = registers[np.uint64(rates.outputs[i])]
             if n == 0:
-                first_rates[i] = rate
-            rectangle, trapezoid = _absorb(modes, i, rules, kind, rate)
-            prediction[i] = origin[i] + gains[i] * (rectangle + rectangle_1[kind] * rate) + local[i] * rate
+                first_rates[i] = trapezoid_0[i] * rate
+            prediction[i] = origin[i] + gains[i] * (sums[0, i] + rectangle_1[i] * rate) + local[i] * rate
             y[n + 1, i] = prediction[i]
-            history[i] = trapezoid + trapezoid_1[kind] * rate - missing_half[kind] * first_rates[i]
+            history[i] = (
+                sums[1, i] + trapezoid_1[i] * rate - missing_half[np.uint64(kinds[i])] * first_rates[i]
+            )
+        _absorb(modes, rules, kinds, latest, sums)
         if corrects:
             run_at_level(rates.code, registers, lags, y, n + 1, h)
             for i in range(count):
-                rate = registers[rates.outputs[i]]
-                y[n + 1, i] = (
-                    origin[i] + gains[i] * (history[i] + trapezoid_0[kinds[i]] * rate) + local[i] * rate
-                )
+                rate = registers[np.uint64(rates.outputs[i])]
+                y[n + 1, i] = origin[i] + gains[i] * (history[i] + trapezoid_0[i] * rate) + local[i] * rate
         status = check_level(y, n + 1, size)
         if status != OK:
             return n, status

@@ -3,7 +3,7 @@
 import math
 
 from fracdash.arrays import Floats
-from fracdash.compiling import inner_kernel
+from fracdash.compiling import inlined_kernel
 from fracdash.models.problem import Lags
 from fracdash.models.tape import Code, execute
 
@@ -14,7 +14,7 @@ CEILING = 1e100
 FLOOR = -1e12
 
 
-@inner_kernel
+@inlined_kernel
 def load_lags(registers: Floats, lags: Lags, y: Floats, level: int, h: float) -> None:
     """Interpolate each lagged value at t_level − delay, from the rows of `y` up to `level`."""
     for slot in range(len(lags.delays)):
@@ -27,7 +27,7 @@ def load_lags(registers: Floats, lags: Lags, y: Floats, level: int, h: float) ->
         registers[1 + slot] = value
 
 
-@inner_kernel
+@inlined_kernel
 def run_at_level(code: Code, registers: Floats, lags: Lags, y: Floats, level: int, h: float) -> None:
     """Run a tape at time level·h and state y[level]."""
     registers[0] = level * h
@@ -38,7 +38,7 @@ def run_at_level(code: Code, registers: Floats, lags: Lags, y: Floats, level: in
     execute(code, registers)
 
 
-@inner_kernel
+@inlined_kernel
 def start_size(y: Floats) -> float:
     size = 1.0
     for i in range(y.shape[1]):
@@ -46,7 +46,7 @@ def start_size(y: Floats) -> float:
     return size
 
 
-@inner_kernel
+@inlined_kernel
 def check_level(y: Floats, level: int, size: float) -> int:
     status = OK
     for i in range(y.shape[1]):

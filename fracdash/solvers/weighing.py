@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fracdash.arrays import Flags, Floats
-from fracdash.compiling import inner_kernel, kernel
+from fracdash.compiling import inlined_kernel, inner_kernel, kernel
 from fracdash.models.problem import Lags, Problem
 from fracdash.models.tape import execute
 from fracdash.solvers.flow_table import OUTSIDE, Flows, flow_table
@@ -64,7 +64,7 @@ def _drains(outflow: float, amount: float) -> bool:
     return outflow > 0 if amount >= 0 else outflow < 0
 
 
-@inner_kernel
+@inlined_kernel
 def read_rates(flows: Flows, balance: Balance) -> None:
     for k in range(len(balance.rates)):
         balance.rates[k] = balance.registers[flows.rates.outputs[k]]
@@ -144,7 +144,7 @@ def _weigh_empty(flows: Flows, first: int, y: Floats, n: int, balance: Balance) 
                 balance.transfer[OUTSIDE, i] -= arriving - shared
 
 
-@inner_kernel
+@inlined_kernel
 def _settle(transfer: Floats, gains: Floats, amounts: Floats) -> None:
     """Solve the M-matrix system for `amounts`, in place.
 

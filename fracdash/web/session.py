@@ -8,7 +8,6 @@ from typing import Any, get_args
 
 import htpy as h
 
-from fracdash.analysis.report import long_run_state
 from fracdash.budget import OverBudgetError, seconds_left, time_limit
 from fracdash.errors import InputError, finite_number
 from fracdash.models.revision import with_infected, with_new_infections
@@ -192,7 +191,7 @@ def _figure(service: SolverService, setting: Setting, request: Request) -> Figur
     long_run = None
     if len(view.variants(scenario)) == 1:
         with suppress(OverBudgetError), time_limit(min(_LONG_RUN_SECONDS, seconds_left())):
-            long_run = service.cached(long_run_state, scenario.problem)
+            long_run = service.long_run_state(scenario)
     return compartment_figure(*shared, long_run)
 
 

@@ -1,0 +1,99 @@
+"""The shortcuts that only large models take, each against a plain computation."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import integrate, linalg
+
+from fracdash import parse_model, solve
+from fracdash.analysis.fate import fate_of
+from fracdash.models.linearisation import Linearisation
+from fracdash.models.posing import pose
+from fracdash.operators.caputo import Caputo
+from fracdash.operators.rows import tied
+from fracdash.solvers import contour
+from fracdash.solvers.characteristic import model_characteristic
+from fracdash.solvers.linear import back_substitute, factor
+from fracdash.solvers.registry import find_method
+from tests.limits.large_models import age_groups
+from tests.support import equations_model, mittag_leffler_decay, relative_gap
+
+
+@pytest.mark.parametrize("size", [31, 32, 45, 120])
+def test_factors_in_panels_solve_as_lapack_does(size):
+    random = np.random.default_rng(size)
+    matrix = random.normal(size=(size, size)) * (random.random((size, size)) < 0.3) + np.eye(size)[::-1]
+    factors, pivots, vector = matrix.copy(), np.empty(size, dtype=np.int64), np.ones(size)
+    assert factor(factors, pivots)
+    back_substitute(factors, pivots, vector)
+    assert relative_gap(vector, linalg.solve(matrix, np.ones(size))) < 1e-11
+    matrix[:, -3] = 0
+    assert not factor(matrix, pivots)
+
+
+def test_the_reference_on_age_groups_agrees_with_scipy():
+    count, ages = 30, np.arange(30)
+    contact = np.round(0.02 + 0.3 * np.exp(-np.abs(ages - ages[:, None]) / 2), 4)
+
+    def rates(_, y):
+        s, e, i, r = y.reshape(count, 4).T
+        new = 0.3 * s * (contact @ (i / (s + e + i + r)))
+        return np.column_stack(
+            [0.01 * r - new, new - 0.25 * e, 0.25 * e - 0.2 * i, 0.2 * i - 0.01 * r]
+        ).ravel()
+
+    run = solve(parse_model(age_groups(count)), "reference")
+    peer = integrate.solve_ivp(rates, (0, 200), run.y[:, 0], "DOP853", run.t, rtol=1e-12, atol=1e-12)
+    assert relative_gap(run.y, peer.y) < run.error_estimate < 2e-6
+
+
+@pytest.mark.parametrize("alpha", [1, 0.6])
+def test_the_reference_on_a_stiff_linear_system_agrees_with_its_modes(alpha):
+    size, times = 16, np.array([0.5, 2.0])
+    decays, modes = np.geomspace(0.1, 1e5, size), linalg.hadamard(size) / 4
+    slopes = -modes * decays @ modes.T
+    equations = {
+        f"y{i}": " + ".join(f"({a!r})*y{j}" for j, a in enumerate(row))
+        for i, row in enumerate(slopes.tolist())
+    }
+    initial = {f"y{i}": f"{{ value = {1 + i**2}, signed = true }}" for i in range(size)}
+    run = solve(equations_model(equations, initial), "reference", alpha, 0.5, 2)
+    fading = np.array([mittag_leffler_decay(alpha, times, rate) for rate in decays])
+    assert relative_gap(run.y[:, [1, 4]], modes @ (fading * (modes.T @ run.y[:, :1]))) < 2e-6
+
+
+def large_matrices():
+    random = np.random.default_rng(3)
+    for size in (20, 33, 60):
+        for shift in (0, 1, 3):
+            yield random.normal(size=(size, size)) / math.sqrt(size) * 2 - shift * np.eye(size)
+        yield np.kron(
+            np.eye(size // 2), [[0, 1], [-1, 0.01]]
+        )  # like groups, each with a zero on its diagonal
+        for gain in (0.9, -3, 50, -1e6):  # a chain of stages that closes on itself
+            chain = np.eye(size, k=-1) - np.eye(size)
+            chain[0, -1] = gain
+            yield chain
+
+
+@pytest.mark.parametrize("alpha", [1, 0.7])
+def test_the_count_by_pivots_is_that_of_the_eigenvalues_in_the_wedge(alpha):
+    for matrix in large_matrices():
+        system = Linearisation(matrix, (), tied(Caputo(alpha), len(matrix)))
+        expected = (np.abs(np.angle(np.linalg.eigvals(matrix))) < alpha * math.pi / 2).sum()
+        assert contour.unstable_roots(model_characteristic(system)) == expected
+
+
+@pytest.mark.parametrize("method", ["nsfd", "nsfd-plus", "pcm", "implicit-euler"])
+@pytest.mark.parametrize("settings", [{"alpha": 0.8}, {"alpha": 0.95, "operator": "caputo-fabrizio"}])
+def test_a_schemes_count_by_pivots_is_that_by_the_determinant(method, settings, monkeypatch):
+    problem = pose(parse_model(age_groups(6)), values={"beta": 1}, **settings)
+    equations = [
+        find_method(problem, method).characteristic(problem, fate_of(problem).state, h)
+        for h in (0.1, 6, 30, 1e3)
+    ]
+    by_pivots = [contour._Contour(equation).count() for equation in equations]
+    monkeypatch.setattr(contour, "_PIVOTS_FROM", 1000)
+    assert by_pivots == [contour._Contour(equation).count() for equation in equations]
+    assert any(by_pivots) == (method == "pcm")
