@@ -8,12 +8,11 @@ fracdash.followers = (() => {
     const { lanes, controls } = fracdash;
     const isMoving = lanes.isWorking("setting");
     lanes.together(() => {
-      for (const { name, graphs, pages, options, ignores, pause, unseen_pause, lazy, live, of_view } of followers) {
+      for (const { name, pages, options, ignores, pause, unseen_pause, lazy, live, of_view } of followers) {
         if (!setting || !pages.includes(document.body.dataset.open) || (lazy && !inView.has(name))) {
           lanes.stop(name);
           continue;
         }
-        graphs.forEach(fracdash.mountGraph);
         const chosen = options ? controls.read(options) : {};
         const parts = [setting, setting.scenario, chosen].flatMap(Object.entries);
         const relevant = parts.filter(([key]) => key !== "scenario" && !ignores.includes(key));

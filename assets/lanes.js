@@ -1,35 +1,38 @@
 // Pacing for server callbacks (see fracdash/web/lanes.py): one request in flight, then the latest wish.
 fracdash.lanes = (() => {
-  const GIVE_UP_AFTER = 60000;
-  const LONGEST_RETRY_WAIT = 4000;
   const LEAST_WIDE_PLOT = 560; // px
   const lanes = {};
-  const { hooks } = fracdash;
+  const { actions, connection, exchange, hooks } = fracdash;
   let tickets = 0;
   let isGathering = false;
 
-  const laneOf = (name) => (lanes[name] ??= { name, wish: null, flight: null, answered: null, failures: 0 });
+  const laneOf = (name) => (lanes[name] ??= { name, wish: null, flight: null, answered: null, setbacks: [], backoff: null });
   const isStale = (lane) => Boolean(lane.wish) && lane.wish.key !== lane.answered;
-  const hasWork = (lane) => isStale(lane) || (Boolean(lane.wish?.resume) && !lane.wish.cancelled);
+  const hasWork = (lane) => !lane.wish?.failure && (isStale(lane) || (Boolean(lane.wish?.resume) && !lane.wish.cancelled));
+  const isReported = (lane) => Boolean(lane.wish?.failure) && !lane.wish.isDismissed;
   // See Room in fracdash/web/figures/canvas.py.
   const room = () => (innerWidth <= 720 ? "phone" : (document.getElementById("curves")?.clientWidth || Infinity) < LEAST_WIDE_PLOT ? "cramped" : "wide");
 
   function mark(lane) {
     for (const element of document.querySelectorAll(`[data-lane="${lane.name}"]`)) {
-      element.classList.toggle("stale", isStale(lane) || Boolean(lane.failed));
+      element.classList.toggle("stale", isStale(lane) || Boolean(lane.failed || lane.wish?.failure));
       element.classList.toggle("cancelled", Boolean(lane.wish?.cancelled));
       element.ariaBusy = hasWork(lane);
     }
     fracdash.marks.show(lane.name, (lane.wish && !isStale(lane) && lane.marks) || fracdash.marks.NONE);
     fracdash.flag({ busy: Object.values(lanes).some((other) => other.flight || hasWork(other)) });
+    const all = Object.values(lanes);
+    // One failure is mostly over before it could be read.
+    const struggling = all.filter((other) => hasWork(other) && other.setbacks.length > 1);
+    connection.show(all.filter(isReported).map((other) => other.wish.failure), struggling.map((other) => other.setbacks.at(-1)));
   }
 
   // The lane's next request, if it is ready to make one.
   function depart(lane) {
-    if (isGathering || lane.flight || lane.pause || !hasWork(lane)) return null;
+    if (isGathering || lane.flight || lane.pause || lane.backoff || !hasWork(lane)) return null;
     const [wish, ticket] = [lane.wish, ++tickets];
-    lane.flight = { wish, ticket, watchdog: setTimeout(() => fail(lane, ticket), GIVE_UP_AFTER) };
     const extra = hooks[lane.name]?.extend?.(wish.payload);
+    lane.flight = { wish, ticket };
     return { lane: lane.name, ticket, room: room(), ...wish.payload, ...extra, resume: wish.resume };
   }
 
@@ -37,9 +40,25 @@ fracdash.lanes = (() => {
     const request = depart(lane);
     if (request) {
       request.carried = lane.carries && depart(lane.carries);
-      dash_clientside.set_props("lanes", { [`data-${lane.name}-request`]: request });
+      deliver(lane, request);
     }
     mark(lane);
+  }
+
+  async function deliver(lane, request) {
+    const { reply, figures, failure } = await exchange.post(lane.name, request);
+    const parts = [[lane, request, reply], ...(request.carried ? [[lane.carries, request.carried, reply?.carried]] : [])];
+    if (figures && lane.flight?.ticket === request.ticket) await fracdash.draw(figures);
+    for (const [each, { ticket }, itsReply] of parts) {
+      const wish = land(each, ticket);
+      try {
+        if (wish && failure) fail(each, wish, failure);
+        else if (wish) receive(each, wish, itsReply);
+      } catch (error) {
+        reportError(error); // to assets/guard.js; the lanes go on
+      }
+    }
+    for (const [each] of parts) send(each);
   }
 
   // Wishes made in `gather` leave together, so that a lane can carry another's request.
@@ -62,18 +81,46 @@ fracdash.lanes = (() => {
 
   function land(lane, ticket) {
     if (lane.flight?.ticket !== ticket) return null;
-    const { wish, watchdog } = lane.flight;
-    clearTimeout(watchdog);
+    const { wish } = lane.flight;
     lane.flight = null;
     return wish;
   }
 
-  function fail(lane, ticket) {
-    if (!land(lane, ticket)) return;
-    if (++lane.failures > 1) {
-      fracdash.messages.show("connection", { connection: "The server is not answering. Your settings are kept; trying again." });
+  // Waits and tries again, as often as the failure allows. Then the wish is given up, but not a newer one.
+  function fail(lane, wish, failure) {
+    const wait = failure.waits[lane.setbacks.length];
+    if (failure.isOutage) connection.watch(afterOutage);
+    if (wait !== undefined) {
+      lane.setbacks.push(failure);
+      lane.backoff = setTimeout(() => endBackoff(lane), 1000 * wait);
+      return;
     }
-    sendAfter(lane, Math.min(150 * 2 ** lane.failures, LONGEST_RETRY_WAIT));
+    lane.setbacks = [];
+    wish.failure = failure;
+    if (wish === lane.wish) hooks[lane.name]?.giveUp?.(failure, wish.payload);
+  }
+
+  function endBackoff(lane) {
+    clearTimeout(lane.backoff);
+    lane.backoff = null;
+    if (!hasWork(lane)) lane.setbacks = [];
+    send(lane);
+  }
+
+  function tryAgain(lane) {
+    lane.wish.failure = null;
+    endBackoff(lane);
+  }
+
+  // Once for a wish, since it may be this very request that takes the server down.
+  function afterOutage() {
+    for (const lane of Object.values(lanes)) {
+      if (lane.backoff) endBackoff(lane);
+      else if (isReported(lane) && lane.wish.failure.isOutage && !lane.wish.isRevived) {
+        lane.wish.isRevived = true;
+        tryAgain(lane);
+      }
+    }
   }
 
   // Without a key, the request is made even if it repeats the last one.
@@ -107,23 +154,18 @@ fracdash.lanes = (() => {
     forget(name);
   }
 
-  function receive(name, reply) {
-    const lane = laneOf(name);
-    const wish = land(lane, reply.ticket);
-    if (!wish) return;
+  function receive(lane, wish, reply) {
+    const { name } = lane;
     wish.resume = reply.resume;
-    Object.assign(lane, { failures: 0, failed: reply.failed, marks: reply.marks, answered: wish.resume && wish !== lane.wish ? null : wish.key });
+    Object.assign(lane, { setbacks: [], failed: reply.failed, marks: reply.marks, answered: wish.resume && wish !== lane.wish ? null : wish.key });
     hooks[name]?.prepare?.();
     fracdash.fill(reply.fragments, name === "load");
-    fracdash.messages.show("connection", {});
     fracdash.messages.show(name, reply.errors);
     hooks[name]?.receive?.(reply, wish.payload);
-    if (reply.carried) receive(lane.carries.name, reply.carried);
-    send(lane);
   }
 
   for (const [action, cancelled] of [["cancel", true], ["proceed", false]]) {
-    fracdash.actions[action] = (name) => {
+    actions[action] = (name) => {
       Object.assign(laneOf(name).wish ?? {}, { cancelled });
       send(laneOf(name));
     };
@@ -134,23 +176,23 @@ fracdash.lanes = (() => {
     if (pointerType === "mouse" && target.matches('[data-action="cancel"]')) target.click();
   });
 
-  // Dash tells a script nothing when a callback's request fails, so the requests themselves are watched.
-  const plainFetch = window.fetch;
-  window.fetch = (resource, options) => {
-    const response = plainFetch(resource, options);
-    const body = typeof options?.body === "string" ? options.body : "";
-    for (const [, name, ticket] of body.matchAll(/"lane":"([\w-]+)","ticket":(\d+)/g)) {
-      const failed = () => fail(laneOf(name), Number(ticket));
-      response.then((result) => result.ok || failed(), failed);
+  actions.tryAgain = () => Object.values(lanes).filter(isReported).forEach(tryAgain);
+  actions.dismissFailures = () => {
+    for (const lane of Object.values(lanes).filter(isReported)) {
+      lane.wish.isDismissed = true;
+      mark(lane);
     }
-    return response;
   };
 
   const hurry = (name) => sendAfter(laneOf(name), 0);
 
   const isWorking = (name) => hasWork(laneOf(name));
 
+  const hasGivenUp = (name) => Boolean(lanes[name]?.wish?.failure);
+
+  const isFailing = (name) => hasGivenUp(name) || (isWorking(name) && laneOf(name).setbacks.length > 0);
+
   const carry = (name, other) => (laneOf(name).carries = laneOf(other));
 
-  return { want, together, carry, hurry, isWorking, stop, forget, abandon, receive };
+  return { want, together, carry, hurry, isWorking, hasGivenUp, isFailing, stop, forget, abandon };
 })();

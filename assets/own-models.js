@@ -120,5 +120,5 @@ fracdash.ownModels = (() => {
     if (!["picker", "draft", "editor"].includes(field?.dataset.group)) keepsSliders = true;
   });
 
-  return { arrive, keepSliders, slidersOf, load, edit, finish, fingerprint };
+  return { arrive, keepSliders, slidersOf, load, edit, finish, fingerprint, listInPicker };
 })();

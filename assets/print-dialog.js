@@ -14,7 +14,7 @@
   const box = (name) => dialog().querySelector(`[data-print="${name}"]`);
   const say = (text) => (document.getElementById("print-message").textContent = text);
   // The pins' frame is hidden until their panel has been in view.
-  const isOffered = (frame) => (frame.id === "pinned-frame" && fracdash.session.pins().length ? frame.parentElement : frame).checkVisibility();
+  const isOffered = (frame) => fracdash.isLaidOut(frame.id === "pinned-frame" && fracdash.session.pins().length ? frame.parentElement : frame);
   const frames = () => [...document.querySelectorAll(".frame")].filter(isOffered);
 
   // Each request hands its reply, or its fault, to whoever made it.
@@ -26,6 +26,11 @@
       fracdash.messages.show("print", {});
       if (reply.errors.print) waiting.reject(new RangeError(reply.errors.print));
       else waiting.resolve(reply);
+    },
+    // The dialog covers the page's own message, and its buttons try again.
+    giveUp({ cause, mend }, { waiting }) {
+      lanes.stop("print");
+      waiting.reject(new RangeError(`${cause} ${mend}`));
     },
   };
 
@@ -134,7 +139,7 @@
 
   actions.exportFigure = (_, button) => {
     fracdash.closeMenu(button);
-    open(frames().find((frame) => frame.checkVisibility() && frame.getBoundingClientRect().top >= 0));
+    open(frames().find((frame) => fracdash.isLaidOut(frame) && frame.getBoundingClientRect().top >= 0));
   };
   actions.closePrint = () => dialog().close();
   actions.printWidth = (width) => {

@@ -31,8 +31,9 @@ fracdash.printFigure = (() => {
   async function current(frame, isWanted = () => true) {
     const lane = frame.closest("[data-lane]")?.dataset.lane;
     (document.querySelector(`[data-lane="${lane}"]`) ?? frame).scrollIntoView({ block: "nearest" });
-    const isBusy = () => ["setting", lane].some(fracdash.lanes.isWorking) || frame.querySelector("[data-dash-is-loading], .dash-graph--pending");
+    const isBusy = () => ["setting", lane].some(fracdash.lanes.isWorking) || frame.querySelector(".dash-graph--pending");
     for (let calm = 0; calm < 2 && isWanted(); calm = isBusy() ? 0 : calm + 1) await pause();
+    if (fracdash.lanes.hasGivenUp(lane)) return { data: [], layout: { annotations: [{ text: "The request for it failed." }] } };
     const { data = [], layout = {} } = frame.querySelector(".js-plotly-plot") ?? {};
     const figure = structuredClone({ data, layout });
     for (const [name, range] of Object.entries(figure.layout.meta?.ranges ?? {})) figure.layout[name].range = range;

@@ -4,7 +4,8 @@ fracdash.session = (() => {
   const HISTORY_PAUSE = 400; // a drag is one step of history, not sixty
   const OVERDUE = 300; // milliseconds without an answer; a drag that keeps being answered does not flicker
   const STAGED = ["explore", "lessons"]; // the pages that show the curves
-  const { lanes, controls, followers, ownModels } = fracdash;
+  const STORED_UNANSWERED = "fracdash unanswered";
+  const { lanes, controls, followers, ownModels, storage: { tab } } = fracdash;
   let loaded = null; // the setting that the controls were built for
   let lastGood = null;
   let token = "";
@@ -16,9 +17,11 @@ fracdash.session = (() => {
   let isHeldBack = false;
   let isRefused = false;
   let overdue = null;
+  let wasTooLarge = false;
 
   const links = () => [...document.querySelectorAll("[data-link]")];
   const openPage = () => document.body.dataset.open;
+  const isUnshown = () => isHeldBack || isRefused || lanes.hasGivenUp("setting");
 
   function submit() {
     if (!loaded) return;
@@ -35,8 +38,8 @@ fracdash.session = (() => {
   // All results fade while the controls say something that they do not show: a wrong value, or one that waits.
   function watch() {
     const isWaiting = () => lanes.isWorking("setting");
-    overdue ??= isWaiting() ? setTimeout(() => fracdash.flag({ behind: isWaiting() || isHeldBack || isRefused }), OVERDUE) : null;
-    if (isHeldBack || isRefused || !isWaiting()) fracdash.flag({ behind: isHeldBack || isRefused });
+    overdue ??= isWaiting() ? setTimeout(() => fracdash.flag({ behind: isWaiting() || isUnshown() }), OVERDUE) : null;
+    if (isUnshown() || !isWaiting()) fracdash.flag({ behind: isUnshown() });
   }
 
   function follow() {
@@ -99,13 +102,19 @@ fracdash.session = (() => {
       if (reply.unfinished) ownModels.finish(payload.kept);
       if (!reply.loaded) return;
       // A link, a file or a kept scenario brings its own pins. Otherwise the present ones stay.
-      const bringsPins = payload.token || payload.file || payload.isKeptScenario || !loaded;
+      const bringsPins = payload.token || payload.file || payload.isKeptScenario || payload.isUnanswered || !loaded;
       loaded = { ...reply.loaded, pins: bringsPins ? reply.loaded.pins : loaded.pins };
       for (const name of ["setting", ...followers.names()]) lanes.forget(name);
       if (payload.explores && openPage() !== "explore") turnToExplore();
       ownModels.arrive(reply, payload);
       document.dispatchEvent(new CustomEvent("fracdash:loaded"));
       submit();
+      if (payload.first) restoreUnanswered();
+    },
+    // The pickers go back to what is loaded.
+    giveUp() {
+      for (const option of document.querySelectorAll('[data-group="picker"] option')) option.selected = option.defaultSelected;
+      ownModels.listInPicker();
     },
   };
 
@@ -114,8 +123,9 @@ fracdash.session = (() => {
     receive(reply) {
       clearTimeout(overdue);
       overdue = null;
+      wasTooLarge = false;
       isRefused = Object.keys(reply.errors).length > 0;
-      fracdash.flag({ behind: isHeldBack || isRefused });
+      fracdash.flag({ behind: isUnshown() });
       watch();
       if (!reply.setting) return;
       controls.limitSteps(reply.stepLimit);
@@ -127,7 +137,24 @@ fracdash.session = (() => {
       clearTimeout(pending);
       pending = setTimeout(record, replaces ? 0 : HISTORY_PAUSE);
     },
+    giveUp({ isTooLarge }) {
+      wasTooLarge = Boolean(isTooLarge);
+      // A pin that the server never took is in no list, so it could not be removed, and would bar every request.
+      if (isTooLarge && lastGood) loaded.pins = lastGood.pins;
+      watch();
+    },
   };
+
+  // The address has only what the server has answered. The tab carries the rest over a reload.
+  window.addEventListener("pagehide", () => {
+    if (lanes.isFailing("setting") && !wasTooLarge) tab.set(STORED_UNANSWERED, { address: location.href, setting: sent });
+  });
+
+  function restoreUnanswered() {
+    const { address, setting } = tab.get(STORED_UNANSWERED) ?? {};
+    tab.remove(STORED_UNANSWERED);
+    if (address === location.href) lanes.want("load", { setting, isUnanswered: true });
+  }
 
   fracdash.actions.reset = () => lanes.want("load", { reset: lastGood });
   fracdash.actions.revise = (change) => lanes.want("load", { setting: lastGood, revise: JSON.parse(change) });
@@ -144,8 +171,8 @@ fracdash.session = (() => {
     follow();
   });
 
-  function start(pacing) {
-    followers.start(pacing, follow);
+  function start() {
+    followers.start(fracdash.exchange.pacing, follow);
     // The first screen is sized around the row of method chips, whose height changes as it wraps.
     const measure = ([entry]) => document.body.style.setProperty("--chips-height", `${entry.contentRect.height}px`);
     new ResizeObserver(measure).observe(document.getElementById("methods"));

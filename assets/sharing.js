@@ -38,6 +38,7 @@
       if (!resume) fracdash.fill({ "export-progress": "" });
       if (file) files.save(file.name, file.text);
     },
+    giveUp: () => fracdash.fill({ "export-progress": "" }),
   };
 
   actions.openScenario = (file) => lanes.want("load", { file });

@@ -2,7 +2,7 @@
 fracdash.fill = (() => {
   const shown = new WeakMap();
   const STOPS = "a[href], button:enabled, input, select, textarea, summary, [tabindex]";
-  const stopsIn = (slot) => [...slot.querySelectorAll(STOPS)].filter((stop) => stop.checkVisibility({ visibilityProperty: true }));
+  const stopsIn = (slot) => [...slot.querySelectorAll(STOPS)].filter((stop) => fracdash.isLaidOut(stop) && getComputedStyle(stop).visibility === "visible");
 
   function keyOf({ tagName, name, type, value, dataset }) {
     return [tagName, dataset.key ?? [name, dataset.action, dataset.upload, ["radio", "checkbox"].includes(type) && value]].join();

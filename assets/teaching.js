@@ -8,7 +8,7 @@
   let locked = {};
 
   function sliders() {
-    return [...document.querySelectorAll(".control [type=range]")].filter((slider) => slider.checkVisibility());
+    return [...document.querySelectorAll(".control [type=range]")].filter(fracdash.isLaidOut);
   }
 
   function listSliders() {
@@ -38,7 +38,7 @@
     let stride = (high - low) / (SWEEP_SECONDS * 10);
     sweep = setInterval(() => {
       if (!slider.isConnected) return clearInterval(sweep), toggle("play", false);
-      if (lanes.isWorking("setting")) return;
+      if (lanes.isWorking("setting") || lanes.hasGivenUp("setting")) return;
       if (position + stride > high || position + stride < low) stride = -stride;
       slider.value = position += stride;
       slider.dispatchEvent(new Event("input", { bubbles: true }));
@@ -46,7 +46,7 @@
   };
 
   function rangesOf(id) {
-    const axes = Object.entries(document.querySelector(`#${id} .js-plotly-plot`).layout);
+    const axes = Object.entries(document.querySelector(`#${id} .js-plotly-plot`)?.layout ?? {});
     return Object.fromEntries(axes.filter(([name, axis]) => /^[xy]axis/.test(name) && axis.range).map(([name, axis]) => [name, [...axis.range]]));
   }
 

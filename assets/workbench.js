@@ -125,6 +125,12 @@ fracdash.workbench = (() => {
     showAfresh();
   }
 
+  // The first template has not come, and may never. What is typed meanwhile is a model of its own.
+  function beginUnanswered() {
+    lanes.abandon("editor");
+    draft = { ...Object.fromEntries(BASICS.map((name) => [name, ""])), text: "", schemes: "", rows: [], base: "", answers: {} };
+  }
+
   function editText({ target: { value }, inputType }) {
     const last = steps.at(-1);
     // The keyboard's undo has brought the former text back, and its values must come with it.
@@ -145,6 +151,7 @@ fracdash.workbench = (() => {
 
   document.addEventListener("input", (event) => {
     const { target } = event;
+    if (!draft && target.dataset.group === "draft") beginUnanswered();
     if (target.dataset.row) cells.take(draft, target);
     else if (target.dataset.group !== "draft") return;
     else if (target.name === "text") editText(event);

@@ -4,7 +4,6 @@ A page is a module with `layout()`, `fragments(setting)` and `lanes(service)`.
 """
 
 import gc
-import json
 import sys
 from typing import Any
 
@@ -18,15 +17,18 @@ from fracdash.service.warm_up import warm_up
 from fracdash.web import papers, session, sharing
 from fracdash.web.classroom import lessons, presenting
 from fracdash.web.controls import side_panel
-from fracdash.web.delivery import LeanDash, speed_up_delivery
+from fracdash.web.delivery import LeanDash
 from fracdash.web.editor import page as editor
-from fracdash.web.exchange import EXCHANGE, register
+from fracdash.web.exchange import open_exchange
 from fracdash.web.explore import page as explore
 from fracdash.web.figure_dialog import figure_dialog
 from fracdash.web.fit import page as fit
 from fracdash.web.frames import aria, assets_folder, data, slot
+from fracdash.web.lanes import Lane
 from fracdash.web.my_models import list_dialog
+from fracdash.web.page_files import page_files
 from fracdash.web.request_size import limit_requests
+from fracdash.web.security_headers import send_security_headers
 from fracdash.web.stability import page as stability
 from fracdash.web.widgets import CAUTION, message
 
@@ -40,6 +42,15 @@ PAGES = {
 }
 
 
+def all_lanes(service: SolverService) -> list[Lane]:
+    return [
+        *session.lanes(service, [_shell_fragments, *(page.fragments for page in PAGES.values())]),
+        *sharing.lanes(service),
+        presenting.lane(),
+        *(lane for page in PAGES.values() for lane in page.lanes(service)),
+    ]
+
+
 def create_app(service: SolverService | None = None) -> Dash:
     service = service or SolverService()
     warm_up()
@@ -50,6 +61,7 @@ def create_app(service: SolverService | None = None) -> Dash:
     app = LeanDash(
         __name__,
         assets_folder=str(assets_folder()),
+        include_assets_files=False,  # page_files.py gives their order
         url_base_pathname=service.config.url_prefix,
         title="fracdash",
         update_title="",
@@ -57,16 +69,13 @@ def create_app(service: SolverService | None = None) -> Dash:
         health_endpoint="health",
         meta_tags=[{"name": "viewport", "content": "width=device-width, initial-scale=1"}],
     )
-    speed_up_delivery(app.server)
     limit_requests(app.server)
-    lanes = session.lanes(service, [_shell_fragments, *(page.fragments for page in PAGES.values())])
-    lanes += [*sharing.lanes(service), presenting.lane()]
-    lanes += [lane for page in PAGES.values() for lane in page.lanes(service)]
-    app.layout = html.Div([*_shell(app), html.Div(id=EXCHANGE, hidden=True)], id="shell", className="shell")
-    for lane in lanes:
-        register(lane, app, service.config.max_seconds)
-    pacing = json.dumps([lane.pacing() for lane in lanes if lane.pages])
-    app.clientside_callback(f"() => fracdash.session.start({pacing})", Input("shell", "id"))
+    app.layout = html.Div(_shell(app), id="shell", className="shell")
+    files = page_files()
+    app.deliver(files, open_exchange(app, all_lanes(service), files, service.config.max_seconds))
+    # Outside the callback, since Dash would keep an error in it from assets/guard.js.
+    app.clientside_callback("() => queueMicrotask(fracdash.session.start)", Input("shell", "id"))
+    send_security_headers(app.server, app.inline_script_hashes())
     gc.freeze()  # or each full collection would walk the libraries' objects, and stall a slider meanwhile
     return app
 
@@ -113,5 +122,5 @@ def _shell_fragments(setting: Setting) -> dict[str, h.Node]:
         "tools": sharing.tools(),
         "figure-export": figure_dialog(setting),
         "my-models": list_dialog(),
-        "notices": [message("notice", "connection"), message("storage")],
+        "notices": [message("notice"), message("storage")],
     }

@@ -1,14 +1,24 @@
-"""Getting the scripts to the browser quickly, also when a whole class opens the page at once."""
+"""Getting the page to the browser quickly, also when a whole class opens it at once.
 
+The names of Dash's bundles and of their route are not documented. tests/web/test_footing.py fails if they move.
+"""
+
+import base64
+import hashlib
+from collections.abc import Mapping
 from typing import Any
 
+import htpy as h
 from dash import Dash
 from dash.fingerprint import check_fingerprint
 from flask import Flask, Request
 from flask_compress import Compress
+from jinja2.utils import htmlsafe_json_dumps
 
-_PLOTLY = "/_dash-component-suites/plotly/package_data/plotly.min.js"
-_A_YEAR = 365 * 24 * 3600
+from fracdash.web.page_files import GUARD, PageFiles, asset_text, serve_page_files
+from fracdash.web.widgets import action
+
+_A_DAY = 24 * 3600
 
 # Dash's polyfill swaps these built-ins for slower ones, which Plotly calls thousands of times in a repaint.
 _KEEP_BUILT_INS = "const builtIns = [{parseFloat, parseInt}, {trim: String.prototype.trim}];"
@@ -16,24 +26,51 @@ _RESTORE_BUILT_INS = "Object.assign(window, builtIns[0]); Object.assign(String.p
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
-<head>{metas}<title>{title}</title><link rel="icon" href="{icon}"><script>{keep}</script>{css}
-<link rel="preload" as="script" href="{plotly}"></head>
-<body>{app_entry}{config}{scripts}<script>{restore}</script>{renderer}</body>
+<head>{metas}<title>{title}</title><link rel="icon" href="{icon}">
+<script>{guard}</script><script>{keep}</script>
+<script id="plotly" async src="{plotly}"></script>
+<link rel="stylesheet" href="{styles}">{css}</head>
+<body>{app_entry}{alerts}{config}<script id="exchange" type="application/json">{terms}</script>
+{scripts}<script>{restore}</script><script src="{script}"></script>{renderer}</body>
 </html>"""
+
+# Outside Dash's layout, since they must show when that has failed. assets/guard.js and connection.js fill them.
+_ALERTS = h.div(class_="alerts")[
+    h.noscript[h.p(class_="message")["fracdash needs JavaScript, which is switched off in this browser."]],
+    h.div(id="page-fault", class_="message", role="alert", hidden=True)[
+        h.p,
+        h.button(id="page-fault-reload", type="button")["Reload"],
+        h.button(id="page-fault-close", type="button")["Dismiss"],
+    ],
+    h.div(id="connection", class_="message", role="alert", hidden=True)[
+        h.p, action("Try again", "tryAgain"), action("Reload", "reload"), action("Dismiss", "dismissFailures")
+    ],
+]
 
 
 class LeanDash(Dash):
-    """Leaves out Dash's table, which no page uses, and fetches Plotly while Dash is still starting."""
+    """Leaves out Dash's table, which no page uses, and loads Plotly while Dash is still starting."""
+
+    def deliver(self, files: PageFiles, terms: Mapping[str, Any]) -> None:
+        """`terms` are those of the exchange."""
+        serve_page_files(self.server, self.config.routes_pathname_prefix, files)
+        _speed_up(self.server)
+        self.inline = {"guard": asset_text(GUARD), "keep": _KEEP_BUILT_INS, "restore": _RESTORE_BUILT_INS}
+        self.own_parts = {
+            **self.inline,
+            **{role: self.get_relative_path(file.path) for role, file in files._asdict().items()},
+            "icon": self.get_asset_url("icon.svg"),
+            "alerts": _ALERTS,
+            "terms": htmlsafe_json_dumps(terms),
+        }
+
+    def inline_script_hashes(self) -> list[str]:
+        digests = (hashlib.sha256(script.encode()).digest() for script in self.inline.values())
+        return [*self.csp_hashes(), *(f"'sha256-{base64.b64encode(each).decode()}'" for each in digests)]
 
     def interpolate_index(self, *_: Any, **parts: Any) -> str:
-        return _INDEX.format(
-            scripts="\n".join(tag for tag in parts.pop("scripts").splitlines() if "/dash_table/" not in tag),
-            icon=self.get_asset_url("icon.svg"),
-            plotly=self.get_relative_path(_PLOTLY),
-            keep=_KEEP_BUILT_INS,
-            restore=_RESTORE_BUILT_INS,
-            **parts,
-        )
+        scripts = "\n".join(tag for tag in parts.pop("scripts").splitlines() if "/dash_table/" not in tag)
+        return _INDEX.format(scripts=scripts, **self.own_parts, **parts)
 
 
 class _CompressedLibraries:
@@ -51,17 +88,17 @@ class _CompressedLibraries:
 
 
 def _library_name(request: Request) -> str:
-    """Without its fingerprint, which a client is free to make up. Empty for anything but a library."""
+    """Without its version, which a client is free to make up. Empty for all but Dash's and the page's files."""
     parts = request.view_args or {}
     if "fingerprinted_path" not in parts:
-        return ""
+        return parts.get("page_file", "")
     return f"{parts['package_name']}/{check_fingerprint(parts['fingerprinted_path'])[0]}"
 
 
-def speed_up_delivery(server: Flask) -> None:
+def _speed_up(server: Flask) -> None:
     server.config.update(
         COMPRESS_CACHE_BACKEND=_CompressedLibraries,
         COMPRESS_CACHE_KEY=_library_name,
-        SEND_FILE_MAX_AGE_DEFAULT=_A_YEAR,  # an asset's address changes with its file
+        SEND_FILE_MAX_AGE_DEFAULT=_A_DAY,  # or Chromium asks for the icon after each change of the address
     )
     Compress(server)

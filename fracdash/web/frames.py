@@ -32,16 +32,14 @@ def status(name: str, className: str = "") -> html.Div:
 
 
 def graph(name: str, description: str, at_once: bool = False, **attributes: Any) -> html.Div:
-    """Unless `at_once`, assets/graphs.js mounts it when it is first needed: even a blank plot takes 0.1 s."""
+    """assets/graphs.js mounts it with its first figure: even a blank plot takes 0.1 s."""
     plot = dcc.Graph(id=name, figure=blank(), config=CONFIG, responsive=True, className="graph")
-    waiting = {} if at_once else data(graph=json.dumps(plot.to_plotly_json()))
     return html.Div(
-        plot if at_once else None,
         id=f"{name}-frame",
         className="frame",
         role="figure",
         **aria(label=description),
-        **waiting,
+        **data(graph=json.dumps(plot.to_plotly_json())),
         **attributes,
     )
 

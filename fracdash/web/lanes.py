@@ -5,12 +5,12 @@ Dash neither throttles nor aborts, so a dragged slider would queue a request for
 """
 
 import base64
-import binascii
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import htpy
+import orjson
 
 from fracdash.errors import InputError
 from fracdash.models.loading import decode_text
@@ -23,6 +23,7 @@ ABOUT_THE_RUNS = ("view", "h", "t_end", "methods")  # what the model's own analy
 WHOLE_SETTING = ("view", "model", "alpha", "h", "t_end", "power", "values", "methods", *OPERATOR_SETTINGS)
 
 TURN_SECONDS = 0.35  # of long work, before it answers and asks to resume
+_DEEPEST = 32  # levels of a request that is mended; the page sends fewer than ten
 
 
 class Mark(NamedTuple):
@@ -82,7 +83,6 @@ class Lane:
             key: getattr(self, key)
             for key in (
                 "name",
-                "graphs",
                 "pages",
                 "options",
                 "pause",
@@ -99,9 +99,38 @@ def mapping(given: Any) -> Mapping[str, Any]:
     return given if isinstance(given, Mapping) else {}
 
 
+def listing(given: Any) -> list[Any]:
+    """Part of a request that should be an array. Anything else counts as empty."""
+    return given if isinstance(given, list) else []
+
+
+def well_formed(request: Any) -> Request:
+    """Python reads more as JSON than replies, links and the cache's keys can hold.
+
+    Half of a surrogate pair, as a cut emoji leaves, becomes "?", and a whole number past 64 bits its text.
+    """
+    try:
+        orjson.dumps(request)
+    except orjson.JSONEncodeError:
+        request = _mended(request, _DEEPEST)
+    return mapping(request)
+
+
+def _mended(part: Any, depth: int) -> Any:
+    if isinstance(part, str):
+        return part.encode(errors="replace").decode()
+    if isinstance(part, int) and part.bit_length() > 63:
+        return str(part)
+    if isinstance(part, list):
+        return [_mended(each, depth - 1) for each in part] if depth else None
+    if isinstance(part, dict):
+        return {_mended(key, 0): _mended(each, depth - 1) for key, each in part.items()} if depth else None
+    return part
+
+
 def uploaded_text(given: Any, field: str) -> str:
     """A file as assets/files.js sends it."""
     try:
         return decode_text(base64.b64decode(str(given)), field)
-    except binascii.Error:
+    except ValueError:
         raise InputError(field, "The upload is damaged.", "Try it again.") from None

@@ -27,7 +27,10 @@ def server(tmp_path_factory):
 
 @pytest.fixture
 def visit(browser, server):
-    """Opens pages, each in a clean browser context. None may log an error or call on another host."""
+    """Opens pages, each in a clean browser context.
+
+    None may log an error, call on another host, or violate the content security policy.
+    """
     opened = []
 
     def open_page(path="", at=server, script=None, **context):
@@ -40,4 +43,4 @@ def visit(browser, server):
     yield open_page
     for dashboard in opened:
         dashboard.page.context.close()
-    assert [fault for dashboard in opened for fault in dashboard.faults] == []
+    assert [fault for dashboard in opened for fault in dashboard.faults + dashboard.violations] == []

@@ -12,16 +12,27 @@ _QUIET_FOR_A_WHILE = """async () => {
     for (let calm = 0, tries = 0; calm < 5; tries++) {
         if (tries > 1800) throw new Error("The page never came to rest.");
         await new Promise((resolve) => setTimeout(resolve, 50));
-        const isLoading = document.querySelector("[data-dash-is-loading], .dash-graph--pending");
+        const isLoading = document.querySelector(".dash-graph--pending");
         calm = document.body.dataset.busy === "false" && !isLoading ? calm + 1 : 0;
     }
 }"""
 
+# Chromium logs most violations by itself, but not one that a script catches.
+_POLICY = "Content Security Policy"
+_LOG_VIOLATIONS = f"""addEventListener("securitypolicyviolation", (event) =>
+    console.warn("{_POLICY}", event.effectiveDirective, event.blockedURI, event.sourceFile))"""
+
 
 class Dashboard:
     def __init__(self, browser, url, **context):
-        self.url, self.faults = url, []
-        self._open_tab(browser.new_context(**{"viewport": {"width": 1366, "height": 660}, **context}))
+        """A test may excuse `faults` that it has caused, but no `violations` of the security policy."""
+        self.url, self.faults, self.violations = url, [], []
+        context = browser.new_context(**{"viewport": {"width": 1366, "height": 660}, **context})
+        context.add_init_script(_LOG_VIOLATIONS)
+        context.on(
+            "console", lambda message: _POLICY in message.text and self.violations.append(message.text)
+        )
+        self._open_tab(context)
 
     def _open_tab(self, context):
         self.page = context.new_page()
@@ -34,7 +45,7 @@ class Dashboard:
 
     def open(self, path):
         self.page.goto(path if path.startswith("http") else self.url + path)
-        self.page.wait_for_function("location.hash.length > 1")
+        self.page.wait_for_function("() => location.hash.length > 1")
         return self.settle()
 
     def new_tab(self, path=""):

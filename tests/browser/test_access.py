@@ -87,5 +87,5 @@ def test_a_finger_on_the_plot_scrolls_the_page(visit):
     for k, kind in enumerate(["touchStart", *["touchMove"] * 8, "touchEnd"]):
         points = [] if kind == "touchEnd" else [{"x": 200, "y": area["y"] + 170 - 12 * k}]
         screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
-    app.page.wait_for_function("scrollY > 40")
+    app.page.wait_for_function("() => scrollY > 40")
     assert app.figure()["layout"]["yaxis"]["range"] == before

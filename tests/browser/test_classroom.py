@@ -64,7 +64,7 @@ def test_presenter_mode(visit):
     assert app.drawn() != before
 
     app.page.get_by_role("button", name="Play").click()
-    app.page.wait_for_function("fracdash.session.setting().scenario.alpha > 0.93")
+    app.page.wait_for_function("() => fracdash.session.setting().scenario.alpha > 0.93")
     app.click("Play")
     app.click("Hand out")
     expect(app.page.get_by_alt_text("QR code of the link")).to_be_visible()

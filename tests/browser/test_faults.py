@@ -24,9 +24,7 @@ def test_under_a_prefix_and_with_its_worker_killed_during_a_request(visit, tmp_p
         assert app.drawn() != before
         assert [app.box(name).input_value() for name in ("alpha", "t2s")] == ["0.6", "3"]
         assert app.page.url.startswith(f"{server.url}#v1.")
-        app.faults = [
-            fault for fault in app.faults if "Failed to load" not in fault and "Callback failed" not in fault
-        ]
+        app.faults = [fault for fault in app.faults if "Failed to load" not in fault]
 
 
 def test_a_page_from_one_server_works_against_another(visit, server, tmp_path):

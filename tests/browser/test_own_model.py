@@ -80,7 +80,7 @@ def test_an_error_keeps_the_text_and_so_does_a_reload(visit):
 def test_reload_back_forward_and_a_damaged_link(visit):
     app = visit()
     app.type("h", 0.5)
-    app.page.wait_for_function("history.length > 2")
+    app.page.wait_for_function("() => history.length > 2")
     for move, step in ((app.page.reload, "0.5"), (app.page.go_back, "0.25"), (app.page.go_forward, "0.5")):
         move()
         expect(app.box("h")).to_have_value(step)
