@@ -31,7 +31,7 @@ fracdash.exchange = (() => {
     } catch {
       return { failure: signal.aborted ? failures.late(terms.patience) : failures.unreachable(body.length) };
     }
-    if (![null, terms.edition].includes(response.headers.get(terms.editionHeader))) return { failure: failures.UPGRADED };
+    if (response.headers.has(terms.editionHeader)) return { failure: failures.UPGRADED };
     if (response.status >= 400) return { failure: failures.ofStatus(response, body.length) };
     return unpacked(text, callback, request.ticket) ?? { failure: failures.FOREIGN };
   }

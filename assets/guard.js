@@ -28,6 +28,10 @@
     say("A script of this page failed (" + error + "), so what you see may be out of date. Reload the page: its address holds your scenario.");
   }
 
+  function isOurs(address) {
+    return !/^[\w-]*extension:|^webkit-masked-url:/.test(address);
+  }
+
   // An extension's errors are not ours, and the browser's remark on a late ResizeObserver has no error.
   window.addEventListener("error", function (event) {
     var tag = event.target.tagName;
@@ -38,10 +42,6 @@
       sayFailed(event.error);
     }
   }, true);
-
-  function isOurs(address) {
-    return !/^[\w-]*extension:|^webkit-masked-url:/.test(address);
-  }
 
   window.addEventListener("unhandledrejection", function (event) {
     sayFailed(event.reason);

@@ -167,6 +167,7 @@ fracdash.session = (() => {
       return;
     }
     fracdash.messages.show("load", {});
+    if (loaded && lanes.hasGivenUp("load")) lanes.stop("load"); // tried again later, it would undo this change
     submit();
     follow();
   });

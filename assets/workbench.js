@@ -24,6 +24,7 @@ fracdash.workbench = (() => {
   function changed(isOfText = false) {
     if (!isOfText && !isEmptied) replacement.forget(); // going back to before the deletions would lose this
     if (!isEmptied) openEntry.keep(draft);
+    if (lanes.hasGivenUp("editor")) lanes.stop("editor"); // tried again later, it would undo this change
     preview();
   }
 
@@ -94,6 +95,7 @@ fracdash.workbench = (() => {
       preview();
       follow();
     },
+    giveUp: () => (isDue ||= !draft), // or the page would stay empty until a reload
   };
 
   fracdash.hooks.preview = {
@@ -125,12 +127,6 @@ fracdash.workbench = (() => {
     showAfresh();
   }
 
-  // The first template has not come, and may never. What is typed meanwhile is a model of its own.
-  function beginUnanswered() {
-    lanes.abandon("editor");
-    draft = { ...Object.fromEntries(BASICS.map((name) => [name, ""])), text: "", schemes: "", rows: [], base: "", answers: {} };
-  }
-
   function editText({ target: { value }, inputType }) {
     const last = steps.at(-1);
     // The keyboard's undo has brought the former text back, and its values must come with it.
@@ -151,7 +147,6 @@ fracdash.workbench = (() => {
 
   document.addEventListener("input", (event) => {
     const { target } = event;
-    if (!draft && target.dataset.group === "draft") beginUnanswered();
     if (target.dataset.row) cells.take(draft, target);
     else if (target.dataset.group !== "draft") return;
     else if (target.name === "text") editText(event);

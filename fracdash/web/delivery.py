@@ -1,6 +1,6 @@
 """Getting the page to the browser quickly, also when a whole class opens it at once.
 
-The names of Dash's bundles and of their route are not documented. tests/web/test_footing.py fails if they move.
+Dash does not document the names of its bundles and their route. tests/web/test_footing.py fails if they move.
 """
 
 import base64
@@ -34,15 +34,15 @@ _INDEX = """<!DOCTYPE html>
 {scripts}<script>{restore}</script><script src="{script}"></script>{renderer}</body>
 </html>"""
 
-# Outside Dash's layout, since they must show when that has failed. assets/guard.js and connection.js fill them.
+# Outside Dash's layout, to show even when that fails. assets/guard.js and connection.js fill them.
 _ALERTS = h.div(class_="alerts")[
-    h.noscript[h.p(class_="message")["fracdash needs JavaScript, which is switched off in this browser."]],
-    h.div(id="page-fault", class_="message", role="alert", hidden=True)[
+    h.noscript[h.p(class_="alert")["fracdash needs JavaScript, which is switched off in this browser."]],
+    h.div(id="page-fault", class_="alert", role="alert", hidden=True)[
         h.p,
         h.button(id="page-fault-reload", type="button")["Reload"],
         h.button(id="page-fault-close", type="button")["Dismiss"],
     ],
-    h.div(id="connection", class_="message", role="alert", hidden=True)[
+    h.div(id="connection", class_="alert", role="alert", hidden=True)[
         h.p, action("Try again", "tryAgain"), action("Reload", "reload"), action("Dismiss", "dismissFailures")
     ],
 ]
@@ -88,7 +88,7 @@ class _CompressedLibraries:
 
 
 def _library_name(request: Request) -> str:
-    """Without its version, which a client is free to make up. Empty for all but Dash's and the page's files."""
+    """Without its version, which a client is free to make up. Empty for all but scripts and styles."""
     parts = request.view_args or {}
     if "fingerprinted_path" not in parts:
         return parts.get("page_file", "")

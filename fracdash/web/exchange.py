@@ -1,6 +1,6 @@
 """How a lane's requests and replies travel: as Dash callbacks, which assets/exchange.js calls.
 
-Dash does not document the form of a callback's request and reply. tests/web/test_footing.py fails if it moves.
+Dash does not document the form of a callback's request and reply. tests/web/test_footing.py guards it.
 """
 
 import json
@@ -16,7 +16,7 @@ from fracdash.web.page_files import PageFiles, digest
 from fracdash.web.request_size import MAX_REQUEST_BYTES
 
 EXCHANGE = "lanes"  # the component that the callbacks name; it is on no page, so Dash's renderer calls none
-EDITION_HEADER = "Fracdash-Edition"
+EDITION_HEADER = "Fracdash-Edition"  # the page sends its own, and only a refusal names the server's
 
 _SECONDS_FOR_THE_WAY = 30  # beyond the wait for a turn and the work itself, each of up to `max_seconds`
 

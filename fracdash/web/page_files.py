@@ -34,8 +34,8 @@ STYLES = (
     *("theme", "widths", "workbench", "alerts"),
 )
 
-# Chromium then compiles the file on another thread as it arrives, which halves the time for which Plotly's start
-# holds the page: https://v8.dev/blog/explicit-compile-hints. To other browsers it is a comment.
+# Chromium then compiles the file on another thread as it arrives, so that Plotly's start holds the page for
+# less time. To other browsers it is a comment. See V8's explicit compile hints.
 _COMPILE_AT_ONCE = "//# allFunctionsCalledOnLoad\n"
 _A_YEAR = 365 * 24 * 3600
 _FOLDER = "page-files"
