@@ -5,6 +5,7 @@ from urllib.parse import urlsplit
 import htpy as h
 import segno
 
+from fracdash.errors import InputError, quoted
 from fracdash.service.setting import Setting
 from fracdash.web.classroom.lessons import OWN
 from fracdash.web.lanes import Answer, Lane, Request
@@ -40,7 +41,10 @@ def _handout(request: Request) -> Answer:
         )
     except segno.DataOverflowError:
         code = hint("This scenario is too large for a QR code. Hand out the link, or a saved file.")
-    is_local = urlsplit(link).hostname in ("localhost", "127.0.0.1", "::1")
+    try:
+        is_local = urlsplit(link).hostname in ("localhost", "127.0.0.1", "::1")
+    except ValueError:
+        raise InputError("notice", f"{quoted(link)} is not an address.", "Reload the page.") from None
     frame = str(h.iframe(src=embedded, width="100%", height="620", title="fracdash"))
     lesson = request.get("lesson")
     what = "lesson" if lesson and lesson != OWN else "scenario"

@@ -10,7 +10,7 @@ from fracdash.models.draft import Draft
 from fracdash.models.model import Model
 from fracdash.models.revision import with_new_infections
 from fracdash.service.setting import Setting
-from fracdash.web.lanes import Request, mapping
+from fracdash.web.lanes import Request, listing, mapping
 
 _TEXTS = ("name", "description", "time_unit", "t_end", "text", "schemes", "base")
 
@@ -18,16 +18,20 @@ _TEXTS = ("name", "description", "time_unit", "t_end", "text", "schemes", "base"
 def draft_in(request: Request) -> Draft:
     given = mapping(request.get("draft"))
     texts: dict[str, Any] = {key: str(given.get(key) or "") for key in _TEXTS}
-    pairs = given.get("rows") if isinstance(given.get("rows"), list) else []
     return Draft(
         **texts,
         rows={
-            str(pair[0]): mapping(pair[1])
-            for pair in pairs or ()
-            if isinstance(pair, list) and len(pair) == 2
+            str(pair[0]): _cells(pair[1])
+            for pair in listing(given.get("rows"))
+            if isinstance(pair, list) and len(pair) == 2 and str(pair[0]).strip()
         },
         answers={key: str(answer) for key, answer in mapping(given.get("answers")).items()},
     )
+
+
+def _cells(row: Any) -> dict[str, Any]:
+    """A cell holds a text, a number or a tick. Anything else counts as left empty."""
+    return {key: cell for key, cell in mapping(row).items() if isinstance(cell, str | int | float)}
 
 
 def draft_data(draft: Draft) -> dict[str, Any]:

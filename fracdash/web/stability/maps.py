@@ -15,7 +15,7 @@ from fracdash.service import Scenario, SolverService
 from fracdash.service.setting import Setting
 from fracdash.solvers.registry import label_of, methods_of
 from fracdash.web.figures.maps import cell_text, map_figure
-from fracdash.web.lanes import TURN_SECONDS, Answer, Lane, Request, mapping
+from fracdash.web.lanes import TURN_SECONDS, Answer, Lane, Request, listing, mapping
 from fracdash.web.session import accepted_scenario
 from fracdash.web.stability.axes import axis_controls, axis_title, chosen_axis, control_of
 from fracdash.web.text import in_figure
@@ -82,7 +82,7 @@ def next_turn(service: SolverService, scenario: Scenario, request: Request) -> t
     x, y = (chosen_axis(scenario.model, options, name) for name in "xy")
     compartment = (options.get("outcome-of") or None) if quantity in OUTCOMES else None
     plan = plan_map(scenario.problem, x, y, quantity, method, scenario.h, scenario.t_end, compartment)
-    pieces = list(request.get("resume") or [])
+    pieces = _earlier_pieces(plan, request.get("resume"))
     deadline = time.monotonic() + TURN_SECONDS
     while len(pieces) < plan.piece_count and time.monotonic() < deadline:
         pieces.append(
@@ -92,6 +92,21 @@ def next_turn(service: SolverService, scenario: Scenario, request: Request) -> t
             ]
         )
     return plan, pieces
+
+
+def _earlier_pieces(plan: MapPlan, resume: Any) -> list[Any]:
+    """Anything amiss starts the map afresh."""
+    pieces, empty = list(listing(resume)), plan.assemble([])
+
+    def is_a_cell(value: Any) -> bool:
+        if type(value) not in (int, float):
+            return value is None
+        return value in range(len(empty.classes)) if empty.classes else math.isfinite(value)
+
+    def is_a_piece(piece: Any) -> bool:
+        return len(listing(piece)) * plan.piece_count == empty.values.size and all(map(is_a_cell, piece))
+
+    return pieces if len(pieces) <= plan.piece_count and all(map(is_a_piece, pieces)) else []
 
 
 def map_name(plan: MapPlan) -> str:

@@ -53,7 +53,7 @@ def lane(service: SolverService) -> Lane:
 
 def _answer(service: SolverService, request: Request) -> Answer:
     scenario, options = accepted_scenario(service, request), mapping(request.get("options"))
-    strain, report = options.get("strain") or None, service.report(scenario)
+    strain, report = str(options.get("strain") or "") or None, service.report(scenario)
     try:
         figure = elasticity_figure(scenario.model, service.cached(elasticities, scenario.problem, strain))
     except InputError as error:
