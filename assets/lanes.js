@@ -11,7 +11,7 @@ fracdash.lanes = (() => {
   const hasWork = (lane) => !lane.wish?.failure && (isStale(lane) || (Boolean(lane.wish?.resume) && !lane.wish.cancelled));
   const isReported = (lane) => Boolean(lane.wish?.failure) && !lane.wish.isDismissed;
   // See Room in fracdash/web/figures/canvas.py.
-  const room = () => (innerWidth <= 720 ? "phone" : (document.getElementById("curves")?.clientWidth || Infinity) < LEAST_WIDE_PLOT ? "cramped" : "wide");
+  const room = () => (innerWidth <= 720 ? "phone" : (document.getElementById("curves-frame").clientWidth || Infinity) < LEAST_WIDE_PLOT ? "cramped" : "wide");
 
   function mark(lane) {
     for (const element of document.querySelectorAll(`[data-lane="${lane.name}"]`)) {
@@ -53,7 +53,7 @@ fracdash.lanes = (() => {
       const wish = land(each, ticket);
       try {
         if (wish && failure) fail(each, wish, failure);
-        else if (wish) receive(each, wish, itsReply);
+        else if (wish && itsReply) receive(each, wish, itsReply);
       } catch (error) {
         reportError(error); // to assets/guard.js; the lanes go on
       }
