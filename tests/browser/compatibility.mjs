@@ -39,7 +39,7 @@ const usableTypes = Object.keys(types).filter((type) => types[type].__compat && 
 const givesAnIterator = ({ callee }) => ["keys", "values", "entries", "matchAll"].includes(callee?.property?.name) && callee.object.name !== "Object";
 
 function memberFeatures(name, object = {}) {
-  if (Object.hasOwn(types, object.name)) return [[`${object.name}.${name}`, types[object.name][`${name}_static`] ?? types[object.name][name]]];
+  if (object.name && Object.hasOwn(types, object.name)) return [[`${object.name}.${name}`, types[object.name][`${name}_static`] ?? types[object.name][name]]];
   if (givesAnIterator(object)) return [[`Iterator.${name}`, types.Iterator[name]]];
   const owners = usableTypes.filter((type) => Object.hasOwn(types[type], name) && types[type][name].__compat);
   const isNewOnAll = !ownNames.has(name) && owners.every((type) => lacking(types[type][name]).length);
