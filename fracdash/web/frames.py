@@ -31,7 +31,7 @@ def status(name: str, className: str = "") -> html.Div:
     return html.Div(id=name, className=className, role="status")
 
 
-def graph(name: str, description: str, at_once: bool = False, **attributes: Any) -> html.Div:
+def graph(name: str, description: str, **attributes: Any) -> html.Div:
     """assets/graphs.js mounts it with its first figure: even a blank plot takes 0.1 s."""
     plot = dcc.Graph(id=name, figure=blank(), config=CONFIG, responsive=True, className="graph")
     return html.Div(

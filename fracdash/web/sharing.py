@@ -17,7 +17,7 @@ from fracdash.web.answering import MAX_REPLY_BYTES
 from fracdash.web.editor.page import drafted_scenario
 from fracdash.web.editor.rated_diagram import rated_diagram
 from fracdash.web.editor.schemes import derived_sides
-from fracdash.web.lanes import Answer, Lane, Request, mapping
+from fracdash.web.lanes import Answer, Lane, Request, listing, mapping
 from fracdash.web.my_models import list_button
 from fracdash.web.report import html_report
 from fracdash.web.session import accepted_scenario, accepted_setting
@@ -41,6 +41,7 @@ EXPORTS = {
     "model.xml": ("The model, as SBML", "explore model"),
 }
 BYTE_ORDER_MARK = "\ufeff"  # without it, Excel misreads names such as β
+_WIDEST_DIAGRAM = 5000  # px; the dialog asks for at most 4252
 
 
 def tools() -> h.Node:
@@ -108,7 +109,7 @@ def _text(service: SolverService, scenario: Scenario, kind: str, request: Reques
         case "script.py":
             return python_script(service, setting)
         case "report.html":
-            images = list(map(str, request.get("images") or ()))
+            images = list(map(str, listing(request.get("images"))))
             return html_report(service, setting, images, str(request.get("link")))
     raise InputError("notice", "There is no such export.", suggest(kind, EXPORTS))
 
@@ -119,7 +120,7 @@ def _print(service: SolverService, request: Request) -> Answer:
         if "svg" in request:
             return Answer(notes={"pdf": base64.b64encode(svg_to_pdf(str(request["svg"]))).decode()})
         problem = drafted_scenario(service, request).problem
-        drawing = rated_diagram(problem, finite_number("width", request.get("width")))
+        drawing = rated_diagram(problem, min(finite_number("width", request.get("width")), _WIDEST_DIAGRAM))
         return Answer(notes={"svg": str(drawing), "name": file_name(problem.model, "flows")})
     except InputError as error:
         raise InputError("print", error.cause, error.mend) from None

@@ -39,10 +39,10 @@ _WITH_THE_STAGE = ("explore", "lessons")
 def layout() -> list[Any]:
     stage = [
         html.Section(slot("headline"), className="headline", **data(lane="verdicts")),
-        panel("plot", graph("curves", "Compartments", at_once=True), className="plot"),
+        panel("plot", graph("curves", "Compartments"), className="plot"),
         panel(
             "spectrum",
-            graph("eigenvalues", "Eigenvalues in the complex plane", at_once=True),
+            graph("eigenvalues", "Eigenvalues in the complex plane"),
             slot("spectrum-key", "summary"),
             className="spectrum",
         ),
