@@ -23,6 +23,7 @@ from fracdash.interface.public import public
 from fracdash.models.describing import setting_in_words
 from fracdash.models.posing import pose
 from fracdash.models.problem import Problem
+from fracdash.remembering import remembered
 
 _FACTS = ("kind", "stability", "attracts", "critical_order", "critical_delay")  # of each equilibrium
 _HOW_TO_MARK = "To mark some, give parse_model or load_model the argument infected."
@@ -193,7 +194,10 @@ def report_on(problem: Problem, with_delays: bool = True) -> Report:
         fullness = np.count_nonzero(e.state[: len(rests.core)][rests.core])
         return True, not e.attracts, e.kind == "endemic" and not e.stable, -fullness
 
-    r0, by_strain, timing, basis = reproduction_numbers(problem)
+    # The operator bears on R0 only through a delay.
+    r0, by_strain, timing, basis = _reproduction(
+        problem if any(problem.delays.values()) else problem.whatever_the_order
+    )
     outlook = _outlook(problem, fate, bool(equilibria))
     ordered = tuple(sorted(equilibria, key=place))
     remarks = remarks_on(problem)
@@ -201,8 +205,11 @@ def report_on(problem: Problem, with_delays: bool = True) -> Report:
         state = np.nan_to_num(folded.state[: len(rests.core)], posinf=0.0, neginf=0.0)
         remarks.append(on_a_fold(problem, state, name_of(problem, state), fold_order(problem, state)))
     return Report(
-        problem.model.names, r0, by_strain, ordered, outlook, timing, basis, tuple(remarks), problem
+        problem.model.names, r0, dict(by_strain), ordered, outlook, timing, basis, tuple(remarks), problem
     )
+
+
+_reproduction = remembered(32)(reproduction_numbers)
 
 
 def long_run_state(problem: Problem) -> Floats | None:

@@ -8,8 +8,10 @@ Gauss nodes. All weights are positive, so a sum of positive history stays positi
 import math
 
 import numpy as np
+from scipy.linalg.lapack import dstev
 
 from fracdash.arrays import Floats
+from fracdash.compiling import kernel
 from fracdash.remembering import remembered
 
 _SPACING = 0.32  # in log s; the rule's relative error is about 400·exp(−π²/spacing), or 2e-11
@@ -61,15 +63,18 @@ def integral_kernels(orders: Floats, steps: int) -> tuple[Floats, Floats]:
 
 
 def pooled_kernels(orders: Floats, longest: float, shortest: float) -> tuple[Floats, Floats]:
-    """Rising rates for all the integrals' kernels, and a column of weights for each. It is 0 at order 1.
+    """Rising rates for all the integrals' kernels, and a row of weights for each. It is 0 at order 1.
 
     The fast rates are the same at every order, so each further order adds only its merged ones.
     """
     rules = {alpha: integral_kernel(alpha, longest, shortest) for alpha in set(orders.tolist()) - {1.0}}
+    if len(rules) == 1:
+        ((alpha, (rates, weights)),) = rules.items()
+        return rates, (orders == alpha)[:, None] * weights
     pooled = np.unique(np.concatenate([np.zeros(0), *(rates for rates, _ in rules.values())]))
-    table = np.zeros((len(pooled), len(orders)))
+    table = np.zeros((len(orders), len(pooled)))
     for alpha, (rates, weights) in rules.items():
-        table[:, orders == alpha] = np.bincount(np.searchsorted(pooled, rates), weights, len(pooled))[:, None]
+        table[orders == alpha] = np.bincount(np.searchsorted(pooled, rates), weights, len(pooled))
     return pooled, table
 
 
@@ -95,12 +100,27 @@ def _merged_slow_rates(p: float) -> tuple[Floats, Floats]:
 
 def _gauss_rule(points: Floats, masses: Floats) -> tuple[Floats, Floats]:
     """The Gauss rule of a discrete measure, by Lanczos and Golub-Welsch."""
-    basis = np.zeros((_MERGED_NODES, len(points)))
-    basis[0] = np.sqrt(masses / masses.sum())
-    for k in range(1, _MERGED_NODES):
-        vector = points * basis[k - 1]
-        for _ in range(2):  # twice, because near α = 1 one point holds nearly all the mass
-            vector -= (basis @ vector) @ basis
-        basis[k] = vector / np.linalg.norm(vector)
-    nodes, vectors = np.linalg.eigh((basis * points) @ basis.T)
+    nodes, vectors, _ = dstev(*_lanczos(points, np.sqrt(masses / masses.sum())))
     return np.maximum(nodes, 0.0), masses.sum() * vectors[0] ** 2
+
+
+@kernel
+def _lanczos(points: Floats, start: Floats) -> tuple[Floats, Floats]:
+    """The diagonal of the Jacobi matrix, and the one beside it. Compiled, since each new α needs it."""
+    basis, vector = np.zeros((_MERGED_NODES, len(points))), start.copy()
+    diagonal, beside = np.zeros(_MERGED_NODES), np.zeros(_MERGED_NODES)
+    for k in range(_MERGED_NODES):
+        for i in range(len(points)):
+            beside[k] += vector[i] ** 2
+        beside[k] = math.sqrt(beside[k])
+        for i in range(len(points)):
+            basis[k, i] = vector[i] / beside[k]
+            vector[i] = points[i] * basis[k, i]
+            diagonal[k] += vector[i] * basis[k, i]
+        for turn in range(2 * (k + 1)):  # twice round, because near α = 1 one point holds nearly all the mass
+            earlier, overlap = basis[turn % (k + 1)], 0.0
+            for i in range(len(points)):
+                overlap += earlier[i] * vector[i]
+            for i in range(len(points)):
+                vector[i] -= overlap * earlier[i]
+    return diagonal, beside[1:]

@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import threading
+import time
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import fields, is_dataclass
@@ -16,6 +17,7 @@ from flask_caching import Cache
 
 from fracdash.compiling import code_version
 from fracdash.models.model import Model
+from fracdash.remembering import remembered
 from fracdash.service.codec import DamagedError, decode, encode
 from fracdash.service.config import Config
 
@@ -23,9 +25,16 @@ log = logging.getLogger(__name__)
 
 Result = TypeVar("Result")
 
+_WORTH_STORING_SECONDS = 0.002  # several times what writing a result and reading it back take
+
 
 class Store:
-    """`computed` counts, by kind, the results that this process had to work out."""
+    """`computed` counts, by kind, the results that this process had to work out.
+
+    One that `holds_quick_results` keeps those in this process's memory, where callers must not change them.
+    """
+
+    holds_quick_results = False
 
     def __init__(self, config: Config) -> None:
         settings = {
@@ -54,6 +63,9 @@ class Store:
         with self._lock:
             turn = self._in_progress.setdefault(key, threading.RLock())
         with turn:
+            held = _held(self, key) if self.holds_quick_results else []
+            if held:
+                return held[0]
             try:
                 data = self._backend.get(key)
                 if data is not None:
@@ -62,8 +74,12 @@ class Store:
                     return decode(data[: -len(key)])
             except (OSError, DamagedError) as error:
                 self._report(error)
+            start = time.thread_time()
             result = compute()
             self.computed[kind] += 1
+            if self.holds_quick_results and time.thread_time() - start < _WORTH_STORING_SECONDS:
+                held.append(result)
+                return result
             try:
                 self._backend.set(key, encode(result) + key.encode())
             except OSError as error:
@@ -74,6 +90,12 @@ class Store:
         if not self._has_reported:
             self._has_reported = True
             log.warning("The cache failed (%s). Results are computed afresh whenever it does.", error)
+
+
+@remembered(1024)
+def _held(store: Store, key: str) -> list[Any]:
+    """A place for one result."""
+    return []
 
 
 def _identify(item: object) -> Any:

@@ -30,6 +30,7 @@ _SHRINKAGE = (
     0.6  # of the step since then. A matrix for a far longer step would make any correction look small.
 )
 _SLOWEST_CONTRACTION = 0.5
+_RECIPROCALS = 1 / np.arange(5.0, 22)
 _SAME_KNOT = 1e-13  # relative to t: a lag is read this far inside the step, on its own side of a jump
 
 
@@ -48,7 +49,7 @@ class Plan(NamedTuple):
     """Steps end on each of `landings`, the last being the horizon. Nothing is read before `early`.
 
     A compartment is followed down to `depth` times the largest. With `has_pulses`, the forcing may leave
-    pulses in the past, which a lag brings back. `decay_weights` has a column for each compartment.
+    pulses in the past, which a lag brings back. `decay_weights` has a row for each compartment.
     """
 
     landings: Floats
@@ -149,49 +150,65 @@ def _run(program: Program, registers: Floats, lags: Lags, steps: Steps, n: int, 
 
 
 @summing_kernel
-def _gather_history(plan: Plan, modes: Floats, h: float, history: Floats) -> None:
-    """Add what the earlier steps contribute at each point of a step of length h."""
+def _gather_history(plan: Plan, modes: Floats, h: float, history: Floats, fadings: Floats) -> None:
+    """Add what the earlier steps contribute at each point of a step of length h. `fadings` is room."""
     for point in range(STAGES + 1):
+        time, used = POINTS[point] * h, 0
         for k in range(len(plan.decay_rates)):
-            exponent = plan.decay_rates[k] * POINTS[point] * h
-            if exponent > 40:
+            x = plan.decay_rates[k] * time
+            if x > 40:
                 break
-            fading = math.exp(-exponent) if exponent > 1e-6 else 1 - exponent * (1 - exponent / 2)
-            for i in range(history.shape[1]):
-                history[point, i] += fading * modes[k, i]
+            fadings[k] = math.exp(-x) if x > 1e-3 else 1 - x * (1 - x / 2 * (1 - x * (1 / 3) * (1 - x / 4)))
+            used = k + 1
+        for i in range(history.shape[1]):
+            total = 0.0
+            for k in range(used):
+                total += fadings[k] * modes[i, k]
+            history[point, i] += total
 
 
 @inner_kernel
-def _absorb_step(plan: Plan, modes: Floats, h: float, rates: Floats, cubics: Floats) -> None:
-    """`cubics` is room for the coefficients of f, by power."""
-    for i in range(modes.shape[1]):
-        for power in range(STAGES):
-            cubics[power, i] = 0.0
-            for j in range(STAGES):
-                cubics[power, i] += RATE_BASIS[power, j] * rates[j, i]
-    for k in range(len(plan.decay_rates)):
-        # g_m = ∫ exp(−x(1 − θ)) θ^m dθ, by the recurrence in whichever direction is stable.
-        x = plan.decay_rates[k] * h
+def _set_moments(decay_rates: Floats, h: float, moments: Floats) -> None:
+    """Row m is ∫ exp(−x(1 − θ)) θ^m dθ, by the recurrence in its stable direction. The last is exp(−x)."""
+    for k in range(len(decay_rates)):
+        x = decay_rates[k] * h
         if x > 1:
-            fading = math.exp(-x)
-            g0 = (1 - fading) / x
-            g1 = (1 - g0) / x
-            g2 = (1 - 2 * g1) / x
-            g3 = (1 - 3 * g2) / x
+            fading, inverse = math.exp(-x) if x < 700 else 0.0, 1 / x
+            g0 = (1 - fading) * inverse
+            g1 = (1 - g0) * inverse
+            g2 = (1 - 2 * g1) * inverse
+            g3 = (1 - 3 * g2) * inverse
         else:
             g3 = term = 0.25
-            for order in range(5, 22):
-                term *= -x / order
+            for reciprocal in _RECIPROCALS:
+                term *= -x * reciprocal
                 g3 += term
                 if abs(term) < 1e-17:
                     break
-            g2 = (1 - x * g3) / 3
+            g2 = (1 - x * g3) * (1 / 3)
             g1 = (1 - x * g2) / 2
             g0 = 1 - x * g1
             fading = 1 - x * g0
-        for i in range(modes.shape[1]):
-            taken = g0 * cubics[0, i] + g1 * cubics[1, i] + g2 * cubics[2, i] + g3 * cubics[3, i]
-            modes[k, i] = fading * modes[k, i] + plan.decay_weights[k, i] * h * taken
+        moments[0, k], moments[1, k], moments[2, k], moments[3, k], moments[STAGES, k] = (
+            g0,
+            g1,
+            g2,
+            g3,
+            fading,
+        )
+
+
+@summing_kernel
+def _absorb_step(plan: Plan, modes: Floats, h: float, rates: Floats, moments: Floats) -> None:
+    for i in range(len(modes)):
+        c0 = c1 = c2 = c3 = 0.0  # the coefficients of h·f, by power
+        for j in range(STAGES):
+            rate = h * rates[j, i]
+            c0, c1 = c0 + RATE_BASIS[0, j] * rate, c1 + RATE_BASIS[1, j] * rate
+            c2, c3 = c2 + RATE_BASIS[2, j] * rate, c3 + RATE_BASIS[3, j] * rate
+        for k in range(modes.shape[1]):
+            taken = moments[0, k] * c0 + moments[1, k] * c1 + moments[2, k] * c2 + moments[3, k] * c3
+            modes[i, k] = moments[STAGES, k] * modes[i, k] + plan.decay_weights[i, k] * taken
 
 
 @inner_kernel
@@ -413,8 +430,8 @@ def _jump(
         leap.slopes[slot] = leap.registers[slot]
     for i in range(len(carried)):
         leap.state[i], leap.base[i] = steps.values[n, 0, i], carried[i]
-        for k in range(len(modes)):
-            leap.base[i] += modes[k, i]
+        for k in range(modes.shape[1]):
+            leap.base[i] += modes[i, k]
     status = take_leap(rates, jacobian, leap)
     for i in range(len(carried) if status == OK else 0):
         steps.values[n, 0, i] = leap.state[i]
@@ -452,7 +469,8 @@ def march(
         np.empty(count),
         np.empty(max(count, STAGES), np.int64),
     )
-    modes, peaks, size = np.zeros((len(plan.decay_rates), count)), np.empty(count), 1.0
+    modes, peaks, size = np.zeros((count, len(plan.decay_rates))), np.empty(count), 1.0
+    moments = np.empty((STAGES + 1, len(plan.decay_rates)))
     # z = y − a f is `carried` plus the modes. At γ = 1 it has none, which keeps a deep trough accurate.
     carried, lowest, highest, jumps = np.empty(count), 1.0, 0.0, False
     for i in range(count):
@@ -479,7 +497,7 @@ def march(
         for i in range(count):
             for point in range(STAGES + 1):
                 work.history[point, i] = carried[i]
-        _gather_history(plan, modes, h, work.history)
+        _gather_history(plan, modes, h, work.history, moments[0])
         # An error made long before anything is read has faded by then, like t^(γ−1).
         fading = (plan.early / knots[n + 1]) ** ((1 - highest) / 2)
         tolerance = max(plan.tolerance, min(plan.tolerance * fading, 1e-3))
@@ -526,7 +544,8 @@ def march(
             peaks[i] = max(peaks[i], abs(end))
             if orders[i] == 1:
                 carried[i] = end - rule.local_weights[i] * work.rates[STAGES - 1, i]
-        _absorb_step(plan, modes, h, work.rates, work.history)
+        _set_moments(plan.decay_rates, h, moments)
+        _absorb_step(plan, modes, h, work.rates, moments)
         n, h, extrapolate = n + 1, h * growth, error <= 1
         if knots[n] == goal:
             landing, may_jump = landing + 1, jumps

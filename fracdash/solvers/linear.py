@@ -6,72 +6,57 @@ import math
 import numpy as np
 
 from fracdash.arrays import Complexes, Floats, Ints
-from fracdash.compiling import inner_kernel, kernel, summing_kernel
+from fracdash.compiling import inlined_kernel, inner_kernel, kernel, summing_kernel
 
-_PANEL = 8  # columns that are eliminated together, as `_eliminate_panel` is written out for
-_PANELS_FROM = 32  # rows that are left; fewer stay in the nearest cache anyway
+_PANEL = 4  # columns that are eliminated together, as `_eliminate_panel` is written out for
 _LAPACK_FROM = 24  # rows; from about here its speed outweighs the cost of calling it
 
 
 @inner_kernel
 def factor(matrix: Floats, pivots: Ints) -> bool:
     """LU with partial pivoting, in place. False if the matrix is singular or not finite."""
-    size, first = len(pivots), 0
-    while first < size:
-        end = first + _PANEL if size - first >= _PANELS_FROM else size
-        for k in range(first, end):
-            best = k
-            for i in range(k + 1, size):
-                if abs(matrix[i, k]) > abs(matrix[best, k]):
-                    best = i
-            pivots[k] = best
-            if not 0 < abs(matrix[best, k]) < 1e300:
-                return False
-            if best != k:
-                for j in range(size):
-                    matrix[k, j], matrix[best, j] = matrix[best, j], matrix[k, j]
-            pivot_row = matrix[k, k + 1 : end]
-            for i in range(k + 1, size):
-                if matrix[i, k] != 0:
-                    multiple = matrix[i, k] / matrix[k, k]
-                    matrix[i, k] = multiple
-                    row = matrix[i, k + 1 : end]
-                    for j in range(len(row)):
-                        row[j] -= multiple * pivot_row[j]
-        if end < size:
+    size = len(pivots)
+    for k in range(size):
+        first = k - k % _PANEL
+        end, best = min(first + _PANEL, size), k
+        for i in range(k + 1, size):
+            if abs(matrix[i, k]) > abs(matrix[best, k]):
+                best = i
+        pivots[k] = best
+        if not 0 < abs(matrix[best, k]) < 1e300:
+            return False
+        if best != k:
+            for j in range(size):
+                matrix[k, j], matrix[best, j] = matrix[best, j], matrix[k, j]
+        for i in range(k + 1, size):
+            if matrix[i, k] != 0:
+                multiple = matrix[i, k] = matrix[i, k] / matrix[k, k]
+                for j in _between(k + 1, end):
+                    matrix[i, j] -= multiple * matrix[k, j]
+        if k + 1 == end < size:
             _eliminate_panel(matrix, first, size)
-        first = end
     return True
 
 
+@inlined_kernel
+def _between(start: int, end: int) -> range:
+    """Unsigned, so that an index needs no test of its sign, and the loop can be vectorised."""
+    return range(np.uint64(start), np.uint64(end))
+
+
 @summing_kernel
-def _eliminate_panel(matrix: Floats, first: int, size: int) -> None:
-    """Carry a panel's eliminations through the columns beyond it, in one pass over each row."""
-    end = first + _PANEL
-    for i in range(first + 1, end):
-        for k in range(first, i):
-            multiple, row, pivot_row = matrix[i, k], matrix[i, end:size], matrix[k, end:size]
-            for j in range(len(row)):
-                row[j] -= multiple * pivot_row[j]
-    u0, u1, u2, u3 = (
-        matrix[first, end:],
-        matrix[first + 1, end:],
-        matrix[first + 2, end:],
-        matrix[first + 3, end:],
-    )
-    u4, u5, u6, u7 = (
-        matrix[end - 4, end:],
-        matrix[end - 3, end:],
-        matrix[end - 2, end:],
-        matrix[end - 1, end:],
-    )
-    for i in range(end, size):
-        m, row = matrix[i, first:end], matrix[i, end:size]
-        m0, m1, m2, m3, m4, m5, m6, m7 = m[0], m[1], m[2], m[3], m[4], m[5], m[6], m[7]
-        if m0 or m1 or m2 or m3 or m4 or m5 or m6 or m7:
-            for j in range(len(row)):
-                early = m0 * u0[j] + m1 * u1[j] + m2 * u2[j] + m3 * u3[j]
-                row[j] -= early + m4 * u4[j] + m5 * u5[j] + m6 * u6[j] + m7 * u7[j]
+def _eliminate_panel(a: Floats, k: int, size: int) -> None:
+    """Carry the eliminations of the panel that begins at k through the later columns, in one pass a row."""
+    for i in range(k + 1, size):
+        m0, m1, m2, m3 = (
+            a[i, k],
+            a[i, k + 1] * (i > k + 1),
+            a[i, k + 2] * (i > k + 2),
+            a[i, k + 3] * (i > k + 3),
+        )
+        if m0 or m1 or m2 or m3:
+            for j in _between(k + _PANEL, size):
+                a[i, j] -= m0 * a[k, j] + m1 * a[k + 1, j] + m2 * a[k + 2, j] + m3 * a[k + 3, j]
 
 
 @summing_kernel
@@ -85,9 +70,9 @@ def back_substitute(matrix: Floats, pivots: Ints, vector: Floats) -> None:
             value -= matrix[i, j] * vector[j]
         vector[i] = value
     for i in range(size - 1, -1, -1):
-        value, row, later = vector[i], matrix[i, i + 1 : size], vector[i + 1 : size]
-        for j in range(len(row)):
-            value -= row[j] * later[j]
+        value = vector[i]
+        for j in _between(i + 1, size):
+            value -= matrix[i, j] * vector[j]
         vector[i] = value / matrix[i, i]
 
 

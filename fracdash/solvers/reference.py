@@ -146,7 +146,7 @@ def follow(
         tolerance,
         depth,
         decay_rates,
-        decay_weights * operators.memory_weights,
+        decay_weights * operators.memory_weights[:, None],
         problem.forcing.changes,
     )
     steps, taken, status = _march_within_budget(problem, plan, wanted)

@@ -99,6 +99,7 @@ def _speed_up(server: Flask) -> None:
     server.config.update(
         COMPRESS_CACHE_BACKEND=_CompressedLibraries,
         COMPRESS_CACHE_KEY=_library_name,
+        COMPRESS_LEVEL=2,  # of gzip: an eighth larger than at the usual 6, in two fifths of the time
         SEND_FILE_MAX_AGE_DEFAULT=_A_DAY,  # or Chromium asks for the icon after each change of the address
     )
     Compress(server)

@@ -10,9 +10,12 @@ import htpy as h
 
 from fracdash.budget import OverBudgetError, seconds_left, time_limit
 from fracdash.errors import InputError, finite_number
+from fracdash.models.loading import builtin_model
+from fracdash.models.model import Model
 from fracdash.models.revision import with_infected, with_new_infections
 from fracdash.models.schema import read_tables
 from fracdash.papers.library import preset, presets
+from fracdash.remembering import remembered
 from fracdash.service import Scenario, SolverService
 from fracdash.service.scenario import faults_in
 from fracdash.service.setting import Setting
@@ -28,7 +31,10 @@ from fracdash.web.lanes import Answer, Lane, Request, mapping, uploaded_text
 
 OPENING_MODEL = "tb"
 OPENING_METHODS = ("nsfd-plus", "sfd", "gem", "pcm")
-_OPENING = {"alpha": 0.8, "h": 0.25}  # with memory, and at a step that only the nonstandard schemes survive
+_OPENING: dict[str, Any] = {
+    "alpha": 0.8,
+    "h": 0.25,
+}  # with memory, and at a step that only the nonstandard schemes survive
 _LONG_RUN_SECONDS = 0.25  # the curves wait no longer than this for their equilibrium
 
 Fragments = Callable[[Setting], Mapping[str, h.Node]]
@@ -69,8 +75,13 @@ def locked_ranges(request: Request) -> dict[str, tuple[float, float]]:
 
 
 def _opening(model: Any = OPENING_MODEL) -> Setting:
-    own = _OPENING if model == OPENING_MODEL else {}
-    return Setting.of(Scenario.from_dict({"model": model, "methods": OPENING_METHODS, **own}))
+    return _opening_of(Scenario.from_dict({"model": model}).model)
+
+
+@remembered(16)
+def _opening_of(model: Model) -> Setting:
+    own = _OPENING if model == builtin_model(OPENING_MODEL) else {}
+    return Setting.of(Scenario(model, methods=OPENING_METHODS, **own))
 
 
 def _origin(setting: Setting) -> Setting:
@@ -78,7 +89,7 @@ def _origin(setting: Setting) -> Setting:
     known = presets().get(setting.preset or "")
     if known and known.setting.scenario.model == setting.scenario.model:
         return known.setting
-    return _opening(setting.scenario.to_dict()["model"])
+    return _opening_of(setting.scenario.model)
 
 
 def _requested(request: Request) -> Setting:
