@@ -6,11 +6,18 @@ import time
 
 from playwright.sync_api import Browser, sync_playwright
 
-from benchmarks.timing import Rows, ms
+from benchmarks.timing import Rows, ms, spread, target
 from tests.browser.chromium import QUIET, find_chromium
 from tests.browser.dashboard import Dashboard
 from tests.servers import GUNICORN, free_port, serving
 
+_VISITS = 5
+# The time of the first frame after the curves are drawn. Polling from outside would add up to half a second.
+_NOTE_FIRST_PLOT = """new MutationObserver((_, observer) => {
+    if (!document.querySelector("#curves .js-line")) return;
+    observer.disconnect();
+    requestAnimationFrame(() => setTimeout(() => (window.firstPlot = Date.now())));
+}).observe(document, {childList: true, subtree: true});"""
 _HELPERS = """
 const frame = () => new Promise(requestAnimationFrame);
 const plot = document.querySelector("#curves .js-plotly-plot");
@@ -66,30 +73,50 @@ def empty_callback(browser: Browser) -> float:
             return statistics.median(page.evaluate(_EMPTY_CALLBACK, f"call {k}") for k in range(21))
 
 
-def measure() -> Rows:
-    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as cache:
-        browser = playwright.chromium.launch(executable_path=find_chromium(playwright), args=QUIET)
-        empty, port = empty_callback(browser), free_port()
-        app, start = Dashboard(browser, f"http://127.0.0.1:{port}/"), time.perf_counter()
+def _visit(browser: Browser) -> dict[str, float]:
+    """From the start of a server with no results cached, in a browser that has nothing cached either."""
+    port = free_port()
+    app = Dashboard(browser, f"http://127.0.0.1:{port}/")
+    app.page.add_init_script(_NOTE_FIRST_PLOT)
+    with tempfile.TemporaryDirectory() as cache, app.page:
+        start = time.time()
         with serving(cache, port=port) as server:
-            serves = time.perf_counter() - start
-            app.page.goto(server.url)
-            app.page.wait_for_selector("#curves .js-line", state="attached")
-            yield (
-                "Start of gunicorn to the first plot, once compiled",
-                f"{ms(time.perf_counter() - start)}, of which the server takes {ms(serves)}",
-                "5 s",
-            )
+            found = {"server": time.time() - start}
+            app.page.goto(server.url, wait_until="commit")
+            app.page.wait_for_function("() => window.firstPlot")
+            found["start"] = app.page.evaluate("window.firstPlot") / 1000 - start
             app.settle()
             moves = []
             for hundredths in range(81, 100):
                 moves.append(app.page.evaluate(_ONE_MOVE, hundredths / 100))
                 app.page.wait_for_timeout(500)
-            curves, verdicts = map(statistics.median, zip(*moves, strict=True))
-            result = f"{ms(curves)}, {curves / empty:.1f} times an empty callback ({ms(empty)})"
-            yield "α slider to repainted curves, uncached, median", result, "100 ms; 6 times"
-            yield "The same, to the verdicts", ms(verdicts), "300 ms"
+            found["curves"], found["verdicts"] = map(statistics.median, zip(*moves, strict=True))
             app.type("t2s", 1)
-            repaints, gap, rest, last = app.page.evaluate(_DRAG)
-            result = f"{repaints} repaints, at most {ms(gap)} apart; rests on α = {last} after {ms(rest)}"
-            yield "A 60-step drag in 2 s, uncached", result, "moves throughout; 300 ms"
+            found["repaints"], found["gap"], found["rest"], last = app.page.evaluate(_DRAG)
+            assert last == 0.41
+    return found
+
+
+def measure() -> Rows:
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(playwright), args=QUIET)
+        empty, visits = empty_callback(browser), [_visit(browser) for _ in range(_VISITS)]
+    each = {name: [visit[name] for visit in visits] for name in visits[0]}
+    usual = {name: statistics.median(values) for name, values in each.items()}
+    yield (
+        "Start of gunicorn to the first plot, once compiled",
+        f"{spread(each['start'])}, of which the server takes {ms(usual['server'])}",
+        target("4 s", usual["start"] <= 4),
+    )
+    yield (
+        "α slider to repainted curves, uncached",
+        f"{spread(each['curves'])}, {usual['curves'] / empty:.1f} times an empty callback",
+        target("100 ms; 6 times", usual["curves"] <= min(0.1, 6 * empty)),
+    )
+    yield "The same, to the verdicts", spread(each["verdicts"]), target("300 ms", usual["verdicts"] <= 0.3)
+    yield (
+        "A 60-step drag in 2 s, uncached",
+        f"{usual['repaints']:.0f} repaints, at most {ms(max(each['gap']))} apart; "
+        f"rests on the last value after {spread(each['rest'])}",
+        target("moves throughout; 300 ms", usual["rest"] <= 0.3),
+    )

@@ -14,4 +14,7 @@ def collector_paused() -> Iterator[None]:
         yield
     finally:
         if was_enabled:
+            if not gc.get_freeze_count():  # this makes them all old, or the next collection would walk them
+                gc.freeze()
+                gc.unfreeze()
             gc.enable()

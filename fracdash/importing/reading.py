@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from fracdash.errors import InputError, joined
-from fracdash.importing import code, sbml
+from fracdash.importing import sbml
 from fracdash.importing.dialogue import Dialogue, Note, Question
 from fracdash.importing.gathering import Gathered
 from fracdash.importing.names import ORDER_NAMES
@@ -151,6 +151,8 @@ def _statements(text: str, dialogue: Dialogue) -> tuple[str, list[Statement]]:
         return "SBML", sbml.statements(text, dialogue)
     if is_model_file(text):
         raise refusal(None, "This is a model file.", "Save it, and open it with “Open a model file”.")
+    from fracdash.importing import code  # slow to import, and a server's start does without it
+
     if language := code.language_of(text):
         return language, code.statements(text, language, dialogue)
     if is_latex(text := without_markup(text)):
