@@ -1,11 +1,17 @@
 """A hall of sixty on one server. The load stays on loopback and stops by itself."""
 
+import gzip
 import random
+import socket
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
+from typing import Any
+from urllib.parse import urlsplit
 
 import numpy as np
+import orjson
 
 from benchmarks.timing import Rows, ms, target
 from fracdash.service import Scenario
@@ -15,6 +21,28 @@ from tests.web.client import Remote, ask
 
 OPENING = Setting.of(Scenario("tb", alpha=0.8)).to_dict()
 HEAVY_MAP = {"quantity": "verdict implicit-euler", "x": "t2x", "y": "alpha"}
+
+
+class Hall(Remote):
+    """urllib would take a fifteenth of the two cores, where real users' browsers take none."""
+
+    def post(self, path: str, json: Any) -> SimpleNamespace:
+        address, body = urlsplit(self.url), orjson.dumps(json)
+        head = (
+            f"POST {path} HTTP/1.1\r\nHost: {address.netloc}\r\nAccept-Encoding: gzip\r\n"
+            f"Content-Type: application/json\r\nContent-Length: {len(body)}\r\n\r\n"
+        )
+        with socket.socket() as connection:
+            connection.settimeout(60)
+            connection.connect((address.hostname, address.port))
+            connection.sendall(head.encode() + body)
+            headers, _, content = b"".join(iter(lambda: connection.recv(2**16), b"")).partition(b"\r\n\r\n")
+        if not headers.startswith(b"HTTP/1.1 200"):
+            raise OSError(headers[:40])
+        is_packed = b"Content-Encoding: gzip" in headers
+        return SimpleNamespace(
+            status_code=200, json=orjson.loads(gzip.decompress(content) if is_packed else content)
+        )
 
 
 def slide(server: Remote, user: int, seconds: int) -> list[tuple[str, float, bool]]:
@@ -65,7 +93,7 @@ def measure() -> Rows:
         serving(cache) as process,
         ThreadPoolExecutor(1) as background,
     ):
-        server = Remote(process.url)
+        server = Hall(process.url)
         yield (
             "60 users, each moving α once a second to uncached values, for a minute",
             *load(server, 60, 60, 0.3),

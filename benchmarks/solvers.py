@@ -197,11 +197,12 @@ def _age_groups() -> Rows:
         times = {method: np.median([timed(method) for _ in range(5)], axis=0) for method in _COMPARED}
         work = f"SEIRS in 30 age groups with a full contact matrix, α = {alpha}"
         yield timed_row(f"{work}, `reference`", times["nsfd"][0], 0.5)
-        verdicts = ", ".join(f"`{method}` {ms(seconds)}" for method, (_, seconds) in times.items())
+        yield timed_row("The same, the verdict on `nsfd`", times.pop("nsfd")[1], 1)
+        others = ", ".join(f"`{method}` {ms(seconds)}" for method, (_, seconds) in times.items())
         yield (
-            "The same, a verdict",
-            verdicts,
-            target("1 s", all(seconds <= 1 for _, seconds in times.values())),
+            "The same, the verdicts on other methods",
+            others,
+            target("1 s", all(t[1] <= 1 for t in times.values())),
         )
 
 

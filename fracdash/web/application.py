@@ -40,6 +40,7 @@ PAGES = {
     "fit": fit,
     "lessons": lessons,
 }
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 20_000  # at the usual 700, a request's objects are walked many times
 
 
 def all_lanes(service: SolverService) -> list[Lane]:
@@ -77,6 +78,7 @@ def create_app(service: SolverService | None = None) -> Dash:
     # Outside the callback, since Dash would keep an error in it from assets/guard.js.
     app.clientside_callback("() => queueMicrotask(fracdash.session.start)", Input("shell", "id"))
     send_security_headers(app.server, app.inline_script_hashes())
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     gc.freeze()  # or each full collection would walk the libraries' objects, and stall a slider meanwhile
     return app
 

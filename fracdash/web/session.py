@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, get_args
 
 import htpy as h
+import orjson
 
 from fracdash.budget import OverBudgetError, seconds_left, time_limit
 from fracdash.errors import InputError, finite_number
@@ -210,8 +211,14 @@ def _essence(scenario: Scenario) -> tuple[Any, ...]:
     return scenario.problem, scenario.h, scenario.t_end, set(scenario.methods)
 
 
+@remembered(64)
+def _setting_in(form: bytes) -> Setting:
+    """Every lane that follows the setting is sent the same one."""
+    return Setting.from_dict(orjson.loads(form))
+
+
 def _within_limits(service: SolverService, form: Any) -> Setting:
-    setting = Setting.from_dict(form)
+    setting = _setting_in(orjson.dumps(form))
     service.check_limits(setting.scenario)
     try:
         for variant in setting.view.variants(setting.scenario)[1:]:

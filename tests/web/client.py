@@ -1,7 +1,6 @@
 """Talking to a lane as the browser does."""
 
 import functools
-import gzip
 import urllib.request
 from types import SimpleNamespace
 
@@ -43,7 +42,7 @@ class Remote:
         return self._send(path, orjson.dumps(json))
 
     def _send(self, path, body=None):
-        headers = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}  # as a browser's
-        with fetch(urllib.request.Request(self.url + path, body, headers)) as response:
-            unpack = gzip.decompress if response.headers["Content-Encoding"] == "gzip" else bytes
-            return SimpleNamespace(status_code=response.status, json=orjson.loads(unpack(response.read())))
+        with fetch(
+            urllib.request.Request(self.url + path, body, {"Content-Type": "application/json"})
+        ) as response:
+            return SimpleNamespace(status_code=response.status, json=orjson.loads(response.read()))
