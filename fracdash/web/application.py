@@ -54,7 +54,7 @@ def all_lanes(service: SolverService) -> list[Lane]:
 
 def create_app(service: SolverService | None = None) -> Dash:
     service = service or SolverService()
-    service.store.holds_quick_results = True
+    service.store.holds_quick_results = not service.config.redis_url  # replicas share every result
     warm_up()
     threadpool_limits(1)  # the matrices are tiny, so BLAS threads would only fight the workers for the cores
     # Each return from a kernel waits for the interpreter's lock. At the usual 5 ms, one user's map would

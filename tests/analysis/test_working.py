@@ -11,6 +11,7 @@ from fracdash import InputError, analyze, least_treatment, load_model, parse_mod
 from fracdash.analysis.formulas import formulas_of
 from fracdash.analysis.reproduction import effective_reproduction
 from fracdash.budget import interrupted_after
+from fracdash.importing.loading import problem_from
 from fracdash.models.draft import draft_of
 from fracdash.models.draft_writer import model_of
 from fracdash.models.posing import pose
@@ -73,7 +74,7 @@ def test_a_formula_keeps_a_rate_that_is_now_zero_and_the_state_has_one_too():
 
 def test_latex():
     assert formulas_of(pose("sir")).r0.latex == r"\frac{\beta}{\gamma}"
-    assert formulas_of(pose(FOLDER / "host-vector.toml")).r0.latex == r"\sqrt{\frac{p \, q}{m \, r}}"
+    assert formulas_of(problem_from(FOLDER / "host-vector.toml")).r0.latex == r"\sqrt{\frac{p \, q}{m \, r}}"
 
 
 def test_three_mixing_groups_have_a_number_and_no_formula():
@@ -175,9 +176,9 @@ def test_the_effective_number_is_r0_without_infection_and_one_where_it_is_endemi
 
 
 def test_the_effective_number_follows_the_rates_in_time_and_a_stage_of_fixed_length():
-    problem, times = pose(FOLDER / "season-off.toml", values={"a": 0.5}), np.array([0, 0.25, 0.5])
+    problem, times = problem_from(FOLDER / "season-off.toml", values={"a": 0.5}), np.array([0, 0.25, 0.5])
     assert effective_reproduction(problem, times, np.tile([0.5, 0.5], (3, 1))) == pytest.approx([1.5, 1, 0.5])
-    fixed = pose(FOLDER / "fixed-period.toml")
+    fixed = problem_from(FOLDER / "fixed-period.toml")
     assert effective_reproduction(fixed, np.array([9.0]), np.array([[0.25, 0.1, 0.65]])) == pytest.approx(
         [0.5]
     )

@@ -162,8 +162,9 @@ def test_a_line_list_is_counted_fitted_and_forecast(visit):
     assert float(page.locator("#fit-result strong").first.inner_text()) == pytest.approx(1.25, rel=0.02)
 
 
-def test_a_file_that_is_too_large_is_refused_in_the_browser(visit):
+def test_a_file_that_is_too_large_is_refused_in_the_browser(visit, tmp_path):
     dashboard = visit("fit")
-    upload(dashboard, b" " * (MAX_BYTES + 1))
+    (tmp_path / "large.csv").write_bytes(b" " * (MAX_BYTES + 1))  # a path is far quicker to hand over
+    dashboard.page.get_by_label("Upload a table").set_input_files(tmp_path / "large.csv")
     expect(dashboard.page.locator('[data-message~="fit-upload"]')).to_contain_text("more than 40 MB")
     expect(dashboard.page.locator("#fit-result")).to_contain_text("3874.4")

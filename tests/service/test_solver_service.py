@@ -20,6 +20,14 @@ def entries(tmp_path):
     return list((tmp_path / "results").iterdir())
 
 
+def test_a_server_keeps_a_quick_result_in_memory_and_stores_a_slow_one(service):
+    service.store.holds_quick_results, other = True, SolverService(service.config)
+    works = {"quick": lambda: 0, "slow": lambda: sum(range(10**6))}
+    for each in (service, service, other):
+        assert [each.store.remember(kind, (), work) for kind, work in works.items()] == [0, 499_999_500_000]
+    assert (service.computed, other.computed) == ({"quick": 1, "slow": 1}, {"quick": 1})
+
+
 def test_another_worker_reads_what_this_one_solved(service):
     service.verdicts(TB.replace(h=1))
     service.report(TB)
