@@ -157,7 +157,7 @@ def _cost_of_operators() -> Rows:
 
 
 def _against_peers() -> Rows:
-    """In alternation, since the machine's speed drifts. The least favourable round is the one that counts."""
+    """Ours just before and after each run of a peer, since the machine drifts. The worst round counts."""
 
     def pcm() -> Floats:
         return fracdash.solve("tb", "pcm", ALPHA, STEP, STEP * STEPS).y[:, -1]
@@ -167,13 +167,11 @@ def _against_peers() -> Rows:
         ("a NumPy PECE with direct sums", numpy_pece, 9, 100),
     ):
         answers: list[Floats] = []
-        timings = [
-            (
-                median_seconds(lambda peer=peer, found=answers: found.append(peer()), 1),
-                median_seconds(pcm, 101),
-            )
-            for _ in range(rounds)
-        ]
+        timings = []
+        for _ in range(rounds):
+            before = median_seconds(pcm, 51)
+            theirs = median_seconds(lambda peer=peer, found=answers: found.append(peer()), 1)
+            timings.append((theirs, (before + median_seconds(pcm, 51)) / 2))
         theirs, own = min(timings, key=lambda pair: pair[0] / pair[1])
         gap = np.abs(answers[0] - pcm()).max() / pcm().max()
         yield (

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from fracdash.analysis.report import analyze
-from fracdash.analysis.verdict import judge
+from fracdash.analysis.verdict import assess, judge
 from fracdash.compiling import are_kernels_kept, mark_kernels_kept
 from fracdash.models.reader import parse_model
 from fracdash.solvers.linear import log_pivots
@@ -17,6 +17,13 @@ def warm_up(only_if_uncompiled: bool = False) -> None:
     """Load every kernel. Where they must be compiled first, say so."""
     if not (only_if_uncompiled and are_kernels_kept()):
         _load_kernels()
+
+
+def load_common_kernels() -> None:
+    """Those of the opening page. Any other takes some hundredths of a second when it is first used."""
+    warm_up(only_if_uncompiled=True)
+    for method in ("nsfd-plus", "sfd", "pcm"):
+        assess(solve("sir", method, t_end=1))
 
 
 @cache

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from fracdash.service import SolverService
 from fracdash.service.setting import Setting
-from fracdash.service.warm_up import warm_up
+from fracdash.service.warm_up import load_common_kernels
 from fracdash.web import papers, session, sharing
 from fracdash.web.classroom import lessons, presenting
 from fracdash.web.controls import side_panel
@@ -55,7 +55,7 @@ def all_lanes(service: SolverService) -> list[Lane]:
 def create_app(service: SolverService | None = None) -> Dash:
     service = service or SolverService()
     service.store.holds_quick_results = not service.config.redis_url  # replicas share every result
-    warm_up()
+    load_common_kernels()
     threadpool_limits(1)  # the matrices are tiny, so BLAS threads would only fight the workers for the cores
     # Each return from a kernel waits for the interpreter's lock. At the usual 5 ms, one user's map would
     # stretch the hundreds of such waits in another's slider request to seconds.
