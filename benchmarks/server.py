@@ -73,8 +73,8 @@ def draw_heavy_map(server: Remote, seconds: int) -> None:
         resume = ask(server, "map", setting=OPENING, options=HEAVY_MAP, resume=resume)[0]["resume"]
 
 
-def load(server: Remote, users: int, seconds: int, most: float) -> tuple[str, str]:
-    """What was measured, and the target."""
+def load(server: Remote, users: int, seconds: int) -> tuple[float, float, int]:
+    """The median wait, the wait that 95% stay under, and the number of requests that failed."""
     with ThreadPoolExecutor(users) as pool:
         answers = [
             answer
@@ -82,22 +82,33 @@ def load(server: Remote, users: int, seconds: int, most: float) -> tuple[str, st
             for answer in own
         ]
     median, slow = np.percentile([answer[1] for answer in answers], [50, 95])
-    failed = sum(not answer[2] for answer in answers)
-    measured = f"95% under {ms(slow)}, median {ms(median)}; {failed} of {len(answers)} failed"
-    return measured, target(f"95% under {ms(most)}; none failed", slow <= most and not failed)
+    return median, slow, sum(not answer[2] for answer in answers)
 
 
-def measure() -> Rows:
+def _on_a_new_server(users: int, seconds: int, with_a_map: bool = False) -> tuple[float, float, int]:
     with (
         tempfile.TemporaryDirectory() as cache,
         serving(cache) as process,
         ThreadPoolExecutor(1) as background,
     ):
         server = Hall(process.url)
-        yield (
-            "60 users, each moving α once a second to uncached values, for a minute",
-            *load(server, 60, 60, 0.3),
-        )
-        heavy = background.submit(draw_heavy_map, server, 15)
-        yield "5 such users, while another maps implicit Euler's verdict", *load(server, 5, 15, 0.3)
+        heavy = background.submit(draw_heavy_map, server, seconds if with_a_map else 0)
+        found = load(server, users, seconds)
         heavy.result()
+    return found
+
+
+def _row(work: str, *rounds: tuple[float, float, int]) -> tuple[str, str, str]:
+    medians, slows, failures = zip(*rounds, strict=True)
+    waits = f"95% under {', '.join(map(ms, slows))}; median {', '.join(map(ms, medians))}"
+    return (
+        work,
+        f"{waits}; {sum(failures)} failed",
+        target("95% under 300 ms; none failed", max(slows) <= 0.3 and not any(failures)),
+    )
+
+
+def measure() -> Rows:
+    halls = (_on_a_new_server(60, 60) for _ in range(3))
+    yield _row("60 users, each moving α once a second to uncached values, for a minute", *halls)
+    yield _row("5 such users, while another maps implicit Euler's verdict", _on_a_new_server(5, 15, True))
