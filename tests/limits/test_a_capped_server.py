@@ -42,7 +42,7 @@ def errors_of(server, lane, **request):
     start = time.monotonic()
     reply, _ = ask(server, lane, **request)
     assert time.monotonic() - start < CAP_SECONDS
-    assert not ask(server, "spectrum", setting={"scenario": {"model": "sir"}})[0]["errors"]
+    assert not ask(server, "weights", setting={"scenario": {"model": "sir"}})[0]["errors"]
     return " ".join(reply["errors"].values())
 
 
