@@ -71,7 +71,7 @@ def strain_members(problem: Problem, strain: str) -> Flags:
 def effective_reproduction(problem: Problem, times: Floats, states: Floats) -> Floats:
     """What one case would cause if the state and the rates stayed as they are at each time. NaN for none."""
     size, infected = len(problem.initial), disease_free(problem).rests.infected
-    afford(len(times) * (problem.step_seconds + 3e-8 * infected.sum() ** 3))
+    afford(len(times) * (problem.step_seconds + 4e-9 * infected.sum() ** 3))
     states, sources = states[:, :size], np.append(np.arange(size), problem.lags.sources)
     inputs = np.column_stack([times, states[:, problem.lags.sources], states])
     places, stacks = np.cumsum(infected) - 1, []

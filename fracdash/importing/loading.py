@@ -124,6 +124,8 @@ def model_from(given: ModelLike, values: Any = None, infected: Collection[str] |
         return _parsed(read_text(given, "model"), values, infected)
     if isinstance(given, str) and _is_model_text(given):
         return _parsed(given, values, infected)
+    if isinstance(getattr(given, "problem", None), Problem):
+        raise InputError("model", f"A {type(given).__name__} is not a model.", "Pass its .problem.")
     raise InputError(
         "model", f"{quoted(given)} is neither a built-in model nor a file.", suggest(given, BUILTIN_NAMES)
     )

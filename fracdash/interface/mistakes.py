@@ -67,6 +67,8 @@ def _mend_for(key: str, name: str, signature: Signature) -> str:
     known = signature.parameters
     if key in _FOR_SCIPY_KEYWORDS and "h" in known and "t_end" in known:
         return _FOR_SCIPY_KEYWORDS[key]
+    if key == "infected":
+        return "It belongs to the model: pass parse_model(text, infected=[…]) in place of the text."
     if near := difflib.get_close_matches(key, known, n=1, cutoff=_ALIKE):
         return f"Did you mean {near[0]}?"
     as_value = f'If it is a parameter or an initial value, write values={{"{key}": …}}. '

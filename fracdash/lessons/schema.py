@@ -70,6 +70,9 @@ def _explain(fault: Any) -> InputError:
     path = list(fault["loc"])
     in_step = len(path) > 1 and path[0] == "steps"
     where, keys = (f"In step {path[1] + 1}", path[2:]) if in_step else ("At the top", path)
+    if fault["type"] == "too_long":
+        cause = f"{where}, there are {len(fault['input'])} {keys[-1]}."
+        return InputError("lesson", cause, f"The limit is {fault['ctx']['max_length']}.")
     if fault["type"] != "extra_forbidden":
         cause = f"{where}, {'.'.join(map(str, keys))}: {fault['msg']}."
         return InputError("lesson", cause, "Correct it in the file.")

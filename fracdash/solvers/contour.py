@@ -20,6 +20,7 @@ from fracdash.solvers.linear import log_determinants, log_pivots
 _POINTS_PER_E_FOLD = 1.5
 _ROOTS_AT_THAT_DENSITY = 12  # like groups put their roots together, and their turns add up between two points
 _PIVOTS_FROM = 20  # compartments; below that the determinant needs hardly more points than a pivot
+_MOST_POINTS_FOR_A_PIVOT = 100  # a root right beside the path takes some tens; round-off would take no end
 _ROOTS_IN_A_PIVOT = 4  # it has one as a rule
 _POINTS_PER_DELAY_TURN = 10
 _RINGING = 0.5  # radians before x = iπ, over which roots at −7/8 turn the phase
@@ -32,6 +33,7 @@ _AT_THE_LIMIT = 1e4  # a bounded symbol counts as at its limit when it is within
 # Of the slowest eigenvalue. Passing close to x = 0 finds slow instabilities, but near a zero eigenvalue it
 # would read round-off, and surely so below the last.
 _CLEARANCE, _CLEARANCE_AT_A_ZERO, _ROUND_OFF = 1e-8, 1e-4, 1e-11
+_LEAST_DENT_OF_A_ROOT = 0.5  # one halfway between two points makes a dent of log 3, and others make more
 _PIECES = 6  # into which a rough stretch is cut
 
 LogFactors = Callable[
@@ -109,10 +111,10 @@ class _Contour:
     def _turn_of_pivots(self) -> float:
         """The determinant is the product of the pivots, and each of those turns as slowly as a small model's.
 
-        So a tenth of the points will do. Where a pivot vanishes, or is lost in round-off, the result is NaN.
+        So far fewer points will do. Where a pivot vanishes, or is lost in round-off, the result is NaN.
         """
         path = self._with_lag_points(self._first_path(_ROOTS_IN_A_PIVOT), self._loops)
-        most = len(path) + len(self._first_path(self.size))
+        most = len(path) + _MOST_POINTS_FOR_A_PIVOT * self.size
         _, turns, is_resolved = self._trace(path, True, log_pivots, most)
         return float(turns.sum()) if is_resolved else math.nan
 
@@ -167,11 +169,18 @@ class _Contour:
 
     def _loop_eigenvalues(self, path: Floats) -> Complexes:
         """μ with det M = det M_undelayed · Π (1 + μ); infinite where M_undelayed is singular."""
-        undelayed = self.equation.matrix(self._frequencies(path, False))
-        delayed = self.equation.matrix(self._frequencies(path, True)) - undelayed
-        used = np.flatnonzero(delayed.any(axis=(0, 1)))
-        try:
+
+        def parts(points: Floats) -> tuple[Complexes, Complexes]:
+            undelayed = self.equation.matrix(self._frequencies(points, False))
+            return undelayed, self.equation.matrix(self._frequencies(points, True)) - undelayed
+
+        def eigenvalues(points: Floats) -> Complexes:
+            undelayed, delayed = parts(points)
             return np.linalg.eigvals(np.linalg.solve(undelayed, delayed[:, :, used])[:, used]).astype(complex)
+
+        used = np.flatnonzero(parts(path[:: max(len(path) // 2, 1)])[1].any(axis=(0, 1)))
+        try:
+            return self._in_batches(eigenvalues, path)
         except np.linalg.LinAlgError:
             return np.full((len(path), 1), np.inf, dtype=complex)
 
@@ -180,13 +189,16 @@ class _Contour:
         return Frequencies(x, log, with_lags)
 
     def _logs(self, points: Floats, with_lags: bool, log_factors: LogFactors) -> Complexes:
+        def logs(batch: Floats) -> Complexes:
+            return log_factors(self.equation.matrix(self._frequencies(batch, with_lags)))
+
+        return self._in_batches(logs, points).reshape(len(points), -1)
+
+    def _in_batches(self, work: Callable[[Floats], Complexes], points: Floats) -> Complexes:
         afford(len(points) * self.size**3 * 2e-10)
         batch = max(_BATCH_ENTRIES // self.size**2, 1)
-        parts = [
-            log_factors(self.equation.matrix(self._frequencies(points[k : k + batch], with_lags)))
-            for k in range(0, len(points), batch)
-        ]
-        return (np.concatenate(parts) if len(parts) > 1 else parts[0]).reshape(len(points), -1)
+        parts = [work(points[k : k + batch]) for k in range(0, len(points), batch)]
+        return np.concatenate(parts) if len(parts) > 1 else parts[0]
 
     def _trace(
         self, path: Floats, with_lags: bool, log_factors: LogFactors = log_determinants, most: int = 200_000
@@ -279,11 +291,13 @@ def _survey(path: Floats, logs: Complexes) -> tuple[Floats, Floats]:
     """
     count, factors = len(path) - 1, logs.shape[1]
     turns, slopes, is_rough = np.zeros(count), np.empty(count, np.complex128), np.zeros(count, np.bool_)
+    minor_slopes = np.zeros(count)
     for factor in range(factors):
         for k in range(count):
             change, width = logs[k + 1, factor] - logs[k, factor], path[k + 1] - path[k]
             turn = (change.imag + math.pi) % (2 * math.pi) - math.pi
             slopes[k] = complex(change.real / width, turn / width)
+            minor_slopes[k] += slopes[k].real
             turns[k] += turn if math.isfinite(slopes[k].real) else math.nan
         for k in range(count):
             # Two roots close together turn the phase by a whole circle unseen, but they also dent the size.
@@ -291,6 +305,10 @@ def _survey(path: Floats, logs: Complexes) -> tuple[Floats, Floats]:
             dent, width = max(abs(before.real), abs(after.real)), path[k + 1] - path[k]
             if factors > 1:  # one pivot may close a long chain, and then spins faster than its points expect
                 dent = max(dent, abs(before.imag), abs(after.imag))
+                # Its zero and its pole may lie close, on both sides of the path, and hide a whole turn. They
+                # are roots of leading minors, the products of the pivots so far, whose sizes show them.
+                for other in (max(k - 1, 0), min(k + 1, count - 1)):
+                    dent = max(dent, abs(minor_slopes[k] - minor_slopes[other]) / _LEAST_DENT_OF_A_ROOT)
             is_rough[k] |= (
                 math.isfinite(dent) and max(abs(slopes[k].imag), dent) * width > 1 and width > 1e-11
             )

@@ -25,6 +25,7 @@ _TOLERANCES = (1e-5, 3e-7, 1e-8, 3e-10, 1e-11)
 _DEPTH = 1e-270  # an infection can regrow from any trough, and the depth sets when
 _NEAR_A_FOLD = 0.9  # steps collapse as aλ nears 1, where the slope is infinite
 _WORST_SURPRISE = 20  # times the estimate for a step, where many are retried or the rates are full of sines
+_FURTHER = 3  # times the steps that were timed; so the repeated work is at most half
 _UNTIMED_SECONDS = 0.1  # by the estimate: so little that even the worst surprise holds no one up for long
 _STEP_BUDGET = 400_000  # steps times compartments
 
@@ -180,8 +181,10 @@ def _march_within_budget(problem: Problem, plan: Plan, wanted: int) -> tuple[Ste
         )
         if status != TOO_LONG or taken >= wanted:
             return steps, taken, status
-        affordable = taken * seconds_left() / max(time.monotonic() - start, 1e-6)
-        if affordable < min(wanted, 2 * capacity):
+        # Later steps may be far harder than the first, so it soon stops to be timed again.
+        step_seconds = max((time.monotonic() - start) / max(taken, 1), estimate / 2)
+        affordable = min(seconds_left() / step_seconds, _FURTHER * capacity)
+        if affordable < min(wanted, 1.5 * capacity):
             raise OverBudgetError
 
 

@@ -32,6 +32,7 @@ _WORK = {
     "fracdash.importing": ("Reading this text", "Paste only the equations and their values."),
     "fracdash.models.derivative": ("Working out this model's derivatives", "Simplify the model."),
     "fracdash.models.structure": ("Working out this model's terms", "Simplify the model."),
+    "fracdash.web.classroom.prose": ("Typesetting this lesson", "Use fewer formulas in a step."),
     "fracdash.web.typeset": ("Typesetting this model", "Simplify the model."),
 }
 _OTHER_WORK = ("This", "Raise h, lower the horizon or τ, tick fewer methods, or simplify the model.")

@@ -162,3 +162,9 @@ def test_a_lesson_saved_in_version_1_opens_whole(service):
     assert [setting.scenario.tau for setting in lesson.settings] == [0, 0.07, 0.06]
     assert lesson.steps[2].ranges == {"tau": (0, 0.08), "t2x": (11, 25)}
     assert lesson.quantities(service, 1) == {"limit": approx(0.0853, abs=5e-5), "stability": "unstable"}
+
+
+def test_too_many_steps_are_counted():
+    steps = '[[steps]]\ntitle = "a"\ntext = "b"\n' * 41
+    with pytest.raises(InputError, match=r"there are 41 steps\. The limit is 40"):
+        parse_lesson(f'title = "Long"\nscenario.model = "sir"\n{steps}')

@@ -78,3 +78,10 @@ def test_scipy_s_other_arguments_are_translated():
     assert "reference" in advice(solve, "sir", rtol=1e-8)
     with pytest.raises(TypeError, match="t_end=10"):
         solve("sir", t_span=(0, 10))
+
+
+def test_a_result_or_the_infected_in_the_wrong_place_is_shown_its_own():
+    with pytest.raises(fracdash.InputError, match=r"A Run is not a model. Pass its \.problem"):
+        fracdash.analyze(fracdash.solve("sir"))
+    with pytest.raises(fracdash.InputError, match=r"parse_model\(text, infected="):
+        fracdash.analyze("D I = -I, I(0) = 1", infected=["I"])

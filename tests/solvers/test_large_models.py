@@ -1,6 +1,7 @@
 """The shortcuts that only large models take, each against a plain computation."""
 
 import math
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -18,6 +19,12 @@ from fracdash.solvers.linear import back_substitute, factor
 from fracdash.solvers.registry import find_method
 from tests.limits.large_models import age_groups
 from tests.support import equations_model, mittag_leffler_decay, relative_gap
+
+
+def linear_model(slopes):
+    rows = (" + ".join(f"({a!r})*y{j}" for j, a in enumerate(row) if a) for row in slopes.tolist())
+    initial = {f"y{i}": f"{{ value = {1 + i**2}, signed = true }}" for i in range(len(slopes))}
+    return equations_model({f"y{i}": row for i, row in enumerate(rows)}, initial)
 
 
 @pytest.mark.parametrize("size", [31, 32, 45, 120])
@@ -52,13 +59,7 @@ def test_the_reference_on_age_groups_agrees_with_scipy():
 def test_the_reference_on_a_stiff_linear_system_agrees_with_its_modes(alpha):
     size, times = 16, np.array([0.5, 2.0])
     decays, modes = np.geomspace(0.1, 1e5, size), linalg.hadamard(size) / 4
-    slopes = -modes * decays @ modes.T
-    equations = {
-        f"y{i}": " + ".join(f"({a!r})*y{j}" for j, a in enumerate(row))
-        for i, row in enumerate(slopes.tolist())
-    }
-    initial = {f"y{i}": f"{{ value = {1 + i**2}, signed = true }}" for i in range(size)}
-    run = solve(equations_model(equations, initial), "reference", alpha, 0.5, 2)
+    run = solve(linear_model(-modes * decays @ modes.T), "reference", alpha, 0.5, 2)
     fading = np.array([mittag_leffler_decay(alpha, times, rate) for rate in decays])
     assert relative_gap(run.y[:, [1, 4]], modes @ (fading * (modes.T @ run.y[:, :1]))) < 2e-6
 
@@ -83,6 +84,32 @@ def test_the_count_by_pivots_is_that_of_the_eigenvalues_in_the_wedge(alpha):
         system = Linearisation(matrix, (), tied(Caputo(alpha), len(matrix)))
         expected = (np.abs(np.angle(np.linalg.eigvals(matrix))) < alpha * math.pi / 2).sum()
         assert contour.unstable_roots(model_characteristic(system)) == expected
+
+
+@pytest.mark.parametrize(
+    ("groups", "damping", "coupling"), [(12, 0.0053, 0.058), (12, 0.02, 0.15), (20, 0.0105, 0.181)]
+)
+def test_a_ring_of_oscillators_with_many_roots_beside_the_path(groups, damping, coupling):
+    """At α = 1, PCM is stable where each |1 + z + z²/2| is below 1, with z = hλ."""
+    size = 2 * groups
+    slopes = np.kron(np.eye(groups), [[-damping, -1], [1, -damping]])
+    slopes += coupling * (np.roll(np.eye(size), 2, 0) - np.eye(size))
+    problem = pose(linear_model(slopes))
+    for h in np.geomspace(0.3, 0.9, 12):
+        z = h * np.linalg.eigvals(slopes)
+        equation = find_method(problem, "pcm").characteristic(problem, np.zeros(size), h)
+        assert contour.unstable_roots(equation) == (np.abs(1 + z + z**2 / 2) > 1).sum()
+
+
+def test_a_long_delay_in_a_large_model_is_counted_in_little_memory():
+    size = 60
+    system = Linearisation(-4 * np.eye(size), ((100.0, -3 * np.eye(size)),))
+    tracemalloc.start()
+    try:
+        assert contour.unstable_roots(model_characteristic(system)) == 0
+        assert tracemalloc.get_traced_memory()[1] < 20e6
+    finally:
+        tracemalloc.stop()
 
 
 @pytest.mark.parametrize("method", ["nsfd", "nsfd-plus", "pcm", "implicit-euler"])
