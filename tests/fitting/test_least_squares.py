@@ -98,6 +98,7 @@ def test_a_delay_is_recovered():
     assert found.values["tau"] == pytest.approx(1.3, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_the_interval_of_the_order_covers_it_as_often_as_it_should():
     times, random = np.linspace(0.25, 8, 24), np.random.default_rng(1)
     samples = decay(times, 0.8) + random.normal(0, 1.5, (200, len(times)))

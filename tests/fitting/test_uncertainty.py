@@ -111,6 +111,7 @@ def test_negative_binomial_errors_maximise_the_likelihood():
 
 
 @pytest.mark.parametrize("residuals", ["plain", "poisson"])
+@pytest.mark.slow
 def test_the_band_the_forecast_and_r0_cover_the_truth_as_often_as_they_should(residuals):
     means, in_band, in_forecast, in_r0 = course()["new"], [], [], []
     for seed in range(60):
