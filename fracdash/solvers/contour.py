@@ -36,9 +36,8 @@ _CLEARANCE, _CLEARANCE_AT_A_ZERO, _ROUND_OFF = 1e-8, 1e-4, 1e-11
 _LEAST_DENT_OF_A_ROOT = 0.5  # one halfway between two points makes a dent of log 3, and others make more
 _PIECES = 6  # into which a rough stretch is cut
 
-LogFactors = Callable[
-    [Complexes], Complexes
-]  # from matrices to the logarithms of their determinants' factors
+# From matrices to the logarithms of their determinants' factors.
+LogFactors = Callable[[Complexes], Complexes]
 
 
 def unstable_roots(equation: Characteristic) -> int:
@@ -111,7 +110,7 @@ class _Contour:
     def _turn_of_pivots(self) -> float:
         """The determinant is the product of the pivots, and each of those turns as slowly as a small model's.
 
-        So far fewer points will do. Where a pivot vanishes, or is lost in round-off, the result is NaN.
+        That takes fewer points. Where a pivot vanishes, or is lost in round-off, the result is NaN.
         """
         path = self._with_lag_points(self._first_path(_ROOTS_IN_A_PIVOT), self._loops)
         most = len(path) + _MOST_POINTS_FOR_A_PIVOT * self.size

@@ -32,10 +32,8 @@ from fracdash.web.lanes import Answer, Lane, Request, mapping, uploaded_text
 
 OPENING_MODEL = "tb"
 OPENING_METHODS = ("nsfd-plus", "sfd", "gem", "pcm")
-_OPENING: dict[str, Any] = {
-    "alpha": 0.8,
-    "h": 0.25,
-}  # with memory, and at a step that only the nonstandard schemes survive
+# With memory, and at a step that only the nonstandard schemes survive.
+_OPENING: dict[str, Any] = {"alpha": 0.8, "h": 0.25}
 _LONG_RUN_SECONDS = 0.25  # the curves wait no longer than this for their equilibrium
 
 Fragments = Callable[[Setting], Mapping[str, h.Node]]
