@@ -1,4 +1,4 @@
-"""Expressions as a flat tape of arithmetic, and the one compiled loop that runs any tape.
+"""Expressions as a flat tape of arithmetic, and the one compiled loop that stretches any tape.
 
 A tape works on an array of registers that begins with its inputs: the time, the lagged values, then the
 compartments. What depends on parameters alone is run once, when the tape is bound to their values.
@@ -28,10 +28,13 @@ _OPS = (
 )
 MULTIPLY_ADD, DIV, POW, MIN, MAX, EXP, EXPM1, EXPREL, LOG, LOG10 = range(10)
 SQRT, ABS, STEP, SIN, COS, TAN, ATAN, SINH, COSH, TANH, ERF, GAMMA, FLOOR, MOD = range(10, 24)
+RUNNING_SUM = len(_OPS)  # lines of the first kind, in each of which c is the result of the one before
+_SHORTEST_RUNNING_SUM = 4  # lines; a shorter one saves less than its own loop costs
 _MINUS_ONE = number(-1)
 _NOTHING = Expr("number", (), -0.0)  # adding it changes no value, not even the sign of a zero
 
 Line = tuple[int, Expr, Expr, Expr]  # the operation and its operands
+Stretch = tuple[int, list[Expr]]  # an operation, and the results of the lines that stand together for it
 
 
 class Program(NamedTuple):
@@ -68,26 +71,24 @@ class Tape:
         places: Sequence[tuple[int, int]] | None = None,
     ) -> None:
         lines = _lines(outputs)
+        setup, steps = (
+            _stretches({n: lines[n] for n in lines if n.varies == varies}) for varies in (False, True)
+        )
+        results = (node for _, stretch in (*setup, *steps) for node in stretch)
         operands = (operand for line in lines.values() for operand in line[1:])
         slots = {
-            node: k for k, node in enumerate(dict.fromkeys([TIME, *inputs, *lines, *operands, *outputs]))
+            node: k for k, node in enumerate(dict.fromkeys([TIME, *inputs, *results, *operands, *outputs]))
         }
-        depth: dict[Expr, int] = {}
-        for node, (_, a, b, c) in lines.items():
-            depth[node] = 1 + max(depth.get(a, 0), depth.get(b, 0), depth.get(c, 0))
-        # Lines of one depth stand together, since the processor can overlap them.
-        ordered = sorted(lines, key=lambda node: (depth[node], lines[node][0]))
 
-        def assemble(varying: bool) -> Code:
-            """A row is the operation, its result, its operands, and where its run of like rows ends."""
+        def assemble(stretches: list[Stretch]) -> Code:
+            """A row is the operation, its result, its operands, and where its stretch ends."""
             rows: list[tuple[int, ...]] = []
-            for op, group in groupby((n for n in ordered if n.varies == varying), lambda n: lines[n][0]):
-                run = list(group)
-                end = len(rows) + len(run)
-                rows += [(op, slots[n], *map(slots.__getitem__, lines[n][1:]), end) for n in run]
+            for op, stretch in stretches:
+                end = len(rows) + len(stretch)
+                rows += [(op, slots[n], *map(slots.__getitem__, lines[n][1:]), end) for n in stretch]
             return np.array(rows, dtype=np.uint32).reshape(-1, 6)
 
-        self._setup, self._code = assemble(False), assemble(True)
+        self._setup, self._code = assemble(setup), assemble(steps)
         self._registers = np.array([0.0 if node.constant is None else node.constant for node in slots])
         self._parameters = {node.name: slot for node, slot in slots.items() if node.op == "parameter"}
         self._outputs = np.array([slots[node] for node in outputs], dtype=np.int64)
@@ -129,6 +130,23 @@ def _lines(outputs: Sequence[Expr]) -> dict[Expr, Line]:
     return lines
 
 
+def _stretches(lines: Mapping[Expr, Line]) -> list[Stretch]:
+    """Long sums of the inputs first. Then lines of one depth stand together, for the processor to overlap."""
+    sums: dict[Expr, list[Expr]] = {}  # by its last line
+    for node, (op, a, b, c) in lines.items():
+        if op == MULTIPLY_ADD and a not in lines and b not in lines and (c in sums or c not in lines):
+            sums[node] = sums.pop(c, [])
+            sums[node].append(node)
+    stretches = [(RUNNING_SUM, stretch) for stretch in sums.values() if len(stretch) >= _SHORTEST_RUNNING_SUM]
+    depth = {node: 0 for _, stretch in stretches for node in stretch}
+    others = [node for node in lines if node not in depth]
+    for node in others:
+        _, a, b, c = lines[node]
+        depth[node] = 1 + max(depth.get(a, 0), depth.get(b, 0), depth.get(c, 0))
+    others.sort(key=lambda node: (depth[node], lines[node][0]))
+    return stretches + [(op, list(stretch)) for op, stretch in groupby(others, lambda node: lines[node][0])]
+
+
 def agree(left: Sequence[Expr], right: Sequence[Expr]) -> bool:
     """Whether two lists of expressions take the same values at a few arbitrary points."""
     nodes = walk([*left, *right])
@@ -161,13 +179,18 @@ def execute(code: Code, registers: Floats) -> None:
     line = np.uint64(0)  # unsigned, which spares a test for negative indices
     while line < len(code):
         op, end = code[line, 0], np.uint64(code[line, 5])
+        first = np.uint64(code[0, 1])  # results follow one another, so no store waits to learn its place
         if op == MULTIPLY_ADD:
             for k in range(line, end):
-                registers[code[k, 1]] = registers[code[k, 2]] * registers[code[k, 3]] + registers[code[k, 4]]
+                registers[first + k] = registers[code[k, 2]] * registers[code[k, 3]] + registers[code[k, 4]]
+        elif op == RUNNING_SUM:
+            total = registers[code[line, 4]]
+            for k in range(line, end):
+                total = registers[first + k] = registers[code[k, 2]] * registers[code[k, 3]] + total
         else:
             for k in range(line, end):
                 a, b = registers[code[k, 2]], registers[code[k, 3]]
-                registers[code[k, 1]] = a / b if op == DIV else _function(op, a, b)
+                registers[first + k] = a / b if op == DIV else _function(op, a, b)
         line = end
 
 

@@ -177,15 +177,27 @@ def _at_resting_prediction(problem: Problem, state: Floats, guess: Floats, h: fl
 
 @summing_kernel
 def _absorb(modes: Floats, rules: Weights, kinds: Ints, rates: Floats, sums: Floats) -> None:
-    """The modes age by a step and take in the `rates`. `sums` gets a row for each rule."""
+    """The modes age by two steps and take in both rows of `rates`, which is a third quicker than one by one.
+
+    `sums` gets a row for each rule, and then one for each as the same modes will stand a step later.
+    """
     decays, rectangles, trapezoids = rules
-    for i in range(len(rates)):
-        kind, rate, rectangle, trapezoid = np.uint64(kinds[i]), rates[i], 0.0, 0.0
+    for i in range(len(modes)):
+        kind, older, newer = np.uint64(kinds[i]), rates[0, i], rates[1, i]
+        rectangle = trapezoid = later_rectangle = later_trapezoid = 0.0
         for k in range(modes.shape[1]):
-            mode = modes[i, k] = decays[kind, k] * modes[i, k] + rate
-            rectangle += rectangles[kind, k] * mode
-            trapezoid += trapezoids[kind, k] * mode
-        sums[0, i], sums[1, i] = rectangle, trapezoid
+            decay, in_rectangle, in_trapezoid = decays[kind, k], rectangles[kind, k], trapezoids[kind, k]
+            mode = modes[i, k] = decay * (decay * modes[i, k] + older) + newer
+            rectangle += in_rectangle * mode
+            trapezoid += in_trapezoid * mode
+            later_rectangle += in_rectangle * (decay * mode)
+            later_trapezoid += in_trapezoid * (decay * mode)
+        sums[0, i], sums[1, i], sums[2, i], sums[3, i] = (
+            rectangle,
+            trapezoid,
+            later_rectangle,
+            later_trapezoid,
+        )
 
 
 @inlined_kernel
@@ -212,24 +224,26 @@ def _march(
     count, size = y.shape[1], start_size(y)
     origin, local, gains, kinds, orders = integral
     registers, modes = rates.registers.copy(), np.zeros((count, rules.decays.shape[1]))
-    first_rates, latest, history, sums = (
-        np.empty(count),
-        np.empty(count),
-        np.empty(count),
-        np.zeros((2, count)),
-    )
+    # Numba's own arrays are aligned for the processor's vectors, as NumPy's need not be.
+    rules = Weights(rules.decays.copy(), rules.rectangle.copy(), rules.trapezoid.copy())
+    first_rates, history = np.empty(count), np.empty(count)
+    latest, sums = np.empty((2, count)), np.zeros((4, count))
+    rectangle_2, trapezoid_2 = np.zeros(count), np.zeros(count)
     rectangle_1, trapezoid_0, trapezoid_1 = np.empty(count), np.empty(count), np.empty(count)
     for i in range(count):
         alpha = orders[kinds[i]]
         rectangle_1[i], trapezoid_0[i] = 1 / math.gamma(alpha + 1), 1 / math.gamma(alpha + 2)
         trapezoid_1[i] = (2 ** (alpha + 1) - 2) * trapezoid_0[i]
+        for k in range(modes.shape[1]):
+            rectangle_2[i] += rules.rectangle[kinds[i], k]
+            trapezoid_2[i] += rules.trapezoid[kinds[i], k]
     missing_half = np.empty(len(orders))
     for n in range(len(y) - 1):
         run_at_level(rates.code, registers, lags, y, n, h)
         for kind in range(len(orders)):
             missing_half[kind] = _missing_half(orders[kind] + 1, n + 1.0)
         for i in range(count):
-            rate = latest[i] = registers[np.uint64(rates.outputs[i])]
+            rate = latest[n & 1, i] = registers[np.uint64(rates.outputs[i])]
             if n == 0:
                 first_rates[i] = trapezoid_0[i] * rate
             prediction[i] = origin[i] + gains[i] * (sums[0, i] + rectangle_1[i] * rate) + local[i] * rate
@@ -237,7 +251,12 @@ def _march(
             history[i] = (
                 sums[1, i] + trapezoid_1[i] * rate - missing_half[np.uint64(kinds[i])] * first_rates[i]
             )
-        _absorb(modes, rules, kinds, latest, sums)
+        if n & 1:
+            _absorb(modes, rules, kinds, latest, sums)
+        else:
+            for i in range(count):
+                sums[0, i] = sums[2, i] + rectangle_2[i] * latest[0, i]
+                sums[1, i] = sums[3, i] + trapezoid_2[i] * latest[0, i]
         if corrects:
             run_at_level(rates.code, registers, lags, y, n + 1, h)
             for i in range(count):

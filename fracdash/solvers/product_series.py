@@ -12,7 +12,8 @@ from fracdash.remembering import remembered
 from fracdash.solvers.characteristic import Frequencies
 
 _TERMS = 48  # they fall like (|x|/2π)^k, and |x| ≤ π
-_EXPONENTIAL_TAIL = 1 / special.factorial(np.arange(2, _TERMS + 2)) * (-1.0) ** np.arange(_TERMS)
+_FACTORIALS = special.factorial(np.arange(_TERMS + 2))
+_EXPONENTIAL_TAIL = 1 / _FACTORIALS[2:] * (-1.0) ** np.arange(_TERMS)
 
 
 class WeightSeries(NamedTuple):
@@ -45,4 +46,4 @@ def weight_series(at: Frequencies, operators: Operators) -> WeightSeries:
 @remembered(32)
 def _polylog_series(exponents: tuple[float, ...]) -> Floats:
     k = np.arange(_TERMS)
-    return np.array([special.zeta(-p - k) / special.factorial(k) / math.gamma(p + 1) for p in exponents]).T
+    return np.array([special.zeta(-p - k) / _FACTORIALS[k] / math.gamma(p + 1) for p in exponents]).T
