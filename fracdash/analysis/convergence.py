@@ -14,6 +14,7 @@ from fracdash.analysis.rest_states import rest_states
 from fracdash.arrays import Floats
 from fracdash.display.shown import Shown
 from fracdash.display.summary import Summary
+from fracdash.lazy import lazy
 from fracdash.models.problem import Problem
 from fracdash.solvers.method import Method
 from fracdash.solvers.run import Status, describe_ending, status_name
@@ -85,9 +86,15 @@ class _LongRun:
         self.rests = rest_states(problem)
         self.isolated = self.rests.is_isolated(target)
         self.name = name_of(problem, target)
-        self.unstable = is_unstable(problem, method, target, h)
-        # Such a scheme does not move as the model does, however small h is. Only coming to rest counts then.
-        self.is_astray = iteration_gain(problem, method, fate.path) > 1
+
+    @lazy
+    def unstable(self) -> bool:
+        return is_unstable(self.problem, self.method, self.target, self.h)
+
+    @lazy
+    def is_astray(self) -> bool:
+        """Such a scheme does not move as the model does, however small h is. Only coming to rest counts."""
+        return iteration_gain(self.problem, self.method, self.path) > 1
 
     def decide(self) -> Convergence:
         """Run ever longer, until the ending is plain. Most schemes need only the first run."""
