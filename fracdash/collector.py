@@ -1,4 +1,4 @@
-"""Pausing the garbage collector while libraries load."""
+"""Pausing the garbage collector during work that makes many objects and no garbage."""
 
 import gc
 from collections.abc import Iterator
@@ -6,15 +6,27 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def collector_paused() -> Iterator[None]:
-    """Imports make many objects and no garbage, so collecting meanwhile wastes a sixth of a start."""
-    was_enabled = gc.isenabled()
+def collector_deferred() -> Iterator[None]:
+    """A large model's algebra would set off full collections. What it makes is collected as usual later."""
+    if not gc.isenabled():  # another thread may be about to enable it, and must have the last word
+        yield
+        return
     gc.disable()
     try:
         yield
     finally:
-        if was_enabled:
-            if not gc.get_freeze_count():  # this makes them all old, or the next collection would walk them
+        gc.enable()
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Imports make many objects and no garbage, so collecting meanwhile wastes a sixth of a start."""
+    was_enabled = gc.isenabled()
+    with collector_deferred():
+        try:
+            yield
+        finally:
+            # This makes them all old, or the next collection would walk them.
+            if was_enabled and not gc.get_freeze_count():
                 gc.freeze()
                 gc.unfreeze()
-            gc.enable()

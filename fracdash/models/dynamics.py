@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from weakref import WeakValueDictionary
 
+from fracdash.collector import collector_deferred
 from fracdash.lazy import lazy
 from fracdash.models import expression as ex
 from fracdash.models.derivative import gradients
@@ -11,9 +12,10 @@ from fracdash.models.flows import Flow
 from fracdash.models.model import Model
 from fracdash.models.rewriting import AS_WRITTEN, Rewriting
 from fracdash.models.structure.generation import Entries
+from fracdash.models.structure.products import multiply_out
 from fracdash.models.structure.saturation import without_cancellation
 from fracdash.models.structure.structure import Structure
-from fracdash.models.structure.terms import terms_of, written
+from fracdash.models.structure.terms import Term, terms_of, written
 from fracdash.models.tape import Tape
 from fracdash.models.timing.forcing import TimeDependence
 from fracdash.remembering import remembered
@@ -56,6 +58,7 @@ class Dynamics:
         return self.tape(self.equations)
 
     @lazy
+    @collector_deferred()
     def jacobian(self) -> Tape:
         return self.slopes(self.equations)
 
@@ -64,6 +67,7 @@ class Dynamics:
         return TimeDependence(self.equations)
 
     @lazy
+    @collector_deferred()
     def structure(self) -> Structure:
         if self.as_written is not self:
             return self.as_written.structure
@@ -73,12 +77,13 @@ class Dynamics:
         )
 
     @lazy
+    @collector_deferred()
     def balance(self) -> Tape:
         """The right sides as sums of their terms, and then the gross flows that cancel in each."""
         rows = [self.structure.links.in_row[state.name] for state in self.states]
         sides = without_cancellation(
             [
-                ex.total(written([term]) for term in terms) if len(terms) <= _MOST_TERMS else side
+                ex.total(map(_signed, terms)) if len(terms) <= _MOST_TERMS else side
                 for terms, side in zip(rows, self.as_written.equations, strict=True)
             ]
         )
@@ -133,13 +138,19 @@ def _present_and_delayed(rate: Expr, source: str | None) -> list[Expr]:
     return list(map(written, parts)) if all(parts) else [rate]
 
 
+def _signed(term: Term) -> Expr:
+    """The sign comes last, so that a loss and the gain that it feeds are worked out once."""
+    size = multiply_out(term.product, abs(term.size))
+    return -size if term.size < 0 else size
+
+
 def _gross(roots: Sequence[Expr]) -> list[Expr]:
     """The sum of the sizes of each root's terms, without multiplying it out."""
     sizes: dict[Expr, Expr] = {}
     for node in ex.walk(roots):
         args = [sizes[arg] for arg in node.args]
         if node.op in ("add", "sub", "neg"):
-            sizes[node] = ex.total(args)
+            sizes[node] = args[0] if node.op == "neg" else args[0] + args[1]
         elif node.op in ("mul", "div"):
             sizes[node] = args[0] * args[1] if node.op == "mul" else args[0] / ex.apply("abs", node.args[1])
         else:

@@ -99,6 +99,8 @@ STEP = parameter("<h>")
 def apply(op: str, *args: Expr) -> Expr:
     """Build an operation, dropping the zeros and ones that derivatives and substitutions leave."""
     first, last = args[0], args[-1]
+    if first.constant is None and last.constant is None and first is not last:
+        return _node(op, args)
     if first.constant is not None and last.constant is not None and op in ("add", "sub", "mul", "neg"):
         a, b = first.constant, last.constant
         return number({"add": a + b, "sub": a - b, "mul": a * b, "neg": -a}[op])
@@ -150,15 +152,21 @@ def holding(nodes: Iterable[Expr], ops: Collection[str]) -> set[Expr]:
     return found
 
 
+def rebuilt(node: Expr, built: Mapping[Expr, Expr]) -> Expr:
+    """With its arguments as they are in `built`."""
+    args = tuple(map(built.__getitem__, node.args))
+    return node if args == node.args else apply(node.op, *args)
+
+
 def map_leaves(roots: Sequence[Expr], replace: Callable[[Expr], Expr]) -> list[Expr]:
     built: dict[Expr, Expr] = {}
     for node in walk(roots):
-        built[node] = apply(node.op, *(built[arg] for arg in node.args)) if node.args else replace(node)
+        built[node] = rebuilt(node, built) if node.args else replace(node)
     return [built[root] for root in roots]
 
 
 def substitute(roots: Sequence[Expr], replacements: Mapping[Expr, Expr]) -> list[Expr]:
-    return map_leaves(roots, lambda leaf: replacements.get(leaf, leaf))
+    return map_leaves(roots, lambda leaf: replacements.get(leaf, leaf)) if replacements else list(roots)
 
 
 def vanishing(roots: Sequence[Expr], zeros: Collection[Expr]) -> list[bool]:

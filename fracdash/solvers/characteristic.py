@@ -105,10 +105,11 @@ def one_step_characteristic(
     gains: Floats,
 ) -> Characteristic:
     """For (y_new − memory)/(a + gains) = at_new·y_new + at_old(y_old)."""
-    identity = np.eye(len(at_new))
+    steps_back, terms = np.array([0.0, 1.0]), np.array([at_new, at_old.present])
 
     def matrix(at: Frequencies) -> Complexes:
-        explicit = np.exp(-at.x) * at_old.present + at.lagged(at_old, h, 1)
-        return operators.symbols(at.difference(operators), gains) * identity - at_new - explicit
+        symbols = operators.symbols(at.difference(operators), gains)
+        undelayed = _model_matrices(symbols, at.x, steps_back, terms)
+        return undelayed - at.lagged(at_old, h, 1) if at_old.lagged else undelayed
 
     return Characteristic(matrix, system, h, operators, gains)

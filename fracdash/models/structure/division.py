@@ -17,7 +17,10 @@ def cancelled(total: Sum, divisors: Mapping[Factor, Polynomial]) -> Sum:
     present = {factor for product in total for factor, power in product if power < 0 and factor in divisors}
     for divisor in sorted(present) if len(total) <= _MOST_TERMS else ():
         parts = divisors[divisor]
-        for power in range(min(dict(product).get(divisor, 0) for product in total) if total else 0, 0):
+        lowest = min(
+            (power for product in total for factor, power in product if factor == divisor), default=0
+        )
+        for power in range(lowest, 0):
             for group in _alike(total, divisor, power, parts):
                 if len(group) >= len(parts):
                     _replace(total, group, _shortest(group, divisor, parts))
@@ -28,8 +31,8 @@ def _alike(total: Sum, divisor: Factor, power: int, parts: Polynomial) -> list[P
     """The terms over that power of the divisor, by the factors that dividing cannot change."""
     changed = {factor for part in parts for factor, _ in part}
     groups: dict[Product, Polynomial] = defaultdict(dict)
-    for product in sorted(total, key=sorted):
-        if (divisor, power) in product and (size := net(total[product])):
+    for product in sorted((product for product in total if (divisor, power) in product), key=sorted):
+        if size := net(total[product]):
             groups[frozenset(item for item in product if item[0] not in changed)][product] = size
     return list(groups.values())
 

@@ -75,6 +75,7 @@ class _Expander:
         self._sums: dict[Expr, Sum] = {}
         self._factors: dict[str, Factor] = {}
         self._divisors: dict[Factor, dict[Product, float]] = {}
+        self._inverses: dict[Expr, Sum] = {}  # of sums, since one total may divide hundreds of terms
         self._known: Dependences = {}
         self._budget = _TERM_BUDGET
 
@@ -163,7 +164,9 @@ class _Expander:
                 pending += node.args if node.op == "mul" else node.args[:1]
                 result = result if node.op == "mul" else _multiply(result, self._sums[node.args[1]])
             else:
-                result = _multiply(result, self._inverse_of_sum(node, total))
+                if node not in self._inverses:
+                    self._inverses[node] = self._inverse_of_sum(node, total)
+                result = _multiply(result, self._inverses[node])
         return result
 
     def _inverse_of_sum(self, node: Expr, total: dict[Product, float]) -> Sum:

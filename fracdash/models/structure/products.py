@@ -89,7 +89,7 @@ def multiply_out(product: Product, size: float = 1.0) -> Expr:
     """Constants first and divisors last, as papers write them."""
     result = ex.number(size)
     for factor, power in sorted(product, key=lambda item: (item[1] < 0, bool(item[0].reads), item[0])):
-        raised = factor.node ** ex.number(abs(power))
+        raised = factor.node if abs(power) == 1 else factor.node ** ex.number(abs(power))
         result = result * raised if power > 0 else result / raised
     return result
 

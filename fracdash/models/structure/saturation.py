@@ -69,7 +69,7 @@ def without_cancellation(roots: Sequence[Expr]) -> list[Expr]:
     """The same values, with each 1 − exp(x) and 1 − b^x exact however near 0 it comes."""
     built: dict[Expr, Expr] = {}
     for node in ex.walk(roots):
-        built[node] = ex.apply(node.op, *(built[arg] for arg in node.args)) if node.args else node
+        built[node] = ex.rebuilt(node, built)
         if node.op == "sub" and ex.ONE in node.args:
             power = built[node.args[node.args[0] is ex.ONE]]
             if power.op in ("exp", "pow"):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 
+from fracdash.collector import collector_deferred
 from fracdash.lazy import lazy
 from fracdash.models import expression as ex
 from fracdash.models.expression import Expr
@@ -103,6 +104,7 @@ class Structure:
         return Tape([self.populations.returned[name] for name in self.names], list(map(ex.state, self.names)))
 
     @lazy
+    @collector_deferred()
     def coefficients(self) -> Coefficients:
         return Coefficients(self.terms, self.names)
 
