@@ -12,12 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fracdash.arrays import Complexes, Floats
+from fracdash.arrays import Complexes, Floats, Ints
 from fracdash.compiling import kernel
 from fracdash.models.linearisation import Linearisation
 from fracdash.operators.rows import Operators
 
 _TINY = 1e-150
+_LONG_ROW = 30  # entries, as contact between many groups makes; shorter ones cost little in any order
 
 
 class Frequencies(NamedTuple):
@@ -104,12 +105,17 @@ def one_step_characteristic(
     operators: Operators,
     gains: Floats,
 ) -> Characteristic:
-    """For (y_new − memory)/(a + gains) = at_new·y_new + at_old(y_old)."""
+    """For (y_new − memory)/(a + gains) = at_new·y_new + at_old(y_old). M may be reordered or transposed."""
     steps_back, terms = np.array([0.0, 1.0]), np.array([at_new, at_old.present])
+    order: Ints | slice = slice(None)
+    if not at_old.lagged and (is_long := terms.any(axis=0).sum(axis=1) >= _LONG_ROW).any():
+        # Elimination skips a column's zeros, so the short rows become the first columns. det M is the same.
+        order = np.argsort(is_long, kind="stable")
+        terms = np.ascontiguousarray(terms[:, order][:, :, order].swapaxes(1, 2))
 
     def matrix(at: Frequencies) -> Complexes:
-        symbols = operators.symbols(at.difference(operators), gains)
-        undelayed = _model_matrices(symbols, at.x, steps_back, terms)
+        symbols = operators.symbols(at.difference(operators), gains)[:, order]
+        undelayed = _model_matrices(np.ascontiguousarray(symbols), at.x, steps_back, terms)
         return undelayed - at.lagged(at_old, h, 1) if at_old.lagged else undelayed
 
     return Characteristic(matrix, system, h, operators, gains)

@@ -14,7 +14,7 @@ from fracdash.models.posing import pose
 from fracdash.operators.caputo import Caputo
 from fracdash.operators.rows import tied
 from fracdash.solvers import contour
-from fracdash.solvers.characteristic import model_characteristic
+from fracdash.solvers.characteristic import model_characteristic, one_step_characteristic
 from fracdash.solvers.linear import back_substitute, factor
 from fracdash.solvers.registry import find_method
 from tests.limits.large_models import age_groups
@@ -124,3 +124,19 @@ def test_a_schemes_count_by_pivots_is_that_by_the_determinant(method, settings, 
     monkeypatch.setattr(contour, "_PIVOTS_FROM", 1000)
     assert by_pivots == [contour._Contour(equation).count() for equation in equations]
     assert any(by_pivots) == (method == "pcm")
+
+
+def test_a_step_with_long_and_short_rows_has_the_unstable_roots_of_its_own_matrix():
+    """At α = 1 a step multiplies by (1/h − new)⁻¹(1/h + old), where each row may have its own h."""
+    size, random = 40, np.random.default_rng(5)
+    new, old = -np.eye(size) + np.eye(size, k=-1) / 2, random.normal(size=(size, size)) / 2
+    old[1::2] *= np.eye(size)[1::2]
+    system, counts = Linearisation(new + old), set()
+    for h in (0.05, 0.7, 3, 40):
+        gains = h * random.uniform(0.2, 1, size)
+        equation = one_step_characteristic(system, h, new, Linearisation(old), system.operators, gains)
+        step = np.linalg.solve(np.diag(1 / gains) - new, np.diag(1 / gains) + old)
+        expected = (np.abs(np.linalg.eigvals(step)) > 1).sum()
+        assert contour.unstable_roots(equation) == expected
+        counts.add(expected)
+    assert len(counts) > 2
