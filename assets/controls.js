@@ -88,9 +88,9 @@ fracdash.controls = (() => {
     announce(target);
   });
 
-  // `change` is {scenario: {h: …}, values: {beta: …}, orders: {"orders.S": …}, method: …}, with any part left out.
+  // `change` is {scenario: {h: …}, values: {beta: …}, orders: {"orders.S": …}, control: {cost: …}, method: …}, with any part left out.
   function apply(change) {
-    for (const group of ["scenario", "values", "orders"]) {
+    for (const group of ["scenario", "values", "orders", "control"]) {
       for (const [name, value] of Object.entries(change[group] ?? {})) {
         fieldOf(group, name).value = value;
         moveSlider(fieldOf(group, name));

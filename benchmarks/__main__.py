@@ -7,7 +7,7 @@ from threadpoolctl import threadpool_limits
 
 from fracdash.service.warm_up import warm_up
 
-NAMES = ("solvers", "analysis", "fitting", "tables", "memory", "browser", "server")
+NAMES = ("solvers", "analysis", "control", "fitting", "tables", "memory", "browser", "server")
 
 warm_up()
 threadpool_limits(1)

@@ -26,6 +26,7 @@ with collector_paused():
     from fracdash.analysis.treatment import Elasticities, Threshold, elasticities, least_treatment
     from fracdash.analysis.verdict import Verdict, judge
     from fracdash.analysis.working import InflowReading, Working
+    from fracdash.control.entry import BestSchedule, Strategy, Subsets, optimal_control
     from fracdash.errors import InputError
     from fracdash.fitting.comparison import Comparison, Contender
     from fracdash.fitting.curves import Curve, Forecast
@@ -39,12 +40,14 @@ with collector_paused():
     from fracdash.models.flows import Flow
     from fracdash.models.model import Compartment, Defaults, Model, Parameter, Remainder, Scheme
     from fracdash.models.problem import Problem
+    from fracdash.models.schedules import Schedule
     from fracdash.solvers.run import Run, solve
     from fracdash.tables.table import Table, read_table
 
 __all__ = [
     "Accuracy",
     "Axis",
+    "BestSchedule",
     "Bifurcation",
     "Branch",
     "Candidate",
@@ -69,9 +72,12 @@ __all__ = [
     "Remainder",
     "Report",
     "Run",
+    "Schedule",
     "Scheme",
     "Series",
     "SlipWarning",
+    "Strategy",
+    "Subsets",
     "Sweep",
     "Table",
     "Threshold",
@@ -90,6 +96,7 @@ __all__ = [
     "load_model",
     "memory_profile",
     "multipliers",
+    "optimal_control",
     "parameter_map",
     "parse_model",
     "read_table",

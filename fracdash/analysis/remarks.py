@@ -3,13 +3,15 @@
 import numpy as np
 
 from fracdash.arrays import Floats
+from fracdash.errors import joined
 from fracdash.models.problem import Problem
 from fracdash.solvers.jump import just_after_0
 from fracdash.solvers.stepping import ILL_POSED
 
 
 def remarks_on(problem: Problem) -> list[str]:
-    return list(filter(None, (_on_the_jump(problem), _on_no_memory(problem), _on_unequal_orders(problem))))
+    remarks = _on_the_jump, _on_no_memory, _on_unequal_orders, _on_schedules
+    return list(filter(None, (remark(problem) for remark in remarks)))
 
 
 def on_a_fold(problem: Problem, state: Floats, name: str, order: float | None) -> str:
@@ -37,6 +39,16 @@ def _on_the_jump(problem: Problem) -> str | None:
     return sentence + (
         f" The jump leaves {problem.model.names[negative[0]]} negative." if len(negative) else ""
     )
+
+
+def _on_schedules(problem: Problem) -> str | None:
+    if not problem.schedules:
+        return None
+    values, end = dict(problem.values), max(rows[-1][0] for _, rows in problem.schedules)
+    usual = joined([f"{name} = {values[name]:g}" for name, _ in problem.schedules])
+    names = [name for name, _ in problem.schedules]
+    follow = f"{joined(names)} {'follows' if len(names) == 1 else 'follow'} a table up to t = {end:g}."
+    return f"{follow} R0 and the long run are those from then on, with {usual}."
 
 
 def _on_no_memory(problem: Problem) -> str | None:

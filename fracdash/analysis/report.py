@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -133,6 +134,7 @@ def analyze(
     operator: str | None = None,
     orders: Mapping[str, float] | None = None,
     normalisation: float | str | None = None,
+    schedules: Mapping[str, Any] | str | None = None,
 ) -> Report:
     """Find a model's R0, its equilibria and their stability.
 
@@ -178,7 +180,7 @@ def analyze(
     3.0
     """
     model = model_or_problem(model, values)
-    return report_on(pose(model, alpha, tau, power, values, operator, orders, normalisation))
+    return report_on(pose(model, alpha, tau, power, values, operator, orders, normalisation, schedules))
 
 
 def report_on(problem: Problem, with_delays: bool = True) -> Report:

@@ -143,7 +143,7 @@ def assess(run: Run, reference: Trajectory | None = None) -> Verdict:
     if convergence.cause == "blow-up" and first_far_out(problem, run.y.T, window.reference.states):
         # Dated as the plot dates it, which knows only the window.
         convergence = failure(problem, "blow-up", run.y.T, run.h, window.reference.states)
-    dip, model_dip = _first_dip(problem, run.t, run.y), window.model_dip()
+    dip, model_dip = first_dip(problem, run.t, run.y), window.model_dip()
     if dip is None:
         positivity = "No compartment goes negative." + (
             " The model's own solution does." if model_dip else ""
@@ -304,7 +304,7 @@ class Window:
 
     def model_dip(self) -> str | None:
         problem = self.run.problem
-        return _first_dip(problem, self.reference.knots, problem.with_remainders(self.reference.states).T)
+        return first_dip(problem, self.reference.knots, problem.with_remainders(self.reference.states).T)
 
     def accuracy(self) -> str:
         if not self.is_complete:
@@ -316,7 +316,7 @@ class Window:
         return f"{sentence} {AFTER_A_JUMP}" if self.is_worst_after_a_jump else sentence
 
 
-def _first_dip(problem: Problem, times: Floats, y: Floats) -> str | None:
+def first_dip(problem: Problem, times: Floats, y: Floats) -> str | None:
     bounded = ~problem.signed
     if not (y[bounded] < 0).any():
         return None

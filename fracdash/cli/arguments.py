@@ -1,6 +1,7 @@
 """The arguments that commands share."""
 
 import argparse
+import os
 from collections.abc import Callable
 from typing import Any
 
@@ -51,6 +52,11 @@ def add_scenario_arguments(parser: argparse.ArgumentParser, method_help: str) ->
         help="orders of compartments or groups that do not follow alpha; an empty one ties them all",
     )
     parser.add_argument("--normalisation", help="the operator's M or B: a number, or an expression in alpha")
+    parser.add_argument(
+        "--schedules",
+        metavar="TABLE",
+        help='parameters that follow a table over time: a file, or its text, as in "t gamma; 0 0.45; 10 1.5"',
+    )
     parser.add_argument("--h", help="the step")
     parser.add_argument("--t-end", help="the horizon")
     parser.add_argument("--tau", help="the delay")
@@ -96,10 +102,22 @@ def with_settings(base: Scenario, options: Options, values: dict[str, str]) -> S
     given = {name: getattr(options, name) for name in names}
     if options.orders:
         given["orders"] = dict(pairs("--orders", options.orders, "S=0.9"))
+    if (table := options.schedules) is not None:
+        is_text = not table or (bool({";", "\n"} & set(table)) and not os.path.exists(table))
+        given["schedules"] = table if is_text else read_text(table, "schedules")
     changes = {name: value for name, value in given.items() if value is not None}
     scenario = base.replace(**changes, values=values, methods=listed(options.method) or base.methods)
     warm_up(only_if_uncompiled=True)
     return scenario
+
+
+def bounded(field: str, text: str) -> tuple[str, tuple[str | None, str | None]]:
+    """From NAME, or NAME=LOW:HIGH with either end left out."""
+    name, equals, bounds = text.partition("=")
+    low, colon, high = bounds.partition(":")
+    if equals and not colon:
+        raise InputError(field, f"{quoted(text)} has no pair of bounds.", "Write it like beta=0:5.")
+    return name.strip(), (low or None, high or None)
 
 
 def given_scenario(options: Options, values: dict[str, str]) -> Scenario:

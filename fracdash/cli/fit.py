@@ -6,6 +6,7 @@ from fracdash.cli.arguments import (
     Options,
     add_command,
     add_scenario_arguments,
+    bounded,
     given_scenario,
     listed,
     pairs,
@@ -14,7 +15,6 @@ from fracdash.cli.arguments import (
 from fracdash.cli.output import print_json, print_table, progress_line
 from fracdash.cli.table_options import add_table_arguments, row_settings, table_from
 from fracdash.display.summary import cell
-from fracdash.errors import InputError, quoted
 from fracdash.fitting.cautions import forecast_in_words
 from fracdash.fitting.comparison import Comparison
 from fracdash.fitting.entry import compare_operators, fit, memory_profile
@@ -81,7 +81,7 @@ def _fit(options: Options) -> None:
     observe = pairs("--observe", options.observe, "I=in_bed")
     problem, shares = _problem_and_shares(options, [text for text, _ in observe])
     table = table_from(options)
-    question = (problem, table, observe, dict(map(_bounded, listed(options.free))))
+    question = (problem, table, observe, dict(bounded("--free", text) for text in listed(options.free)))
     settings = {name: getattr(options, name) for name in _PASSED_ON} | row_settings(options)
     settings |= {"values": shares} if shares else {}
     settings |= {"totals": options.totals} if options.totals else {}
@@ -112,14 +112,6 @@ def _problem_and_shares(options: Options, observed: list[str]) -> tuple[Problem,
     names = shares_in(base.model, observed)
     scenario = with_settings(base, options, {name: v for name, v in given.items() if name not in names})
     return scenario.problem, {name: value for name, value in given.items() if name in names}
-
-
-def _bounded(text: str) -> tuple[str, tuple[str | None, str | None]]:
-    name, equals, bounds = text.partition("=")
-    low, colon, high = bounds.partition(":")
-    if equals and not colon:
-        raise InputError("--free", f"{quoted(text)} has no pair of bounds.", "Write it like beta=0:5.")
-    return name.strip(), (low or None, high or None)
 
 
 def _described(found: Fit) -> dict[str, Any]:

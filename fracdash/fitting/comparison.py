@@ -85,7 +85,7 @@ class _OrdinaryObjective(Objective):
 
     def problem_at(self, point: Floats) -> Problem:
         problem = super().problem_at(point)
-        return Problem(problem.model, 1.0, problem.power, problem.values)
+        return Problem(problem.model, 1.0, problem.power, problem.values, schedules=problem.schedules)
 
 
 class ComparisonSearch(Search):

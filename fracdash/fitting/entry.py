@@ -42,6 +42,7 @@ def pose_fit(
     operator: str | None = None,
     orders: Mapping[str, float] | None = None,
     normalisation: float | str | None = None,
+    schedules: Mapping[str, Any] | str | None = None,
     **rows: Any,
 ) -> Objective:
     """`rows` are the keywords of `select`, which say what is kept of the table and where it lies in time."""
@@ -57,7 +58,8 @@ def pose_fit(
         else:
             mend = "If it is a reporting fraction, free it or give it a value."
             raise InputError("observe", f"The name {quoted(name)} is not declared.", mend)
-    problem = with_shares(pose(model, alpha, tau, power, values, operator, orders, normalisation), shares)
+    posed = pose(model, alpha, tau, power, values, operator, orders, normalisation, schedules)
+    problem = with_shares(posed, shares)
     table = data if isinstance(data, Table) else read_table(data)
     selection = select(table, problem.model.time_unit, **rows)
     return Objective(problem, selection, pairs, unknowns_of(problem, bounds), handling)

@@ -10,10 +10,12 @@ from fracdash.arrays import Floats
 from fracdash.errors import InputError
 from fracdash.fitting.observables import Observable, count_leaf
 from fracdash.models import expression as ex
+from fracdash.models.dynamics import Dynamics
 from fracdash.models.expression import Expr
 from fracdash.models.model import Compartment, Model
 from fracdash.models.problem import Problem
 from fracdash.models.tape import Tape
+from fracdash.remembering import remembered
 from fracdash.solvers.reference import follow
 from fracdash.solvers.stepping import ILL_POSED
 
@@ -34,18 +36,15 @@ class Predictor:
     the cases enter, so that books balance: in SIR the cases so far are exactly what S has lost.
     """
 
-    def __init__(self, model: Model, observables: Sequence[Observable]) -> None:
-        self.observables = observables
+    def __init__(self, model: Model, observables: Sequence[Observable], is_thorough: bool = False) -> None:
+        """One that `is_thorough` may take as many steps as the reference, and not only those of a trial."""
+        self.observables, self._is_thorough = observables, is_thorough
         counts = [count for each in observables for count in each.counts]
         self._counts = {f"<count {k}>": count for k, count in enumerate(counts)}
         rates = {name: count.rate for name, count in self._counts.items()}
         self._model = _with_counts(model, rates, [each.text for each in observables]) if rates else model
         states = [ex.state(compartment.name) for compartment in model.compartments]
         self._openings = Tape([count.opening for count in counts], states) if counts else None
-        self._tapes = [
-            Tape([each.expression], [*states, *map(count_leaf, range(len(each.counts)))])
-            for each in observables
-        ]
 
     def __call__(
         self, problem: Problem, readings: Sequence[Reading], tolerance: float
@@ -64,7 +63,8 @@ class Predictor:
             counted = counted + self._openings.bind(problem.parameters).evaluate([0.0], present[0])
         own_counts = np.split(counted, np.cumsum([len(each.counts) for each in self.observables]), axis=1)
         found = []
-        for (kind, since, until), tape, counts in zip(readings, self._tapes, own_counts, strict=False):
+        for (kind, since, until), each, counts in zip(readings, self.observables, own_counts, strict=False):
+            tape = _tape_of(each, problem.dynamics)
             inputs = np.column_stack([times, present, counts])
             first, last = np.searchsorted(times, since), np.searchsorted(times, until)
             at_ends, program = inputs[last], tape.bind(problem.parameters)
@@ -81,7 +81,7 @@ class Predictor:
         counting = self._counting(problem)
         if (remainders < -1e-12).any() or not _can_be_posed(counting):
             return None
-        most_steps = max(STEP_BUDGET // len(counting.initial), 500)
+        most_steps = None if self._is_thorough else max(STEP_BUDGET // len(counting.initial), 500)
         # Nothing is read at the very start, so the solver need not resolve it.
         path = follow(counting, times[-1], tolerance, most_steps, early=1e-3 * times[1])
         if path.status == ILL_POSED or len(states := path(times)) < len(times):
@@ -93,6 +93,12 @@ class Predictor:
         counts = self._counts.items() if problem.orders else ()
         orders = problem.orders + tuple((name, each.order_in(problem)) for name, each in counts)
         return replace(problem, model=self._model, values=values, orders=orders)
+
+
+@remembered(64)
+def _tape_of(observable: Observable, dynamics: Dynamics) -> Tape:
+    counts = map(count_leaf, range(len(observable.counts)))
+    return Tape(dynamics.rewriting.over_time([observable.expression]), [*dynamics.states, *counts])
 
 
 def _can_be_posed(problem: Problem) -> bool:

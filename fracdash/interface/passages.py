@@ -54,6 +54,11 @@ orders : dict, optional
     Orders of compartments or groups that do not follow alpha: {"S": 0.9}.
 normalisation : float or str, optional
     The operator's M or B, as a number or an expression such as 2/(2 - alpha).
+schedules : dict or str, optional
+    Parameters that follow a table of times and values, joined by straight lines:
+    {"gamma": [(2, 0.45), (5, 1.5), (10, 1.5)]}. Before its first time and after
+    its last, the parameter has its usual value. It may also be the tables' text,
+    with a heading: "t gamma; 2 0.45; 5 1.5; 10 1.5".
 """
 
 _PROGRESS = """

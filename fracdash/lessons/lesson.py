@@ -31,7 +31,10 @@ BUILTIN_LESSONS = (
 PLACEHOLDER = re.compile(r"\{\{\s*(\w+)\s*\}\}")
 
 _GENERAL_CONTROLS = ("alpha", "h", "t_end", "methods", "view", "operator")
-_SCENARIO_KEYS = ("model", "alpha", "h", "t_end", "tau", "power", "values", "methods", *OPERATOR_SETTINGS)
+_SCENARIO_KEYS = (
+    *("model", "alpha", "h", "t_end", "tau", "power", "values", "methods"),
+    *(*OPERATOR_SETTINGS, "schedules"),
+)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 
 from fracdash.budget import afford
-from fracdash.models.expression import ONE, TWO, ZERO, Expr, apply, number, walk
+from fracdash.models.expression import ONE, TWO, ZERO, Expr, apply, number, pieces_of, piecewise, walk
 
 # The derivative of f(x), from x and f(x).
 _SLOPES: dict[str, Callable[[Expr, Expr], Expr]] = {
@@ -87,6 +87,8 @@ def partial(node: Expr, position: int) -> Expr:
             return -(node / b) if position else ONE / b
         case "pow":
             return node * apply("log", a) if position else b * a ** (b - ONE)
+        case "piecewise":
+            return piecewise(a, ((start, slope, 0.0) for start, _, slope in pieces_of(b)))
         case "mod":
             return (node - a) / b if position else ONE
     takes_first = apply("step", a - b if node.op == "max" else b - a)

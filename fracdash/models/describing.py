@@ -16,4 +16,5 @@ def setting_in_words(problem: "Problem") -> str:
     parts += [f"normalisation {problem.normalisation}"] * bool(problem.normalisation)
     parts += [f"power {problem.power}"] * (problem.power != model.defaults.power)
     parts += [f"{name} = {v:.4g}" for name, v in problem.values if v != model.default_values[name]]
+    parts += [schedule.phrase for schedule in problem.schedules]
     return f"{model.name} at {', '.join(parts)}"

@@ -7,6 +7,8 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import reduce
 from weakref import WeakValueDictionary
 
+Piece = tuple[float, float, float]  # where a straight line starts, its value there, and its slope
+
 _VARYING_LEAVES = ("time", "state", "new", "lag")
 _TABLE_ENTRY_BYTES = 220  # a node's key, weak reference and place in `_nodes`, which last as long as it does
 
@@ -14,7 +16,8 @@ _TABLE_ENTRY_BYTES = 220  # a node's key, weak reference and place in `_nodes`, 
 class Expr:
     """A node: a leaf (`number`, `parameter`, `time`, `state`, `new`, `lag`) or an operation on `args`.
 
-    A `lag` is a leaf whose `value` is the pair (compartment's name, delay's expression).
+    A `lag` is a leaf whose `value` is the pair (compartment's name, delay's expression). One more kind of
+    leaf, `pieces`, holds the numbers of a `piecewise` function.
     """
 
     __slots__ = ("__weakref__", "args", "constant", "op", "value", "varies")
@@ -87,6 +90,15 @@ def new(name: str) -> Expr:
 
 def lag(name: str, delay: Expr) -> Expr:
     return _node("lag", value=(name, delay))
+
+
+def piecewise(argument: Expr, pieces: Iterable[Piece]) -> Expr:
+    """Each piece holds from its start to the next one's. Before the first, the function is 0."""
+    return _node("piecewise", (argument, _node("pieces", value=tuple(pieces))))
+
+
+def pieces_of(leaf: Expr) -> tuple[Piece, ...]:
+    return leaf.value if leaf.op == "pieces" and isinstance(leaf.value, tuple) else ()
 
 
 ZERO, ONE, TWO = number(0), number(1), number(2)

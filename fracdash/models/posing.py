@@ -13,6 +13,7 @@ from fracdash.models.loading import builtin_model
 from fracdash.models.model import Model
 from fracdash.models.orders import checked_normalisation, checked_operator, checked_orders
 from fracdash.models.problem import Problem
+from fracdash.models.schedules import checked_schedules
 
 _HISTORY_SAMPLES = 65
 
@@ -26,18 +27,20 @@ def pose(
     operator: Any = None,
     orders: Any = None,
     normalisation: Any = None,
+    schedules: Any = None,
 ) -> Problem:
     """Check the settings, and fill in the model's defaults for those left out, or a problem's own.
 
     A string is a built-in's name. `importing.loading.problem_from` takes paths and text too.
     """
     model = builtin_model(model) if isinstance(model, str) else model
-    settings = (alpha, tau, power, values, operator, orders, normalisation)
+    settings = (alpha, tau, power, values, operator, orders, normalisation, schedules)
     if isinstance(model, Problem) and all(setting is None for setting in settings):
         return model
     loaded = model.model if isinstance(model, Problem) else model
     base = model if isinstance(model, Problem) else loaded.defaults
     given = checked_values(loaded, values, tau)
+    tables = base.schedules if isinstance(base, Problem) else ()
     problem = Problem(
         loaded,
         checked_alpha(base.alpha if alpha is None else alpha),
@@ -46,6 +49,7 @@ def pose(
         base.operator if operator is None else checked_operator(operator),
         base.orders if orders is None else checked_orders(loaded, orders),
         base.normalisation if normalisation is None else checked_normalisation(normalisation),
+        tables if schedules is None else checked_schedules(loaded, schedules),
     )
     _ = problem.operators  # a normalisation may have no value at one of the orders
     _check_delays(problem)

@@ -20,6 +20,7 @@ from fracdash.models.linearisation import Linearisation
 from fracdash.models.model import Model, Orders, Power
 from fracdash.models.orders import holders_of, in_order, operator_at
 from fracdash.models.rewriting import Rewriting, at_order_of
+from fracdash.models.schedules import Schedule, Schedules
 from fracdash.models.structure.structure import Structure
 from fracdash.models.tape import Program, Tape
 from fracdash.models.timing.forcing import Forcing
@@ -28,6 +29,7 @@ from fracdash.operators.rows import Operators, operators_of, tied
 from fracdash.remembering import remembered
 
 _KEPT_SYSTEMS = 32  # more than the equilibria that one analysis asks about
+_GENERIC_SHARE = 0.6180339887  # of the way to a table's furthest value: no rate is typed so
 _RAISED_KINDS = {"none": (), "rates": ("rate",), "all": ("rate", "proportion")}
 
 
@@ -42,7 +44,8 @@ class Lags(NamedTuple):
 class Problem(Shown):
     """Build one with `pose`. `values` has every parameter and initial value, before the power is taken.
 
-    `alpha` is the order of each compartment that `orders` leaves out.
+    `alpha` is the order of each compartment that `orders` leaves out. A parameter with one of the `schedules`
+    has its entry in `values` only outside that table's times, and so in the long run.
     """
 
     model: Model
@@ -52,12 +55,14 @@ class Problem(Shown):
     operator: str = DEFAULT_OPERATOR
     orders: Orders = ()
     normalisation: str = ""
+    schedules: Schedules = ()
 
     _reads_history: ClassVar[bool] = False
 
     @property
     def _settings(self) -> tuple[Any, ...]:
-        return self.model, self.alpha, self.power, self.values, self.operator, self.orders, self.normalisation
+        operator = self.operator, self.orders, self.normalisation
+        return self.model, self.alpha, self.power, self.values, *operator, self.schedules
 
     def __reduce__(self) -> tuple[object, ...]:
         return type(self), self._settings
@@ -106,7 +111,7 @@ class Problem(Shown):
         if self.depends_on_order:
             plain = replace(self, operator=DEFAULT_OPERATOR, normalisation="")
         else:
-            plain = Problem(self.model, 1.0, self.power, self.values)
+            plain = Problem(self.model, 1.0, self.power, self.values, schedules=self.schedules)
         return self if plain == self else _shared(plain)
 
     @lazy
@@ -162,7 +167,8 @@ class Problem(Shown):
     def dynamics(self) -> Dynamics:
         instant = frozenset(lag for lag, delay in self.delays.items() if delay == 0)
         holders = tuple(holders_of(self.model, self.orders)) if self._moved else ()
-        return dynamics_of(self.model, instant, Rewriting(holders, self._moved, self._reads_history))
+        varying = tuple((each.name, _course(each, each.name in self.raised)) for each in self.schedules)
+        return dynamics_of(self.model, instant, Rewriting(holders, self._moved, self._reads_history, varying))
 
     @lazy
     def lags(self) -> Lags:
@@ -212,7 +218,18 @@ class Problem(Shown):
 
     @lazy
     def switched_off(self) -> frozenset[str]:
-        return frozenset(name for name in self.model.parameters if self.parameters[name] == 0)
+        values = self._at_any_time.parameters
+        return frozenset(name for name in self.model.parameters if values[name] == 0)
+
+    @property
+    def _at_any_time(self) -> "Problem":
+        """With values that are in no special relation, such as being 0, unless the tables keep to it."""
+        if not self.schedules:
+            return self
+        values = dict(self.values)
+        for name, rows in self.schedules:
+            values[name] += _GENERIC_SHARE * max((value - values[name] for _, value in rows), key=abs)
+        return replace(self, values=tuple(values.items()), schedules=())
 
     @lazy
     def counters(self) -> Flags:
@@ -244,9 +261,9 @@ class Problem(Shown):
     @lazy
     def conserved(self) -> Floats:
         """Rows w with w·f = 0 everywhere, such as the total of a closed population. No counter is in one."""
-        orders = enumerate(self.each_order.values() if self._moved else ())
-        own = [(row, self._parameters_at(order)) for row, order in orders if order != self.alpha]
-        return self.structure.coefficients.conserved(self.parameters, ~self.counters, own)
+        orders, steady = enumerate(self.each_order.values() if self._moved else ()), self._at_any_time
+        own = [(row, steady._parameters_at(order)) for row, order in orders if order != self.alpha]
+        return self.structure.coefficients.conserved(steady.parameters, ~self.counters, own)
 
     @lazy
     def keeps_totals(self) -> bool:
@@ -373,6 +390,9 @@ class Problem(Shown):
 
 class _WithHistory(Problem):
     _reads_history = True
+
+
+_course = remembered(64)(Schedule.in_equations)
 
 
 @remembered(32)

@@ -19,22 +19,29 @@ class Rewriting:
 
     `holders` says whose order each compartment has, and `moved` are the parameters that depend on it.
     `with_history` has each lag read the history until its delay has passed. Solvers then need no more than
-    their own past, and take that moment for a switch like any other.
+    their own past, and take that moment for a switch like any other. Each parameter in `varying` gives way
+    to the expression beside it.
     """
 
     holders: tuple[str | None, ...] = ()
     moved: tuple[str, ...] = ()
     with_history: bool = False
+    varying: tuple[tuple[str, Expr], ...] = ()
 
     def apply(self, model: Model, roots: Sequence[Expr], rows: Sequence[int]) -> list[Expr]:
         """Each root stands in the equation of the compartment whose index is in `rows`."""
-        rewritten = self._at_their_orders(roots, rows)
+        rewritten = self._at_their_orders(self.over_time(roots), rows)
         if not self.with_history:
             return rewritten
         lags = ex.leaves(rewritten, "lag")
         pasts = [model.history.get(lag.name, ex.parameter(lag.name)) for lag in lags]
         pasts = self._at_their_orders(pasts, [model.names.index(lag.name) for lag in lags])
         return ex.substitute(rewritten, dict(zip(lags, map(_switched, lags, pasts), strict=True)))
+
+    def over_time(self, roots: Sequence[Expr]) -> Sequence[Expr]:
+        if not self.varying:
+            return roots
+        return ex.substitute(roots, {ex.parameter(name): course for name, course in self.varying})
 
     def _at_their_orders(self, roots: Sequence[Expr], rows: Sequence[int]) -> list[Expr]:
         rewritten = list(roots)

@@ -7,7 +7,7 @@ compartments. What depends on parameters alone is run once, when the tape is bou
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import groupby
+from itertools import chain, groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from fracdash.arrays import Floats, Ints
 from fracdash.compiling import inlined_kernel, inner_kernel, kernel
-from fracdash.models.expression import ONE, TIME, Expr, number, walk
+from fracdash.models.expression import ONE, TIME, Expr, number, pieces_of, walk
 
 Code = NDArray[np.uint32]
 
@@ -24,10 +24,10 @@ Code = NDArray[np.uint32]
 _OPS = (
     *("multiply-add", "div", "pow", "min", "max", "exp", "expm1", "exprel", "log", "log10"),
     *("sqrt", "abs", "step", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "erf", "gamma"),
-    *("floor", "mod"),
+    *("floor", "mod", "piecewise"),
 )
 MULTIPLY_ADD, DIV, POW, MIN, MAX, EXP, EXPM1, EXPREL, LOG, LOG10 = range(10)
-SQRT, ABS, STEP, SIN, COS, TAN, ATAN, SINH, COSH, TANH, ERF, GAMMA, FLOOR, MOD = range(10, 24)
+SQRT, ABS, STEP, SIN, COS, TAN, ATAN, SINH, COSH, TANH, ERF, GAMMA, FLOOR, MOD, PIECEWISE = range(10, 25)
 RUNNING_SUM = len(_OPS)  # lines of the first kind, in each of which c is the result of the one before
 _SHORTEST_RUNNING_SUM = 4  # lines; a shorter one saves less than its own loop costs
 _MINUS_ONE = number(-1)
@@ -89,7 +89,11 @@ class Tape:
             return np.array(rows, dtype=np.uint32).reshape(-1, 6)
 
         self._setup, self._code = assemble(setup), assemble(steps)
-        self._registers = np.array([0.0 if node.constant is None else node.constant for node in slots])
+        registers = [0.0 if node.constant is None else node.constant for node in slots]
+        for node in (node for node in slots if node.op == "pieces"):
+            registers[slots[node]] = len(registers)  # where their count stands, and then their numbers
+            registers += [len(pieces_of(node)), *chain.from_iterable(pieces_of(node))]
+        self._registers = np.array(registers, dtype=float)
         self._parameters = {node.name: slot for node, slot in slots.items() if node.op == "parameter"}
         self._outputs = np.array([slots[node] for node in outputs], dtype=np.int64)
         entries = [(row, 0) for row in range(len(outputs))] if places is None else places
@@ -187,11 +191,27 @@ def execute(code: Code, registers: Floats) -> None:
             total = registers[code[line, 4]]
             for k in range(line, end):
                 total = registers[first + k] = registers[code[k, 2]] * registers[code[k, 3]] + total
+        elif op == PIECEWISE:
+            for k in range(line, end):
+                registers[first + k] = _on_piece(registers[code[k, 2]], registers, int(registers[code[k, 3]]))
         else:
             for k in range(line, end):
                 a, b = registers[code[k, 2]], registers[code[k, 3]]
                 registers[first + k] = a / b if op == DIV else _function(op, a, b)
         line = end
+
+
+@inner_kernel
+def _on_piece(x: float, registers: Floats, at: int) -> float:
+    begun, unbegun = 0, int(registers[at])  # bounds on how many pieces have begun at x
+    while begun < unbegun:
+        middle = (begun + unbegun) // 2
+        if registers[at + 1 + 3 * middle] <= x:
+            begun = middle + 1
+        else:
+            unbegun = middle
+    piece = at + 3 * begun - 2
+    return registers[piece + 1] + registers[piece + 2] * (x - registers[piece]) if begun else 0.0
 
 
 @inner_kernel

@@ -15,6 +15,9 @@ from fracdash.analysis.fate import Fate
 from fracdash.analysis.report import Equilibrium, Report
 from fracdash.analysis.treatment import Threshold
 from fracdash.analysis.verdict import Verdict
+from fracdash.control.conclusion import Conclusion
+from fracdash.control.course import Course
+from fracdash.control.search import Search
 from fracdash.solvers.reference import Trajectory
 
 _RECORDS = {
@@ -23,10 +26,13 @@ _RECORDS = {
         Accuracy,
         Bifurcation,
         Branch,
+        Conclusion,
         Convergence,
+        Course,
         Equilibrium,
         Fate,
         Report,
+        Search,
         Threshold,
         Trajectory,
         Verdict,

@@ -66,6 +66,11 @@ def operator_phrases(scenario: Scenario) -> dict[str, str]:
     }
 
 
+def further_phrases(scenario: Scenario) -> dict[str, str]:
+    """The `operator_phrases`, and one for each schedule."""
+    return operator_phrases(scenario) | {f"schedules.{each.name}": each.phrase for each in scenario.schedules}
+
+
 def file_name(model: Model, ending: str) -> str:
     """Only plain letters and digits of the model's name reach the file system."""
     plain = unicodedata.normalize("NFKD", model.name).encode("ascii", "ignore").decode().lower()
@@ -100,7 +105,7 @@ def latex_table(scenario: Scenario, rows: list[list[str]]) -> str:
 
 def setting_in_latex(scenario: Scenario) -> str:
     changed = "".join(f", {tex_text(name)} $= {value:g}$" for name, value in scenario.values)
-    changed += "".join(f", {tex_text(phrase)}" for phrase in operator_phrases(scenario).values())
+    changed += "".join(f", {tex_text(phrase)}" for phrase in further_phrases(scenario).values())
     return rf"{tex_text(scenario.model.name)} at $\alpha = {scenario.alpha:g}${changed}"
 
 
@@ -112,7 +117,7 @@ def python_script(service: SolverService, setting: Setting) -> str:
 
     def call(name: str, scenario: Scenario) -> str:
         settings = {key: getattr(scenario, key) for key in ("h", "t_end", "alpha", "power")}
-        settings |= scenario.operator_settings
+        settings |= scenario.further_settings
         keywords = ", ".join(f"{k}={v!r}" for k, v in (settings | {"values": dict(scenario.values)}).items())
         return f"study({name!r}, {variables[scenario.model]}, {service.applicable(scenario)!r}, {keywords})"
 

@@ -7,6 +7,7 @@ from fracdash.errors import InputError
 from fracdash.models.expression import Expr
 from fracdash.models.model import Model, Scheme
 from fracdash.models.orders import holders_of
+from fracdash.models.schedules import Schedule
 from fracdash.models.spelling import TooLongError, latex_name, latex_terms
 from fracdash.operators.registry import OPERATORS
 from fracdash.service.exports import operator_phrases
@@ -57,6 +58,20 @@ def equations_latex(scenario: Scenario) -> str:
             model.name, operator + _POWERS[scenario.power], _aligned(equations), _definitions(model), history
         ),
         section("Values", *tables),
+        *(_schedule(model, each) for each in scenario.schedules),
+    )
+
+
+def _schedule(model: Model, schedule: Schedule) -> str:
+    letter = f"${latex_name(model.parameters[schedule.name].symbol)}$"
+    rows = [list(map(tex_number, row)) for row in schedule.rows]
+    return section(
+        f"{schedule.name} over time",
+        f"{letter} runs straight from row to row. Outside these times it has the value above.",
+        *(
+            tabular(["$t$", letter], rows[start : start + _ROWS_IN_A_TABLE], "rr")
+            for start in range(0, len(rows), _ROWS_IN_A_TABLE)
+        ),
     )
 
 

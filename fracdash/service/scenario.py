@@ -19,6 +19,7 @@ from fracdash.models.model import Model, Orders, Power
 from fracdash.models.orders import checked_normalisation, checked_operator, checked_orders
 from fracdash.models.posing import pose
 from fracdash.models.problem import Problem
+from fracdash.models.schedules import Schedules, checked_schedules
 from fracdash.remembering import remembered
 from fracdash.solvers.grid import checked_time
 from fracdash.solvers.registry import checked_method
@@ -32,6 +33,7 @@ _CHECKS: dict[str, Callable[[Any], Any]] = {
     "power": checked_power,
 }
 OPERATOR_SETTINGS = ("operator", "orders", "normalisation")
+_CARRIED = (*_CHECKS, *OPERATOR_SETTINGS, "schedules", "methods")  # to a copy as they are
 
 
 @public()
@@ -86,6 +88,7 @@ class Scenario(Shown):
     operator: str
     orders: Orders
     normalisation: str
+    schedules: Schedules
 
     def __init__(
         self,
@@ -101,6 +104,7 @@ class Scenario(Shown):
         operator: str | None = None,
         orders: Mapping[str, float] | None = None,
         normalisation: float | str | None = None,
+        schedules: Mapping[str, Any] | str | None = None,
     ) -> None:
         model = model_from(model, values)
         given: dict[str, Any] = {"alpha": alpha, "h": h, "t_end": t_end, "power": power}
@@ -109,6 +113,7 @@ class Scenario(Shown):
             name: check(getattr(model.defaults, name) if given[name] is None else given[name])
             for name, check in _checks(model).items()
         }
+        checked["schedules"] = () if schedules is None else checked_schedules(model, schedules)
         merged = model.default_values | checked_values(model, values, tau)
         changed = tuple(
             (name, value) for name, value in merged.items() if value != model.default_values[name]
@@ -119,7 +124,7 @@ class Scenario(Shown):
     @lazy
     def problem(self) -> Problem:
         operator = self.operator, self.orders, self.normalisation
-        return _posed(self.model, self.alpha, self.power, self.values, *operator)
+        return _posed(self.model, self.alpha, self.power, self.values, *operator, self.schedules)
 
     @property
     def tau(self) -> float:
@@ -134,7 +139,7 @@ class Scenario(Shown):
         values = dict(self.values) | checked_values(self.model, changes.pop("values", None))
         if changes.get("tau") is not None and self.model.tau_name:
             values.pop(self.model.tau_name, None)
-        present = {name: getattr(self, name) for name in ("model", *_CHECKS, *OPERATOR_SETTINGS, "methods")}
+        present = {name: getattr(self, name) for name in ("model", *_CARRIED)}
         return Scenario(**(present | changes), values=values)
 
     @property
@@ -143,10 +148,16 @@ class Scenario(Shown):
         changed = (n for n in OPERATOR_SETTINGS if getattr(self, n) != getattr(self.model.defaults, n))
         return {name: dict(self.orders) if name == "orders" else getattr(self, name) for name in changed}
 
+    @property
+    def further_settings(self) -> dict[str, Any]:
+        """The `operator_settings`, and the schedules if there are any."""
+        tables = {name: list(map(list, rows)) for name, rows in self.schedules}
+        return self.operator_settings | ({"schedules": tables} if tables else {})
+
     def to_dict(self) -> dict[str, Any]:
         """Plain data. `model` is a built-in's name, or {"source": the text of the model file}."""
         name = next((name for name in BUILTIN_NAMES if builtin_model(name) == self.model), None)
-        settings = {field: getattr(self, field) for field in _CHECKS} | self.operator_settings
+        settings = {field: getattr(self, field) for field in _CHECKS} | self.further_settings
         model = name or {"source": self.model.source}
         return {"model": model, **settings, "values": dict(self.values), "methods": list(self.methods)}
 
@@ -155,9 +166,7 @@ class Scenario(Shown):
         """The reverse of `to_dict`. It opens no file, so it is safe for `data` from the network."""
         for error in faults_in(data):
             raise error
-        known = {
-            name: data[name] for name in (*_CHECKS, *OPERATOR_SETTINGS, "values", "methods") if name in data
-        }
+        known = {name: data[name] for name in (*_CARRIED, "values") if name in data}
         return cls(_model_in(data), **known)
 
     def _summary(self) -> Summary:
@@ -169,10 +178,10 @@ class Scenario(Shown):
 
 @remembered(128)
 def _posed(
-    model: Model, alpha: float, power: Power, values: tuple[tuple[str, float], ...], *operator: Any
+    model: Model, alpha: float, power: Power, values: tuple[tuple[str, float], ...], *further: Any
 ) -> Problem:
     """The requests for one move of a slider share a problem, and all that it has worked out."""
-    return pose(model, alpha, None, power, dict(values), *operator)
+    return pose(model, alpha, None, power, dict(values), *further)
 
 
 def faults_in(data: Any) -> list[InputError]:
@@ -184,6 +193,8 @@ def faults_in(data: Any) -> list[InputError]:
     checks = [partial(check, data[name]) for name, check in _checks(model).items() if name in data]
     if isinstance(data.get("values"), Mapping):
         checks += [partial(checked_value, model, name, value) for name, value in data["values"].items()]
+    if data.get("schedules") is not None:
+        checks.append(partial(checked_schedules, model, data["schedules"]))
     faults = []
     for check in checks:
         try:

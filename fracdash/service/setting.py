@@ -14,7 +14,8 @@ from fracdash.models.schema import LONGEST_LABEL
 from fracdash.service.scenario import Scenario
 from fracdash.service.view import View
 
-FORMAT_VERSION = 2  # it adds the operator and the orders, which a reader of version 1 would pass over
+# Version 2 adds the operator and the orders, and 3 the schedules. An older reader would pass over them.
+FORMAT_VERSION = 3
 MAX_PINS = 6
 
 
@@ -42,7 +43,9 @@ class Setting:
     def version(self) -> int:
         """The earliest format that holds it, so that as many releases as possible can open it."""
         scenarios = (self.scenario, *(pin.scenario for pin in self.pins))
-        return FORMAT_VERSION if any(scenario.operator_settings for scenario in scenarios) else 1
+        if any(scenario.schedules for scenario in scenarios):
+            return 3
+        return 2 if any(scenario.operator_settings for scenario in scenarios) else 1
 
     def to_dict(self) -> dict[str, Any]:
         parts = {"scenario": self.scenario.to_dict(), "view": self.view.to_dict(), "preset": self.preset}

@@ -103,6 +103,8 @@ def _identify(item: object) -> Any:
         return item.digest
     if isinstance(item, np.ndarray | np.generic):
         return item.tolist()
+    if isinstance(item, tuple):  # a named one
+        return list(item)
     if is_dataclass(item):
         return [type(item).__name__, *(getattr(item, field.name) for field in fields(item))]
     raise TypeError(f"{type(item).__name__} cannot be part of a cache key")

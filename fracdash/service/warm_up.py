@@ -8,6 +8,9 @@ import numpy as np
 from fracdash.analysis.report import analyze
 from fracdash.analysis.verdict import assess, judge
 from fracdash.compiling import are_kernels_kept, mark_kernels_kept
+from fracdash.control.discrete import Discrete
+from fracdash.control.task import task_of
+from fracdash.models.posing import pose
 from fracdash.models.reader import parse_model
 from fracdash.solvers.linear import log_pivots
 from fracdash.solvers.run import solve
@@ -41,6 +44,8 @@ def _load_kernels() -> None:
     analyze("seir", orders={"S": 0.9})
     solve(parse_model('flows = ["S ->: step(t - 1)*S"]\ninitial.S = 1'), "reference", t_end=2)
     solve("sir", alpha=0.9, t_end=1, operator="caputo-fabrizio")
+    discrete = Discrete(task_of(pose("sir"), ["gamma"], "I", 1), 2)
+    discrete.with_gradient(np.zeros(1), np.ones((1, 1)))
     log_pivots(np.ones((1, 1, 1), dtype=complex))  # only a large model reaches it
     if is_first:
         mark_kernels_kept()

@@ -1,7 +1,7 @@
 """Schemes that a model file declares, the papers' among them. One stepper runs them all."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,7 +36,8 @@ class _Tapes:
         for row, gradient in enumerate(gradients(self.equations, unknowns)):
             entries |= {(row, column): slope for column, slope in gradient.items()}
         self.system = dynamics.tape(list(entries.values()), list(entries))
-        self.denominators = Tape(dynamics.in_rows(scheme.denominators))
+        steady = replace(dynamics.rewriting, varying=())  # a denominator is the same at every step
+        self.denominators = Tape(steady.apply(dynamics.model, scheme.denominators, range(len(unknowns))))
         at_rest = ex.substitute(self.equations, dict(zip(unknowns, dynamics.states, strict=True)))
         self.slopes = dynamics.slopes(at_rest)
         self._pairs = list(zip(dynamics.states, at_rest, dynamics.equations, strict=True))

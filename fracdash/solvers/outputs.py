@@ -10,7 +10,8 @@ from fracdash.models.tape import Tape
 
 def definition_along(problem: Problem, name: str, times: Floats, y: Floats) -> Floats:
     """`y` is a run's. A lag off its grid is interpolated linearly, and one before t = 0 is the history's."""
-    tree, rows = problem.model.definitions[name], dict(zip(problem.model.names, y, strict=True))
+    (tree,) = problem.dynamics.rewriting.over_time([problem.model.definitions[name]])
+    rows = dict(zip(problem.model.names, y, strict=True))
     states, lags = ex.leaves([tree], "state"), ex.leaves([tree], "lag")
     inputs = [times, *(rows[state.name] for state in states)]
     for lag in lags:

@@ -187,6 +187,7 @@ def solve(
     operator: str | None = None,
     orders: Mapping[str, float] | None = None,
     normalisation: float | str | None = None,
+    schedules: Mapping[str, Any] | str | None = None,
 ) -> Run:
     """Solve a model on the grid t = 0, h, 2h, … up to the first point at or past t_end.
 
@@ -244,7 +245,7 @@ def solve(
     0.3679
     """
     problem = pose(
-        model_or_problem(model, values), alpha, tau, power, values, operator, orders, normalisation
+        model_or_problem(model, values), alpha, tau, power, values, operator, orders, normalisation, schedules
     )
     defaults = problem.model.defaults
     return run_method(

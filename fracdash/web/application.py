@@ -16,6 +16,7 @@ from fracdash.service.setting import Setting
 from fracdash.service.warm_up import load_common_kernels
 from fracdash.web import papers, session, sharing
 from fracdash.web.classroom import lessons, presenting
+from fracdash.web.control import page as control
 from fracdash.web.controls import side_panel
 from fracdash.web.delivery import LeanDash
 from fracdash.web.editor import page as editor
@@ -35,6 +36,7 @@ from fracdash.web.widgets import CAUTION, message
 PAGES = {
     "explore": explore,
     "stability": stability,
+    "control": control,
     "papers": papers,
     "model": editor,
     "fit": fit,

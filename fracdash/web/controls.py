@@ -7,17 +7,29 @@ import htpy as h
 from fracdash.models.loading import builtin_titles
 from fracdash.models.model import Parameter
 from fracdash.models.orders import ORDER_PREFIX, holder_label
+from fracdash.models.schedule_text import as_text
 from fracdash.operators.registry import OPERATORS
 from fracdash.papers.library import papers
 from fracdash.service import Scenario
 from fracdash.service.setting import Setting
 from fracdash.web.glossary import OPERATOR, ORDER, STEP, glossary
 from fracdash.web.text import exact, in_time_units
-from fracdash.web.widgets import action, choice, field, hint, message, segments, symbol, text_box
+from fracdash.web.widgets import (
+    action,
+    apply_button,
+    choice,
+    field,
+    hint,
+    message,
+    segments,
+    symbol,
+    text_box,
+)
 
 POWERS = {"none": "None", "rates": "Rates", "all": "All"}
 OWN_MODEL = "own"
 _OWN_ORDERS = "An order for each compartment"
+_SCHEDULES = "Rates that follow a table"
 _TRANSMISSION_SLIDERS = 3  # more would push the treatment rates out of sight
 
 Span = tuple[float, float, float]
@@ -36,11 +48,11 @@ def side_panel(setting: Setting) -> h.Node:
     if not treatments:  # a model that marks none still gets its first parameters at hand
         treatments, others = others[:4], others[4:]
     main = [
-        _control(
+        number_control(
             "scenario", "alpha", "α", "Order", ORDER, scenario.alpha, _ORDERS, beside=_operator(scenario)
         ),
         _normalisation(scenario),
-        _control(
+        number_control(
             "scenario",
             "h",
             "h",
@@ -53,7 +65,7 @@ def side_panel(setting: Setting) -> h.Node:
         *(_parameter(scenario, parameter) for parameter in delays),
     ]
     window = [
-        _control(
+        number_control(
             "scenario",
             "t_end",
             "T",
@@ -70,7 +82,7 @@ def side_panel(setting: Setting) -> h.Node:
         message("power"),
     ]
     initial = [
-        _control(
+        number_control(
             "values", c.name, c.name, "" if c.label == c.name else c.label, model.unit, scenario.value(c.name)
         )
         for c in model.compartments
@@ -80,18 +92,18 @@ def side_panel(setting: Setting) -> h.Node:
         _OWN_ORDERS: _orders(scenario),
         "Other parameters": [_parameter(scenario, parameter) for parameter in others],
         "Initial values": initial,
+        _SCHEDULES: _schedules(scenario) if parameters else [],
         "About this model": [hint(model.description)] if model.description else [],
         "What the symbols mean": [glossary(model)],
     }
+    in_use = {_OWN_ORDERS: scenario.orders, _SCHEDULES: scenario.schedules}
     return [
         _pickers(setting),
         h.div(class_="group")[main],
         _group(scenario, "Transmission", transmissions),
         _group(scenario, title, treatments),
         [
-            h.details(data_key=name, open=name == _OWN_ORDERS and bool(scenario.orders))[
-                h.summary[name], content
-            ]
+            h.details(data_key=name, open=bool(in_use.get(name)))[h.summary[name], content]
             for name, content in drawers.items()
             if content
         ],
@@ -134,7 +146,7 @@ def _orders(scenario: Scenario) -> h.Node:
         )
         explanation, label = f"The order of {holder}", "" if label == holder else label
         value = scenario.problem.order_of(holder)
-        return _control(
+        return number_control(
             "orders",
             name,
             f"α_{holder}",
@@ -147,6 +159,32 @@ def _orders(scenario: Scenario) -> h.Node:
         )
 
     return [hint("Each follows α until you move it."), map(control, model.order_holders)]
+
+
+def _schedules(scenario: Scenario) -> h.Node:
+    parameters = scenario.model.parameters.values()
+    example = next((p for p in parameters if p.treatment), next(iter(parameters)))
+    rows = f"t {example.name}\n0 {example.value:g}\n{scenario.t_end:g} {example.high:g}"
+    box = h.textarea(
+        name="schedules",
+        data_group="scenario",
+        rows=6,
+        wrap="off",
+        spellcheck="false",
+        placeholder=rows,
+        aria_label="Table of rates over time",
+    )[as_text(scenario.schedules, " ")]
+    return [
+        hint(
+            "Type or paste a heading, then a time and the values in each row. A rate runs straight from "
+            "row to row. Before the first and after the last, it has its slider's value."
+        ),
+        h.div(class_="schedules")[
+            box,
+            apply_button("Remove the table", {"scenario": {"schedules": ""}}, class_="quiet"),
+        ],
+        message("schedules"),
+    ]
 
 
 def _group(scenario: Scenario, title: str, parameters: list[Parameter]) -> h.Node:
@@ -183,12 +221,12 @@ def _parameter(scenario: Scenario, parameter: Parameter) -> h.Element:
     label += in_time_units(scenario.model) if label and parameter.kind == "delay" else ""
     explanation = f"{parameter.name}: {parameter.label}" + (f" ({parameter.unit})" if parameter.unit else "")
     span = (parameter.low, parameter.high, step)
-    return _control(
+    return number_control(
         "values", parameter.name, parameter.symbol, label, explanation, scenario.value(parameter.name), span
     )
 
 
-def _control(
+def number_control(
     group: str,
     name: str,
     letter: str,

@@ -20,7 +20,7 @@ Request = Mapping[str, Any]
 
 # For `Lane.ignores`.
 ABOUT_THE_RUNS = ("view", "h", "t_end", "methods")  # what the model's own analysis does not depend on
-WHOLE_SETTING = ("view", "model", "alpha", "h", "t_end", "power", "values", "methods", *OPERATOR_SETTINGS)
+WHOLE_SETTING = (*ABOUT_THE_RUNS, "model", "alpha", "power", "values", "schedules", *OPERATOR_SETTINGS)
 
 TURN_SECONDS = 0.35  # of long work, before it answers and asks to resume
 _DEEPEST = 32  # levels of a request that is mended; the page sends fewer than ten

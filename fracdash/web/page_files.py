@@ -24,14 +24,14 @@ SCRIPTS = (
     # Printing a figure.
     *("print-text", "print-axes", "print-figure", "print-png", "print-dialog"),
     # The pages.
-    *("fit-upload", "fit", "papers", "stability", "steps", "teaching"),
+    *("control-page", "fit-upload", "fit", "papers", "stability", "steps", "teaching"),
     *("cells", "replacement", "text-boxes", "workbench"),
 )
 
 # Of two rules that are equally specific, the later wins.
 STYLES = (
     *("controls", "fit-results", "fit", "layout", "my-models", "papers", "results", "sharing", "teaching"),
-    *("theme", "widths", "workbench", "alerts"),
+    *("control-page", "theme", "widths", "workbench", "alerts"),
 )
 
 # Chromium then compiles the file on another thread as it arrives, so that Plotly's start holds the page for

@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 from fracdash.analysis.outcomes import peak_of
 from fracdash.service import Scenario, SolverService
-from fracdash.service.exports import operator_phrases, scenarios_shown, verdict_rows
+from fracdash.service.exports import further_phrases, scenarios_shown, verdict_rows
 from fracdash.service.setting import Pin, Setting
 from fracdash.solvers.registry import label_of
 from fracdash.web.equilibria import equilibria_table, operator_remarks, reproduction_summary
@@ -104,7 +104,7 @@ def _settings(scenario: Scenario) -> dict[str, str]:
     window = f"horizon {scenario.t_end:g}{in_time_units(scenario.model)}, power {scenario.power}"
     return {
         "alpha": f"α = {scenario.alpha:g}",
-        **operator_phrases(scenario),
+        **further_phrases(scenario),
         "h": f"h = {scenario.h:g}",
         **delay,
         "window": window,

@@ -55,6 +55,7 @@ def test_every_page_works_in_firefox(firefox, server, tmp_path):
         "papers": "document.querySelector('#figure .js-line')",
         "model": "document.querySelector('#model-preview math')",
         "fit": shows("#fit-result", "1.6998"),
+        "control": shows("#strategies", "Converged"),
         "lessons": shows("#lesson", "Step 1 of"),
     }.items():
         firefox.click(f'[data-link="{page}"]')

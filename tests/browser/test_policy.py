@@ -55,7 +55,7 @@ def test_under_a_prefix_pages_exports_uploads_and_another_sites_frame_work(visit
         assert app.page.get_by_alt_text("QR code").evaluate("image => image.decode().then(() => true)")
         course.markup = app.page.get_by_label("To embed it").input_value()
         app.page.keyboard.press("Escape")
-        for page in ("Stability", "Papers", "Model", "Fit", "Lessons"):
+        for page in ("Stability", "Control", "Papers", "Model", "Fit", "Lessons"):
             app.click(page, "link")
 
         tab = app.page.context.new_page()

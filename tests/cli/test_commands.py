@@ -44,6 +44,18 @@ def test_the_servers_limit_does_not_bind_the_command_line(run, monkeypatch):
     assert "claims agree" in run("papers awareness")
 
 
+def test_control_in_each_format(run, tmp_path):
+    line = "control sir --alpha 0.8 --control gamma=:1.5 --cost I+100*(gamma-0.45)^2"
+    found = json.loads(run(f"{line} --subsets --format json"))
+    assert found["cost"] == pytest.approx(1203, rel=1e-4)
+    assert [row["controls"] for row in found["subsets"]] == [["gamma"], []]
+    assert f"{found['constant']['cost']:.6g}" in run(line)
+    (tmp_path / "best.csv").write_text(run(f"{line} --format csv"))
+    again = run(f"solve sir --alpha 0.8 --method reference --schedules {tmp_path / 'best.csv'} --format json")
+    assert json.loads(again)["y"][1][-1] == pytest.approx(found["y"][1][-1])
+    assert "Nothing is chosen" in run("control dx/dt=-k*x;k=1;x(0)=1", 2)
+
+
 def test_compare(run):
     line = "compare tb --alpha 0.8 --h 1 --method nsfd,sfd --method rk4"
     found = json.loads(run(f"{line} --format json"))

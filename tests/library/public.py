@@ -12,9 +12,9 @@ EXPORTED = {name: getattr(home, name) for home in (fracdash, fracdash.service) f
 FUNCTIONS = {name: each for name, each in EXPORTED.items() if inspect.isfunction(each)}
 CALLS = FUNCTIONS | {name: EXPORTED[name] for name in ("Scenario", "SolverService")}
 
-# What the solvers and the readers work with: tapes, expression trees, raw cells, and what a fit samples.
+# What the solvers and the readers work with: tapes, expression trees, raw cells, a fit's samples, a task.
 _NOT_OPENED = {"Problem"}
-_INTERNAL = {"Expr", "Row", "Across", "Cells", "Reading"}
+_INTERNAL = {"Expr", "Row", "Across", "Cells", "Reading", "Task"}
 _IMPORTED_LATE = {"DataFrame": object, "Figure": object, "pandas": type("pandas", (), {"DataFrame": object})}
 
 

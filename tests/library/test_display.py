@@ -15,7 +15,7 @@ from fracdash.service import Config, Scenario, SolverService
 from tests.library.public import returned_types
 
 MARKUP = "<img src=x onerror=alert(1)>\x1b[2J$x$"
-MODEL_PARTS = {"Compartment", "Defaults", "Flow", "Parameter", "Remainder", "Scheme"}
+MODEL_PARTS = {"Compartment", "Defaults", "Flow", "Parameter", "Remainder", "Schedule", "Scheme"}
 
 
 @pytest.fixture(scope="module")
@@ -51,6 +51,8 @@ def results(tmp_path_factory):
     found += [fit, fit.r0, fit.curves[0], fit.curves[0].series, fit.curves[0].forecast]
     found += [scenario, service.runs(scenario), service.verdicts(scenario), service.reference(scenario)]
     found += [service.convergence(scenario, "sfd"), service.verdict_table(scenario, [1, 2])]
+    best = fracdash.optimal_control(model, ["gamma"])
+    found += [best, best.untreated, best.subsets()]
     return {type(each).__name__: each for each in found}
 
 

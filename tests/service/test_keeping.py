@@ -63,6 +63,26 @@ def test_version_two_opens_whole():
     assert Setting.from_token(setting.to_token()) == setting
 
 
+def test_version_three_opens_whole():
+    setting = Setting.from_json((DATA / "scenario-v3.json").read_text(encoding="utf-8"))
+    assert setting == Setting.from_token((DATA / "link-v3.txt").read_text())
+    assert dict(setting.scenario.problem.schedules) == {"gamma": ((2, 0.45), (5, 1.5), (5, 1), (12.5, 1))}
+    assert setting.pins == (("Lockdown", Scenario("sir", schedules="t beta; 3 0.5; 9 0.5")),)
+    assert setting.version == replace(setting, scenario=Scenario("sir")).version == 3
+
+
+def test_the_cache_and_the_exports_know_a_table(service):
+    plain = Scenario("sir", methods=["pcm"])
+    tabled = plain.replace(schedules={"gamma": [(0, 1), (9, 1)]})
+    runs = [service.run(scenario, "pcm") for scenario in (plain, tabled)]
+    assert np.array_equal(runs[1].y, solve(tabled.problem, "pcm").y)
+    assert runs[1]["I"].max() < runs[0]["I"].max() / 2
+    names = {}
+    exec(python_script(service, Setting.of(tabled)), names)
+    assert np.array_equal(names["runs"]["pcm"].y, runs[1].y)
+    assert "gamma by a table" in latex_table(tabled, [["h"]])
+
+
 @pytest.mark.parametrize(
     "new", [{"operator": "atangana-baleanu"}, {"orders": {"S": 1}}, {"normalisation": 1}]
 )
@@ -106,7 +126,7 @@ def test_a_damaged_link_is_refused(link):
         ("{\n,", "Line 2"),
         ("[]", "not a fracdash scenario"),
         ('{"version": "2", "scenario": {}}', "without quotes"),
-        ('{"version": 3, "scenario": {}}', "newer fracdash"),
+        ('{"version": 4, "scenario": {}}', "newer fracdash"),
     ],
 )
 def test_a_wrong_file_is_refused(text, complaint):

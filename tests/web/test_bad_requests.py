@@ -64,6 +64,7 @@ OPTIONS = {
         "compartment": "I",
         "rates": ["gamma"],
     },
+    **{"controls": ["gamma"], "high-gamma": "1", "weight-gamma": "2", "terminal_cost": "I"},
     "paper": next(iter(papers())),
 }
 SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="85mm" height="60mm"/>'
@@ -93,6 +94,7 @@ def scripted_requests():
         ],
         "setting": [
             {"form": SETTING, "draw": True, "locked": LOCKED},
+            {"form": Setting.of(SCENARIO.replace(schedules="t beta; 0 1; 2 3")).to_dict(), "draw": True},
             {"form": {}, "lastGood": SETTING, "draw": True},
         ],
         "export": [

@@ -23,6 +23,9 @@ _OTHER_FORMAT = "Save the model file, or export a Python script."
 
 
 def write(problem: Problem) -> str:
+    if problem.schedules:
+        cause = f"{problem.schedules[0].name} follows a table over time, which this export cannot hold."
+        raise InputError("model", cause, "Remove the table, or save the scenario.")
     try:
         return _Writer(problem).text()
     except TooLongError:

@@ -173,6 +173,9 @@ def _gauges(node: Expr, decider: Expr) -> Iterator[_Gauge]:
     match node.op:
         case "step" | "abs" | "min" | "max":
             yield _Gauge(_reaches(decider, 0), 2, is_switch=True)
+        case "piecewise":
+            ranks = ((start, float(rank), 0.0) for rank, (start, _, _) in enumerate(ex.pieces_of(last), 1))
+            yield _Gauge(ex.piecewise(first, ranks), _ANY_NUMBER, is_switch=True)
         case "floor":
             yield _Gauge(node, _ANY_NUMBER, is_switch=True)
         case "mod":  # rounded, since the floor of the quotient can jump a float away from the remainder

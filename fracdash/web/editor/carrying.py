@@ -50,6 +50,7 @@ def _moves(service: SolverService, last: Scenario, model: Model) -> Iterator[Cha
     if last.h != opening_scenario(service, former).h:
         yield {"h": last.h}
     yield {"orders": _carried_orders(last, model)}
+    yield {"schedules": {name: rows for name, rows in last.schedules if name in model.parameters}}
     for name, value in last.values:
         if model.default_values.get(name) == former.default_values[name]:
             yield {"values": {name: value}}

@@ -12,7 +12,7 @@ from fracdash.models.draft import Draft, draft_of
 from fracdash.models.loading import builtin_model, templates
 from fracdash.models.problem import Problem
 from fracdash.service import Scenario, SolverService
-from fracdash.service.exports import file_name, operator_phrases
+from fracdash.service.exports import file_name, further_phrases
 from fracdash.service.setting import Setting
 from fracdash.solvers.run import run_method
 from fracdash.web.editor.carrying import carried_setting, opening_scenario
@@ -172,7 +172,7 @@ def _understood(scenario: Scenario) -> h.Node:
     return [
         h.h3["Equations"],
         h.div(class_="scrolls", tabindex="0")[typeset_equations(model)],
-        hint(f"With {', '.join(phrases)}.") if (phrases := operator_phrases(scenario).values()) else None,
+        hint(f"With {', '.join(phrases)}.") if (phrases := further_phrases(scenario).values()) else None,
         h.h3["Flows"],
         h.div(class_="scrolls", tabindex="0")[flow_diagram(model, problem.dynamics.flows)],
         h.h3["Its NSFD scheme"],

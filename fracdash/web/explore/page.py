@@ -10,7 +10,7 @@ from markupsafe import Markup
 from fracdash.models.model import Model
 from fracdash.remembering import remembered
 from fracdash.service import SolverService
-from fracdash.service.exports import operator_phrases
+from fracdash.service.exports import further_phrases
 from fracdash.service.setting import Setting
 from fracdash.web.equilibria import (
     equilibria_table,
@@ -166,7 +166,7 @@ def _verdicts(service: SolverService, request: Request) -> Answer:
     scenario, plotted = setting.scenario, setting.view.plotted
     verdicts = service.assessments(scenario)
     remarks = (
-        operator_remarks(service.report(scenario, with_delays=False)) if operator_phrases(scenario) else None
+        operator_remarks(service.report(scenario, with_delays=False)) if further_phrases(scenario) else None
     )
     return Answer(
         fragments={

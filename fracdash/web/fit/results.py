@@ -79,6 +79,7 @@ def _to_explore(objective: Objective, problem: Problem, label: str, **attributes
             operator=problem.operator,
             orders=dict(problem.orders),
             normalisation=problem.normalisation,
+            schedules=dict(problem.schedules),
             t_end=float(f"{horizon:.4g}"),
             h=float(f"{horizon / STEPS_IN_EXPLORE:.1g}"),
         )

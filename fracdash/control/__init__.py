@@ -1,0 +1,1 @@
+"""The schedule of treatment that costs least."""
