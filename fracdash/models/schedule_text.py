@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from fracdash.errors import InputError, quoted
@@ -37,7 +37,7 @@ def _exact(value: float) -> str:
     return repr(value).removesuffix(".0")
 
 
-def read_columns(text: str, most_rows: int) -> dict[str, list[Row]]:
+def read_columns(text: str, parameters: Collection[str], most_rows: int) -> dict[str, list[Row]]:
     """By parameter. Each heading begins another table. It stops reading once a table has over `most_rows`.
 
     In a text of one line, semicolons end the rows.
@@ -48,11 +48,15 @@ def read_columns(text: str, most_rows: int) -> dict[str, list[Row]]:
     names: list[str] = []
     separator = None
     for number, line in enumerate(lines, 1):
-        if not line.strip(" \t,;") or line.lstrip().startswith("#"):
+        if not line.strip(" \t,;") or line.lstrip().startswith("# "):  # not a spreadsheet's #N/A
             continue
         if not _NUMBER.match(line.strip(' \t"')):
             separator = next((sign for sign in "\t;," if sign in line.strip()), None)
-            names = _names(_cells(line, separator), number, tables)
+            heading = _cells(line, separator)
+            if heading[0] in parameters:
+                cause = f"The heading in line {number} begins with the parameter {heading[0]}."
+                raise InputError("schedules", cause, "Put the time first, headed t.")
+            names = _names(heading, number, tables)
             continue
         if not names:
             raise InputError("schedules", f"Line {number} has no heading above it.", _EXAMPLE)

@@ -70,7 +70,7 @@ def checked_schedules(model: Model, given: Any) -> Schedules:
     if isinstance(given, tuple) and all(isinstance(each, Schedule) for each in given):
         given = dict(given)
     if isinstance(given, str):
-        tables = read_columns(given, MAX_ROWS)
+        tables = read_columns(given, model.parameters, MAX_ROWS)
     elif isinstance(given, Mapping):
         tables = {name: _numbered(name, rows) for name, rows in given.items()}
     else:

@@ -118,6 +118,8 @@ def test_tables_as_people_paste_them(text):
         ("0 1\n2 3", "Line 1 has no heading"),
         ("t gama\n0 1\n2 3", "Did you mean gamma"),
         ("t I\n0 1\n2 3", "no parameter"),
+        ("beta gamma\n0 1\n2 3", "Put the time first"),
+        ("t gamma\n0 1\n#N/A 2\n3 1", "neither a heading nor numbers"),
         ("t gamma gamma\n0 1 1", "two columns"),
         ("t gamma\n0 1\n2", "Line 3 has 1 of its heading's 2 columns"),
         ("t;gamma\n0;0,5\n2;1", "Line 2, for gamma: “0,5” has a comma"),
