@@ -1,4 +1,4 @@
-"""Maps, and the papers' claims."""
+"""Maps, rank correlations, and the papers' claims."""
 
 import os
 import subprocess
@@ -7,7 +7,7 @@ import tempfile
 from functools import partial
 
 from benchmarks.timing import Rows, median_seconds, timed_row
-from fracdash import parameter_map
+from fracdash import parameter_map, rank_correlations
 from fracdash.compiling import kernel_folder
 
 TREATED = {"t2s": 15, "t2m": 15, "t2x": 15}
@@ -35,6 +35,8 @@ def papers_from_an_empty_cache() -> None:
 def measure() -> Rows:
     for label, arguments, settings, most in MAPS:
         yield timed_row(label, median_seconds(partial(parameter_map, "tb", *arguments, **settings), 3), most)
+    sampling = partial(rank_correlations, "tb", outcome="peak", alpha=0.8)
+    yield timed_row("Rank correlations of TB's peak at α = 0.8, 500 samples", median_seconds(sampling, 3), 10)
     yield timed_row(
         "`fracdash papers` from an empty cache", median_seconds(papers_from_an_empty_cache, 3), 30
     )

@@ -22,6 +22,8 @@ with collector_paused():
     from fracdash.analysis.report import Equilibrium, Report, analyze
     from fracdash.analysis.roots import characteristic_roots, multipliers
     from fracdash.analysis.run_sets import Sweep
+    from fracdash.analysis.sampling import rank_correlations
+    from fracdash.analysis.sureness import Band, Correlation, RankCorrelations
     from fracdash.analysis.sweeps import sweep
     from fracdash.analysis.treatment import Elasticities, Threshold, elasticities, least_treatment
     from fracdash.analysis.verdict import Verdict, judge
@@ -47,6 +49,7 @@ with collector_paused():
 __all__ = [
     "Accuracy",
     "Axis",
+    "Band",
     "BestSchedule",
     "Bifurcation",
     "Branch",
@@ -54,6 +57,7 @@ __all__ = [
     "Comparison",
     "Compartment",
     "Contender",
+    "Correlation",
     "Curve",
     "Defaults",
     "Elasticities",
@@ -69,6 +73,7 @@ __all__ = [
     "Parameter",
     "Problem",
     "Profile",
+    "RankCorrelations",
     "Remainder",
     "Report",
     "Run",
@@ -99,6 +104,7 @@ __all__ = [
     "optimal_control",
     "parameter_map",
     "parse_model",
+    "rank_correlations",
     "read_table",
     "solve",
     "sweep",

@@ -74,7 +74,7 @@ def checked_axis(model: Model, given: Any, field: str, count: int) -> Axis:
     if not isinstance(name, str) or name not in ranges:
         raise InputError(field, f"There is no axis {quoted(name)}.", suggest(name, ranges))
     try:
-        low, high = (_checked_end(model, name, end) for end in span[:2] or ranges[name])
+        low, high = (checked_end(model, name, end) for end in span[:2] or ranges[name])
         count = int(finite_number(field, span[2])) if len(span) == 3 else count
     except InputError as error:
         raise InputError(field, error.cause, error.mend) from None
@@ -86,7 +86,7 @@ def checked_axis(model: Model, given: Any, field: str, count: int) -> Axis:
     return Axis(name, tuple(values.tolist()))
 
 
-def _checked_end(model: Model, name: str, given: Any) -> float:
+def checked_end(model: Model, name: str, given: Any) -> float:
     if name == "alpha" or name.startswith(ORDER_PREFIX):
         return checked_alpha(given)
     return (

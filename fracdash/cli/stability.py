@@ -1,11 +1,15 @@
-"""`fracdash analyze`, `fracdash threshold` and `fracdash map`."""
+"""`fracdash analyze`, `fracdash threshold`, `fracdash map` and `fracdash ranks`."""
 
+import sys
+from argparse import ArgumentParser
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import nullcontext
 from typing import Any
 
 from fracdash.analysis.maps import DEFAULT_COUNTS, parameter_map
+from fracdash.analysis.ranges import DEFAULT_PERCENT
 from fracdash.analysis.report import report_on
+from fracdash.analysis.sampling import DEFAULT_SAMPLES, TITLES, rank_correlations
 from fracdash.analysis.treatment import least_treatment
 from fracdash.cli.arguments import Options, add_command, add_scenario_arguments, listed, scenario_from
 from fracdash.cli.output import plain, print_json, print_table, progress_line
@@ -13,6 +17,7 @@ from fracdash.display.summary import cell
 from fracdash.service.spreadsheets import as_csv
 
 _NO_METHOD = "accepted for a shared set of flags; it changes nothing here"
+_WHOSE = "whose peak or size; default: the shown one, or where a closed outbreak ends"
 
 
 def add_commands(commands: Any) -> None:
@@ -48,10 +53,37 @@ def add_commands(commands: Any) -> None:
         default="stability",
         help="final-size is the value at the horizon, and long-run-size the limit; default: stability",
     )
-    mapping.add_argument(
-        "--compartment", help="whose peak or size; default: the shown one, or where a closed outbreak ends"
+    mapping.add_argument("--compartment", help=_WHOSE)
+    for command in (mapping, _add_ranks(commands)):
+        command.add_argument(
+            "--jobs", type=int, default=1, help="how many processes share the work; default: 1"
+        )
+
+
+def _add_ranks(commands: Any) -> ArgumentParser:
+    summary = "sample ranges of the parameters, for partial rank correlations with R0, a peak or a final size"
+    ranks = add_command(commands, "ranks", summary, _ranks, ("table", "json", "csv"))
+    add_scenario_arguments(ranks, _NO_METHOD)
+    ranks.add_argument(
+        "--vary",
+        action="append",
+        metavar="NAME[:LOW:HIGH],…",
+        help="a parameter, an initial value, alpha or orders.NAME; default: every parameter that is not 0",
     )
-    mapping.add_argument("--jobs", type=int, default=1, help="how many processes share the work; default: 1")
+    ranks.add_argument(
+        "--percent",
+        default=DEFAULT_PERCENT,
+        help=f"how far an end that is not given lies from the value; default: {DEFAULT_PERCENT}",
+    )
+    ranks.add_argument(
+        "--of",
+        choices=list(TITLES),
+        help="final-size is the value at the horizon, and cases all who have entered; default: r0, else peak",
+    )
+    ranks.add_argument("--compartment", help=_WHOSE)
+    ranks.add_argument("--samples", default=DEFAULT_SAMPLES, help=f"default: {DEFAULT_SAMPLES}")
+    ranks.add_argument("--seed", default=0, help="default: 0")
+    return ranks
 
 
 def _analyze(options: Options) -> None:
@@ -120,3 +152,30 @@ def _map(options: Options) -> None:
         print(as_csv([head, *rows]), end="")
     else:
         print_table(head, rows)
+
+
+def _ranks(options: Options) -> None:
+    scenario, typed = scenario_from(options), (text.split(":") for text in listed(options.vary))
+    ranges = {name: [end or None for end in ends] or None for name, *ends in typed}
+    settings = {name: getattr(options, name) for name in ("compartment", "percent", "samples", "seed")}
+    with ProcessPoolExecutor(options.jobs) if options.jobs > 1 else nullcontext() as executor:
+        found = rank_correlations(
+            scenario.problem,
+            ranges or None,
+            options.of,
+            t_end=scenario.t_end,
+            executor=executor,
+            progress=progress_line("Runs"),
+            **settings,
+        )
+    if options.format == "json":
+        print_json(found)
+        return
+    head, *rows = found.rows()
+    if options.format == "csv":
+        print(as_csv([head, *rows]), end="")
+    else:
+        print(cell(found.spread), end="\n\n")
+        print_table(head, rows)
+    for remark in found.remarks:
+        print(cell(remark), file=sys.stderr if options.format == "csv" else sys.stdout)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from fracdash.analysis.cases import inflow_to
 from fracdash.errors import InputError, quoted
 from fracdash.models import expression as ex
 from fracdash.models.dynamics import dynamics_of
@@ -99,13 +100,9 @@ def _count(model: Model, text: str, names: dict[str, Expr]) -> Count:
     if text not in model.names:
         rate = _parsed(model, text, names)
         return Count(text, rate, ex.ZERO, _fed_by(model, rate, names))
-    dynamics = dynamics_of(model, frozenset())
-    unit = ex.number(dynamics.flow_units[text])
-    inflows = [flow.rate / unit for flow in dynamics.flows if flow.target == text]
-    if not inflows:
+    if (inflow := inflow_to(model, text)) is None:
         raise InputError("observe", f"Nothing flows into {text}.", "Name the compartment that cases enter.")
-    (rate,) = ex.substitute([ex.total(inflows)], {ex.state(name): names[name] for name in model.names})
-    return Count(text, rate, names[text], compartments_in([names[text]]))
+    return Count(text, inflow, names[text], compartments_in([names[text]]))
 
 
 def compartments_in(roots: Sequence[Expr]) -> tuple[str, ...]:

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fracdash.analysis.cases import with_counters
 from fracdash.arrays import Floats
 from fracdash.errors import InputError
 from fracdash.fitting.observables import Observable, count_leaf
 from fracdash.models import expression as ex
 from fracdash.models.dynamics import Dynamics
-from fracdash.models.expression import Expr
-from fracdash.models.model import Compartment, Model
+from fracdash.models.model import Model
 from fracdash.models.problem import Problem
 from fracdash.models.tape import Tape
 from fracdash.remembering import remembered
@@ -42,7 +42,7 @@ class Predictor:
         counts = [count for each in observables for count in each.counts]
         self._counts = {f"<count {k}>": count for k, count in enumerate(counts)}
         rates = {name: count.rate for name, count in self._counts.items()}
-        self._model = _with_counts(model, rates, [each.text for each in observables]) if rates else model
+        self._model = with_counters(model, rates, [each.text for each in observables]) if rates else model
         states = [ex.state(compartment.name) for compartment in model.compartments]
         self._openings = Tape([count.opening for count in counts], states) if counts else None
 
@@ -107,15 +107,3 @@ def _can_be_posed(problem: Problem) -> bool:
     except InputError:  # the normalisation has no value at one of the orders
         return False
     return all(0 <= delay < np.inf for delay in problem.delays.values())
-
-
-def _with_counts(model: Model, rates: dict[str, Expr], observed: list[str]) -> Model:
-    """Tapes are cached by a model's source, so the source says what is observed."""
-    return replace(
-        model,
-        source=f"{model.source}\n# observing {observed!a}",
-        compartments=model.compartments + tuple(Compartment(name, name, 0.0, True) for name in rates),
-        equations=model.equations + tuple(rates.values()),
-        flows=None,
-        schemes={},
-    )

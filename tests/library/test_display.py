@@ -49,6 +49,8 @@ def results(tmp_path_factory):
         ranking.contenders[0],
     ]
     found += [fit, fit.r0, fit.curves[0], fit.curves[0].series, fit.curves[0].forecast]
+    sampled = fracdash.rank_correlations(model, samples=50)
+    found += [sampled, sampled["beta"], sampled.band]
     found += [scenario, service.runs(scenario), service.verdicts(scenario), service.reference(scenario)]
     found += [service.convergence(scenario, "sfd"), service.verdict_table(scenario, [1, 2])]
     best = fracdash.optimal_control(model, ["gamma"])
