@@ -50,7 +50,7 @@ def panel(name: str, *children: Any, lane: str = "", className: str = "") -> htm
     return html.Section(content, className=f"panel {className}", **data(lane=lane or name))
 
 
-def columns(*panels: html.Section) -> html.Div:
+def columns(*panels: html.Section | html.Div) -> html.Div:
     return html.Div(panels, className="columns")
 
 

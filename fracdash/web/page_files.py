@@ -31,7 +31,7 @@ SCRIPTS = (
 # Of two rules that are equally specific, the later wins.
 STYLES = (
     *("controls", "fit-results", "fit", "layout", "my-models", "papers", "results", "sharing", "teaching"),
-    *("control-page", "theme", "widths", "workbench", "alerts"),
+    *("control-page", "sureness", "theme", "widths", "workbench", "alerts"),
 )
 
 # Chromium then compiles the file on another thread as it arrives, so that Plotly's start holds the page for

@@ -22,7 +22,7 @@ from fracdash.web.answering import serve
 from fracdash.web.application import all_lanes, create_app
 from fracdash.web.fit import outcomes
 from fracdash.web.sharing import EXPORTS
-from fracdash.web.stability import maps
+from fracdash.web.stability import maps, sureness
 from tests.fitting.page_lanes import Tab
 from tests.web.client import ask, callback_body
 
@@ -200,7 +200,7 @@ class Server:
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
-        for long_work in (maps, outcomes):
+        for long_work in (maps, outcomes, sureness):
             patch.setattr(long_work, "TURN_SECONDS", 0.001)
         yield Server(SolverService(Config(cache_dir=str(tmp_path_factory.mktemp("cache")))))
 

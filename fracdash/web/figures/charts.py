@@ -28,6 +28,7 @@ from fracdash.web.figures.style import (
 from fracdash.web.text import in_figure, number, symbol_in_figure
 
 MAX_BARS = 14
+RAISES = "#d55e00"  # the colour of a bar whose parameter raises the result
 
 
 def bifurcation_figure(diagram: Bifurcation, along: Axis, shown: str, title: str, here: float) -> Figure:
@@ -83,7 +84,7 @@ def elasticity_figure(model: Model, elasticities: Mapping[str, float]) -> Figure
         "orientation": "h",
         "x": values,
         "y": list(map(in_figure, names)),
-        "marker": {"color": ["#d55e00" if value > 0 else CALM for value in values]},
+        "marker": {"color": [RAISES if value > 0 else CALM for value in values]},
         "hovertext": [
             f"{in_figure(model.parameters[name].label)}: {number(elasticities[name], 3)}" for name in names
         ],

@@ -8,9 +8,18 @@ from fracdash.service import SolverService
 from fracdash.service.setting import Setting
 from fracdash.web.frames import columns, graph, panel, slot, status
 from fracdash.web.lanes import Lane
-from fracdash.web.stability import accuracy, bifurcation, equilibria, maps, schemes, treatment, working
+from fracdash.web.stability import (
+    accuracy,
+    bifurcation,
+    equilibria,
+    maps,
+    schemes,
+    sureness,
+    treatment,
+    working,
+)
 
-_PANELS = (equilibria, schemes, treatment, working, maps, bifurcation, accuracy)
+_PANELS = (equilibria, schemes, treatment, sureness, working, maps, bifurcation, accuracy)
 
 
 def layout() -> list[Any]:
@@ -33,6 +42,14 @@ def layout() -> list[Any]:
                 slot("elasticity-note"),
                 lane="enough",
             ),
+        ),
+        panel(
+            "sure",
+            slot("sure-answer"),
+            columns(
+                graph("correlations", "Partial rank correlations"), graph("band", "Band around the curve")
+            ),
+            slot("sure-note"),
         ),
         panel("working", slot("working")),
         columns(
