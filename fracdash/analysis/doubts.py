@@ -8,8 +8,10 @@ import numpy as np
 
 from fracdash.analysis import trials
 from fracdash.analysis.ranks import Partials, fewest_samples
+from fracdash.analysis.reproduction import reproduction_numbers
 from fracdash.analysis.trials import Trial
 from fracdash.arrays import Floats
+from fracdash.models.problem import Problem
 
 _WELL_APART = 10  # times their errors, for two values to differ beyond doubt
 _FEWEST_APART = 20  # samples that differ from the middle one; the bootstrap cannot judge fewer
@@ -19,29 +21,35 @@ _MANY_TIES = 0.1  # of the samples
 
 _LEFT_OUT = "They are left out, so the numbers describe only the rest of the ranges."
 _SENTENCES = {
-    trials.INVALID: "In {share} the values are not allowed together. {cause} " + _LEFT_OUT,
-    trials.NO_R0: "In {share} there is no R0. " + _LEFT_OUT,
-    trials.INFINITE_R0: "In {share} R0 is infinite. " + _LEFT_OUT,
-    trials.UNSOLVED: "In {share} the solution ends before the horizon. " + _LEFT_OUT,
-    trials.PEAK_AT_END: (
-        "In {share} the curve is highest at the horizon, so it may peak later. Try a longer horizon."
-    ),
-    trials.PEAK_AT_START: "In {share} the curve never rises above its start, which is then the peak.",
-    trials.UNFINISHED: "In {share} the curve still moves at the horizon: the result is not yet final.",
-    trials.NEGATIVE: "In {share} a compartment goes below zero. They are kept.",
+    trials.INVALID: "the values are not allowed together. {cause} " + _LEFT_OUT,
+    trials.NO_R0: "there is no R0. " + _LEFT_OUT,
+    trials.INFINITE_R0: "R0 is infinite. " + _LEFT_OUT,
+    trials.UNSOLVED: "the solution ends before the horizon. {without_a_curve}",
+    trials.INEXACT: "the solver cannot follow the solution accurately, as in chaos. {without_a_curve}",
+    trials.PEAK_AT_END: "the curve is highest at the horizon, so it may peak later. Try a longer horizon.",
+    trials.PEAK_AT_START: "the curve never rises above its start, which is then the peak.",
+    trials.UNFINISHED: "the curve still moves at the horizon, so another horizon would give another result.",
+    trials.NEGATIVE: "a compartment goes below zero. They are kept.",
 }
-_ONLY_THE_BAND = "In {share} the solution ends before the horizon. The band leaves them out."
 
 
 def about_the_samples(found: Sequence[Trial], outcome: str) -> list[str]:
     counts = Counter(flag for trial in found for flag in trial.flags)
-    cause = next((f"In the first: {trial.cause}" for trial in found if trial.cause), "")
-    sentences = _SENTENCES | ({trials.UNSOLVED: _ONLY_THE_BAND} if outcome == "r0" else {})
+    parts = {
+        "cause": next((f"In the first: {trial.cause}" for trial in found if trial.cause), ""),
+        "without_a_curve": "The band leaves them out." if outcome == "r0" else _LEFT_OUT,
+    }
     return [
-        sentence.format(share=f"{counts[flag]} of the {len(found)} samples", cause=cause)
-        for flag, sentence in sentences.items()
+        f"In {counts[flag]} of the {len(found)} samples {sentence.format(**parts)}"
+        for flag, sentence in _SENTENCES.items()
         if counts[flag]
     ]
+
+
+def about_r0(problem: Problem) -> list[str]:
+    """What acts only for a while, as a lockdown does, may have no say in R0."""
+    timing = reproduction_numbers(problem, by_strain=False).timing
+    return [f"The rates change with time, and R0 takes them {timing}."] if timing else []
 
 
 def why_not_ranked(values: Floats, errors: Floats, parameters: int) -> str:

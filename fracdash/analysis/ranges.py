@@ -19,14 +19,23 @@ _NARROWEST = 1e-9  # of its ends: in a narrower range, round-off would make samp
 Ranges = dict[str, tuple[float, float]]
 
 
-def range_name(name: str) -> str:
+def _range_name(name: str) -> str:
     """That of a parameter or an initial value, as on an axis."""
     return PARAMETER_PREFIX + name if name in ("alpha", "h") else name
 
 
 def range_names(model: Model) -> list[str]:
     """All that can have a range."""
-    return [*map(range_name, model.default_values), "alpha", *(ORDER_PREFIX + x for x in model.order_holders)]
+    return [
+        *map(_range_name, model.default_values),
+        "alpha",
+        *(ORDER_PREFIX + x for x in model.order_holders),
+    ]
+
+
+def usually_varied(model: Model) -> list[str]:
+    """The parameters, or in a model without any, the initial values."""
+    return list(map(_range_name, model.parameters or model.default_values))
 
 
 def checked_ranges(problem: Problem, given: Any, percent: Any) -> Ranges:
@@ -37,7 +46,7 @@ def checked_ranges(problem: Problem, given: Any, percent: Any) -> Ranges:
     if not 0 < share <= 1:
         raise InputError("percent", f"A range cannot reach {100 * share:g}%.", "Use over 0, and up to 100.")
     if given is None:
-        given = [range_name(name) for name in model.parameters if dict(problem.values)[name]]
+        given = [name for name in usually_varied(model) if Point(problem).value(name)]
     if isinstance(given, str):
         given = [given]
     if isinstance(given, list | tuple) and all(isinstance(name, str) for name in given):

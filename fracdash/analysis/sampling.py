@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from fracdash.analysis.cases import inflow_to
-from fracdash.analysis.doubts import about_the_ranks, about_the_samples, why_not_ranked
+from fracdash.analysis.doubts import about_r0, about_the_ranks, about_the_samples, why_not_ranked
 from fracdash.analysis.outcomes import OUTCOMES, checked_compartment
 from fracdash.analysis.ranges import DEFAULT_PERCENT, Ranges, checked_ranges, hypercube
 from fracdash.analysis.ranks import LEVEL, fewest_samples, partial_rank_correlations, tied_within
@@ -69,6 +69,7 @@ class SamplingPlan:
         kept = ~np.isnan(outputs)
         correlations, doubts = self._correlations(self._inputs[kept], outputs[kept], errors[kept])
         low, median, high = np.quantile(outputs[kept], _QUANTILES).tolist() if kept.any() else [None] * 3
+        timing = about_r0(self.problem) if self.outcome == "r0" else []
         return RankCorrelations(
             self.outcome,
             TITLES[self.outcome].format(name=self.compartment, t_end=self.t_end),
@@ -76,7 +77,7 @@ class SamplingPlan:
             low,
             median,
             high,
-            (*doubts, *about_the_samples(trials, self.outcome)),
+            (*doubts, *about_the_samples(trials, self.outcome), *timing),
             self._band(trials, present),
             dict(zip(self.ranges, self._inputs.T.copy(), strict=True)),
             outputs.copy(),
@@ -164,7 +165,8 @@ def rank_correlations(
         From a name to (low, high), as in {"beta": (1, 2), "gamma": None}. A name is
         a parameter, an initial value, alpha, or orders.X for the order of a
         compartment or group X. An end that is None, or a name in a list, takes
-        `percent`. By default every parameter that is not 0.
+        `percent`. By default every parameter that is not 0, or in a model without
+        parameters every such initial value.
     outcome : str, optional
         * "r0": the basic reproduction number. The default, if the model has one.
         * "peak": a compartment's greatest value up to t_end. The default otherwise.

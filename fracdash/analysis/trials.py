@@ -20,11 +20,12 @@ from fracdash.solvers.stepping import OK
 CURVE_POINTS = 201
 _R0_ERROR = 1e-8  # relative: a hundred times that of the equilibrium at which it is taken
 _ROUGH_TOLERANCE = 2e-5  # looser than any of the reference's, so the difference errs on the safe side
+_INEXACT = 0.01  # of the largest value: a solution with a greater error, as in chaos, counts as none
 _STILL_MOVING = 0.01  # of the curve's whole span, in the last stretch of the window
 _LAST_STRETCH, _LAST_STRETCH_OF_A_TAIL = 0.1, 0.5  # a power law creeps, yet has far to go
 
-# What may be so of a sample. The first four leave it without a value.
-INVALID, NO_R0, INFINITE_R0, UNSOLVED = "invalid", "no R0", "infinite R0", "unsolved"
+# What may be so of a sample. The first five can leave it without a value.
+INVALID, NO_R0, INFINITE_R0, UNSOLVED, INEXACT = "invalid", "no R0", "infinite R0", "unsolved", "inexact"
 PEAK_AT_START, PEAK_AT_END, UNFINISHED, NEGATIVE = "peak at start", "peak at end", "unfinished", "negative"
 
 
@@ -52,34 +53,39 @@ def trial_of(
         return Trial(math.nan, 0.0, no_curve, [INVALID], error.cause)
     solved = counting_cases(problem, compartment) if outcome == "cases" else problem
     row = len(problem.initial) if outcome == "cases" else problem.model.names.index(compartment)
-    path = reference_solution(solved, t_end)
-    if path.status == OK:
+    path, curve = reference_solution(solved, t_end), no_curve
+    flags = [UNSOLVED] if path.status != OK else [INEXACT] if (path.error_estimate or 0) > _INEXACT else []
+    if not flags:
         curve = solved.with_remainders(path(curve_times(t_end)))[:, row].copy()
-        flags = [NEGATIVE] * _goes_negative(solved, path)
-    else:
-        curve, flags = no_curve, [UNSOLVED]
+        flags = [NEGATIVE] if _goes_negative(solved, path) else []
     if outcome == "r0":
         r0 = reproduction_numbers(problem, by_strain=False).r0
         if r0 is None or not math.isfinite(r0):
             return Trial(math.nan, 0.0, curve, [*flags, INFINITE_R0 if r0 == math.inf else NO_R0])
         return Trial(r0, _R0_ERROR * r0, curve, flags)
-    if path.status != OK:
+    if curve is no_curve:
         return Trial(math.nan, 0.0, curve, flags)
-
-    def reading(path: Trajectory) -> tuple[float, float]:
-        if outcome == "peak":
-            return peak_of(solved, path, row)
-        return path.end, float(solved.with_remainders(path.states[-1])[row])
-
-    time, value = reading(path)
+    time, value = _reading(solved, outcome, row, path)
     if outcome == "peak":
         flags += [PEAK_AT_START] if time == 0 else [PEAK_AT_END] if time == path.end else []
     elif _still_moves(solved, curve):
         flags.append(UNFINISHED)
-    # The reference's own estimate is a share of the largest compartment, which may dwarf this one.
-    rough = follow(solved, t_end, _ROUGH_TOLERANCE)
-    error = abs(reading(rough)[1] - value) if rough.status == OK else _noise(path.states)
-    return Trial(value, max(error, TARGET_ERROR * abs(value)), curve, flags)
+    return Trial(value, _error(solved, outcome, row, path, value), curve, flags)
+
+
+def _reading(problem: Problem, outcome: str, row: int, path: Trajectory) -> tuple[float, float]:
+    """The time and the value."""
+    if outcome == "peak":
+        return peak_of(problem, path, row)
+    return path.end, float(problem.with_remainders(path.states[-1])[row])
+
+
+def _error(problem: Problem, outcome: str, row: int, path: Trajectory, value: float) -> float:
+    """The reference's own estimate is a share of the largest compartment, which may dwarf this one."""
+    error = max(path.error_estimate or 0, TARGET_ERROR) * float(np.abs(path.states).max())
+    if (rough := follow(problem, path.end, _ROUGH_TOLERANCE)).status == OK:
+        error = min(error, abs(_reading(problem, outcome, row, rough)[1] - value))
+    return max(error, TARGET_ERROR * abs(value))
 
 
 def _noise(values: Floats) -> float:

@@ -1,4 +1,9 @@
-"""The statistics, on functions that need no solver."""
+"""The statistics, on functions that need no solver.
+
+FRACDASH_THOROUGH=1 measures the coverage with 500 samples too, which takes some minutes.
+"""
+
+import os
 
 import numpy as np
 import pytest
@@ -62,7 +67,7 @@ def coverage(name, size, repeats):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("is_fewest", [True, False])
+@pytest.mark.parametrize("is_fewest", [True, False] if os.environ.get("FRACDASH_THOROUGH") else [True])
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_the_intervals_cover(name, is_fewest):
     held, false_alarms, turns = coverage(name, fewest_samples(FUNCTIONS[name][0]) if is_fewest else 500, 100)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from fracdash import InputError, parse_model, rank_correlations, solve
+from fracdash import InputError, SlipWarning, parse_model, rank_correlations, solve
 from fracdash.cli import main
 from tests.analysis.regressions import by_regression
 
@@ -221,3 +221,24 @@ def test_the_command_gives_the_library_s_numbers(capsys):
     assert json.loads(capsys.readouterr().out)["correlations"]["gamma"]["low"] == found["gamma"].low
     assert main(command) == 0
     assert "highest at the horizon" in capsys.readouterr().out
+
+
+def test_a_model_without_parameters_varies_its_initial_values():
+    found = rank_correlations("D x = -x; x(0) = 2", outcome="final-size", t_end=1, samples=44)
+    assert found.outputs == pytest.approx(found.inputs["x"] / np.e)
+
+
+def test_a_passing_change_is_said_to_have_no_say_in_r0():
+    model = parse_model(
+        "D I = b*(1 - c*step(5 - t))*I*(1 - I) - I\nb = 2, c = 0.5, I(0) = 0.1", infected=["I"]
+    )
+    assert "R0 takes them after the last change" in said(rank_correlations(model, t_end=1, samples=48))
+
+
+@pytest.mark.slow
+def test_chaos_gives_no_ranks():
+    lorenz = "D x = s*(y - x)\nD y = x*(28 - z) - y\nD z = x*y - 8*z/3\ns = 10, x(0) = 1, y(0) = 1, z(0) = 1"
+    with pytest.warns(SlipWarning):
+        found = rank_correlations(lorenz, None, "final-size", t_end=60, percent=1, samples=44)
+    assert found["s"].value is None
+    assert "the solver cannot follow the solution accurately" in said(found)

@@ -7,8 +7,8 @@ from typing import Any
 import htpy as h
 import numpy as np
 
-from fracdash.analysis.axes import PARAMETER_PREFIX, Point
-from fracdash.analysis.ranges import DEFAULT_PERCENT, range_names
+from fracdash.analysis.axes import Point, axis_ranges
+from fracdash.analysis.ranges import DEFAULT_PERCENT, range_names, usually_varied
 from fracdash.analysis.sampling import DEFAULT_SAMPLES, SamplingPlan, plan_sampling
 from fracdash.analysis.sureness import RankCorrelations
 from fracdash.analysis.trials import Trial, trial_of
@@ -26,10 +26,12 @@ from fracdash.web.figures.sureness import (
 )
 from fracdash.web.lanes import TURN_SECONDS, Answer, Lane, Request, mapping
 from fracdash.web.session import accepted_scenario
+from fracdash.web.stability.axes import axis_label
 from fracdash.web.text import number, with_subscript
 from fracdash.web.widgets import choice, field, heading, hint, progress, symbol, table, text_box
 
 _GRAPHS = ("correlations", "band")
+_ENDS = ("from", "to")
 _SAMPLES = (200, DEFAULT_SAMPLES, 2000)
 _LABELS = {"r0": "R₀", "peak": "Peak", "final-size": "Final size", "cases": "All cases"}
 _MEANINGS = {
@@ -49,13 +51,14 @@ _BARS = "A bar shows how steadily the result follows a value, with a 95% interva
 
 def fragments(setting: Setting) -> dict[str, h.Node]:
     model = setting.scenario.model
+    usual = usually_varied(model)
     outcomes = {name: label for name, label in _LABELS.items() if name != "r0" or model.infected}
     compartments = {"": "Automatic"} | {name: name for name in model.names}
     percent = text_box("sure", "percent", str(DEFAULT_PERCENT), inputmode="decimal")
     ranges = h.details(class_="ranges")[
         h.summary["Choose the ranges"],
         hint("Tick what is uncertain. An end that you leave empty takes the percentage above."),
-        h.div[(_range_controls(model, name) for name in range_names(model))],
+        h.div[(_range_controls(model, name, name in usual) for name in range_names(model))],
     ]
     controls = [
         choice("sure", "sampled", "Result", outcomes),
@@ -68,23 +71,15 @@ def fragments(setting: Setting) -> dict[str, h.Node]:
     return {"sure-head": heading("How sure is it?", "sure", explanation, *controls)}
 
 
-def _range_controls(model: Model, name: str) -> h.Element:
-    own, sign = name.removeprefix(PARAMETER_PREFIX), range_symbol(model, name)
-    is_parameter = _is_parameter(model, name)
-    tick = h.input(
-        type="checkbox", name=f"vary {name}", value="varied", checked=is_parameter, data_group="sure"
-    )
+def _range_controls(model: Model, name: str, is_ticked: bool) -> h.Element:
+    sign = range_symbol(model, name)
+    tick = h.input(type="checkbox", name=f"vary {name}", value="varied", checked=is_ticked, data_group="sure")
     ends = (
         text_box("sure", f"{end} {name}", "", placeholder=end, aria_label=f"Range of {sign}, {end}")
-        for end in ("from", "to")
+        for end in _ENDS
     )
-    return h.div[
-        h.label(title=model.parameters[own].label if is_parameter else None)[tick, symbol(sign)], ends
-    ]
-
-
-def _is_parameter(model: Model, name: str) -> bool:
-    return name != "alpha" and name.removeprefix(PARAMETER_PREFIX) in model.parameters
+    label = axis_label(model, name) if name in axis_ranges(model) else None
+    return h.div[h.label(title=label)[tick, symbol(sign)], ends]
 
 
 def lane(service: SolverService) -> Lane:
@@ -125,10 +120,10 @@ def _answer(service: SolverService, request: Request) -> Answer:
 def _chosen_plan(scenario: Scenario, options: Request) -> tuple[SamplingPlan, list[str]]:
     """With those that are ticked but stay at 0, of which a percentage is no range."""
     ranges: dict[str, Any] = {}
-    model, held = scenario.model, []
+    model, usual, held = scenario.model, usually_varied(scenario.model), []
     for name in range_names(model):
-        if options.get(f"vary {name}", _is_parameter(model, name)):
-            ends = [str(options.get(f"{end} {name}", "")).strip() or None for end in ("from", "to")]
+        if options.get(f"vary {name}", name in usual):
+            ends = [str(options.get(f"{end} {name}", "")).strip() or None for end in _ENDS]
             if any(ends) or Point(scenario.problem).value(name):
                 ranges[name] = ends
             else:
