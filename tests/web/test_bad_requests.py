@@ -259,3 +259,11 @@ def test_half_an_emoji_in_a_name_costs_only_that_half(server):
 )
 def test_awkward_values_that_the_turns_may_miss(server, name, request_):
     assert server.fault(name, request_) is None
+
+
+def test_sampling_that_resumes_past_what_the_cache_holds_gives_the_whole_answer(server):
+    setting = Setting.of(Scenario("sir", t_end=1, values={"gamma": 0})).to_dict()
+    reply, _ = ask(server.client, "sure", setting=setting, options={"samples": "200"}, resume=201)
+    assert reply["resume"] is None
+    assert "In 200 of the 200 samples R₀ is infinite" in reply["fragments"]["sure-note"]
+    assert "Held at 0, for want of a range: γ" in reply["fragments"]["sure-note"]
