@@ -7,7 +7,10 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from fracdash import InputError, SlipWarning, parse_model, rank_correlations, solve
+from fracdash.analysis.doubts import about_the_samples
+from fracdash.analysis.trials import trial_of
 from fracdash.cli import main
+from fracdash.importing.loading import problem_from
 from tests.analysis.regressions import by_regression
 
 BIRTHS = parse_model(
@@ -236,9 +239,10 @@ def test_a_passing_change_is_said_to_have_no_say_in_r0():
 
 
 @pytest.mark.slow
-def test_chaos_gives_no_ranks():
+def test_a_chaotic_run_has_no_value():
     lorenz = "D x = s*(y - x)\nD y = x*(28 - z) - y\nD z = x*y - 8*z/3\ns = 10, x(0) = 1, y(0) = 1, z(0) = 1"
     with pytest.warns(SlipWarning):
-        found = rank_correlations(lorenz, None, "final-size", t_end=60, percent=1, samples=44)
-    assert found["s"].value is None
-    assert "the solver cannot follow the solution accurately" in said(found)
+        problem = problem_from(lorenz)
+    trial = trial_of(problem, "final-size", "x", 60, {})
+    assert np.isnan(trial.value)
+    assert "cannot follow the solution accurately" in about_the_samples([trial], "final-size")[0]
