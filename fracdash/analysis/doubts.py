@@ -1,7 +1,7 @@
 """In words, what could make rank correlations mislead."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import compress
 
 import numpy as np
@@ -50,6 +50,14 @@ def about_r0(problem: Problem) -> list[str]:
     """What acts only for a while, as a lockdown does, may have no say in R0."""
     timing = reproduction_numbers(problem, by_strain=False).timing
     return [f"The rates change with time, and R0 takes them {timing}."] if timing else []
+
+
+def about_schedules(problem: Problem, varied: Collection[str]) -> list[str]:
+    return [
+        f"{name} follows a table, so its range acts only before t = {rows[0][0]:g} and after {rows[-1][0]:g}."
+        for name, rows in problem.schedules
+        if name in varied
+    ]
 
 
 def why_not_ranked(values: Floats, errors: Floats, parameters: int) -> str:

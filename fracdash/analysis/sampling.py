@@ -10,7 +10,13 @@ from typing import Any
 import numpy as np
 
 from fracdash.analysis.cases import inflow_to
-from fracdash.analysis.doubts import about_r0, about_the_ranks, about_the_samples, why_not_ranked
+from fracdash.analysis.doubts import (
+    about_r0,
+    about_schedules,
+    about_the_ranks,
+    about_the_samples,
+    why_not_ranked,
+)
 from fracdash.analysis.outcomes import OUTCOMES, checked_compartment
 from fracdash.analysis.ranges import DEFAULT_PERCENT, Ranges, checked_ranges, hypercube
 from fracdash.analysis.ranks import LEVEL, fewest_samples, partial_rank_correlations, tied_within
@@ -70,6 +76,7 @@ class SamplingPlan:
         correlations, doubts = self._correlations(self._inputs[kept], outputs[kept], errors[kept])
         low, median, high = np.quantile(outputs[kept], _QUANTILES).tolist() if kept.any() else [None] * 3
         timing = about_r0(self.problem) if self.outcome == "r0" else []
+        timing += about_schedules(self.problem, self.ranges)
         return RankCorrelations(
             self.outcome,
             TITLES[self.outcome].format(name=self.compartment, t_end=self.t_end),

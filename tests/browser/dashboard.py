@@ -57,11 +57,6 @@ class Dashboard:
         self.page.evaluate(_QUIET_FOR_A_WHILE)
         return self
 
-    def without_sampling(self):
-        """For tests of its neighbours: once "How sure is it?" is in view, each change costs 500 runs."""
-        self.page.add_style_tag(content='[data-lane="sure"] { display: none; }')
-        return self
-
     def control(self, name):
         return self.page.locator(f'[data-control="{name}"]')
 

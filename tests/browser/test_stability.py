@@ -35,7 +35,7 @@ def test_roots_cross_at_the_delay_marked_on_its_slider(visit):
 
 
 def test_enough_treatment_is_marked_and_applied_in_one_click(visit):
-    app = at(visit).without_sampling()
+    app = at(visit)
     expect(app.control("t2x").get_by_role("img")).to_have_accessible_name("R₀ falls below 1 at 10.42")
     assert app.figure("elasticity")["data"][0]["y"][0] == "d"
     app.click("Apply 10.5")

@@ -9,8 +9,8 @@ from tests.browser.test_stability import at
 def test_sampling_can_be_cancelled(visit):
     app = at(visit, "sir")
     panel = app.page.locator('[data-lane="sure"]')
+    panel.get_by_label("Sample the ranges").check()
     panel.get_by_label("Samples").select_option("2000")
-    panel.scroll_into_view_if_needed()
     panel.get_by_role("button", name="Cancel").click()
     app.settle()
     expect(panel.get_by_role("button", name="Go on")).to_be_visible()
@@ -20,11 +20,13 @@ def test_sampling_can_be_cancelled(visit):
     expect(panel.get_by_role("progressbar")).not_to_have_attribute("value", stopped)
 
 
-def test_sampling_waits_to_be_seen_and_gives_the_library_s_numbers(visit):
+def test_sampling_waits_to_be_asked_for_and_gives_the_library_s_numbers(visit):
     app = at(visit, "sir")
     panel = app.page.locator('[data-lane="sure"]')
-    expect(app.page.locator("#sure-answer")).to_be_empty()
+    panel.scroll_into_view_if_needed()
+    expect(app.settle().page.locator("#sure-answer")).to_be_empty()
 
+    panel.get_by_label("Sample the ranges").check()
     panel.get_by_label("Samples").select_option("200")
     panel.get_by_label("Result").select_option("peak")
     panel.get_by_text("Choose the ranges").click()

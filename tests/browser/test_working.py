@@ -13,7 +13,7 @@ def token(model, **settings):
 
 
 def test_a_term_is_counted_and_left_out_again_with_the_sliders_kept(visit):
-    app = visit(f"stability#{token(RESERVOIR, values={'c': 2})}").without_sampling()
+    app = visit(f"stability#{token(RESERVOIR, values={'c': 2})}")
     expect(app.page.locator("#enough")).to_contain_text("Which rate is the treatment?")
     app.tick("g")
     expect(app.page.locator("#enough .r0")).to_contain_text("16")
@@ -28,7 +28,7 @@ def test_a_term_is_counted_and_left_out_again_with_the_sliders_kept(visit):
 
 def test_the_infected_are_suggested_and_the_effective_number_is_drawn(visit):
     unmarked = parse_model('flows = ["S -> I: 3*S*I", "I -> R: I"]\n[initial]\nS = 0.99\nI = 0.01\nR = 0')
-    app = visit(f"stability#{token(unmarked, t_end=20)}").without_sampling()
+    app = visit(f"stability#{token(unmarked, t_end=20)}")
     app.click("Mark I as infected")
     app.click("Explore", "link")
     expect(app.page.locator("#r0")).to_contain_text("= 3")

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from fracdash import InputError, analyze, fit, judge, parse_model, solve
+from fracdash import InputError, analyze, fit, judge, parse_model, rank_correlations, solve
 from fracdash.importing import sbml
 from fracdash.models.posing import pose
 from fracdash.models.schedule_text import as_text
@@ -145,3 +145,9 @@ def test_a_bad_table_names_its_cause(given, words):
 def test_a_delay_cannot_follow_a_table():
     with pytest.raises(InputError, match="sets a delay"):
         pose("tb", schedules={"tau": ROWS})
+
+
+def test_a_range_does_not_move_a_table_and_says_so():
+    found = rank_correlations("sir", ["gamma"], "peak", samples=44, schedules="t gamma; 0 1; 20 1")
+    assert found.low == pytest.approx(found.high)
+    assert found.remarks[-1].startswith("gamma follows a table")

@@ -65,6 +65,7 @@ OPTIONS = {
         "rates": ["gamma"],
     },
     **{"controls": ["gamma"], "high-gamma": "1", "weight-gamma": "2", "terminal_cost": "I"},
+    **{"sampling": ["on"], "samples": "200"},
     "paper": next(iter(papers())),
 }
 SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="85mm" height="60mm"/>'
@@ -263,7 +264,9 @@ def test_awkward_values_that_the_turns_may_miss(server, name, request_):
 
 def test_sampling_that_resumes_past_what_the_cache_holds_gives_the_whole_answer(server):
     setting = Setting.of(Scenario("sir", t_end=1, values={"gamma": 0})).to_dict()
-    reply, _ = ask(server.client, "sure", setting=setting, options={"samples": "200"}, resume=201)
+    reply, _ = ask(
+        server.client, "sure", setting=setting, options={"sampling": ["on"], "samples": "200"}, resume=201
+    )
     assert reply["resume"] is None
     assert "In 200 of the 200 samples R₀ is infinite" in reply["fragments"]["sure-note"]
     assert "Held at 0, for want of a range: γ" in reply["fragments"]["sure-note"]

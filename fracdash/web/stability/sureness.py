@@ -28,7 +28,7 @@ from fracdash.web.lanes import TURN_SECONDS, Answer, Lane, Request, mapping
 from fracdash.web.session import accepted_scenario
 from fracdash.web.stability.axes import axis_label
 from fracdash.web.text import number, with_subscript
-from fracdash.web.widgets import choice, field, heading, hint, progress, symbol, table, text_box
+from fracdash.web.widgets import chips, choice, field, heading, hint, progress, symbol, table, text_box
 
 _GRAPHS = ("correlations", "band")
 _ENDS = ("from", "to")
@@ -61,6 +61,7 @@ def fragments(setting: Setting) -> dict[str, h.Node]:
         h.div[(_range_controls(model, name, name in usual) for name in range_names(model))],
     ]
     controls = [
+        chips("sure", "sampling", "Sampling", {"on": "Sample the ranges"}, []),
         choice("sure", "sampled", "Result", outcomes),
         choice("sure", "sampled-of", "Compartment", compartments),
         field("Vary by ± %", percent, "percent"),
@@ -90,9 +91,11 @@ def lane(service: SolverService) -> Lane:
 
 
 def _answer(service: SolverService, request: Request) -> Answer:
-    scenario = accepted_scenario(service, request)
+    scenario, options = accepted_scenario(service, request), mapping(request.get("options"))
+    if not options.get("sampling"):  # hundreds of runs after every change are only for those who ask
+        return Answer(fragments=dict.fromkeys(("sure-answer", "sure-note")))
     try:
-        plan, held = _chosen_plan(scenario, mapping(request.get("options")))
+        plan, held = _chosen_plan(scenario, options)
     except InputError as error:
         raise InputError("sure", with_subscript(error.cause), error.mend) from None
 
