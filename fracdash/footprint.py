@@ -1,6 +1,7 @@
 """How much memory the process holds, and how much of it some objects do."""
 
 import gc
+import mmap
 import os
 import sys
 from collections.abc import Iterable
@@ -14,7 +15,15 @@ _PROGRAM = (type, ModuleType, FunctionType, BuiltinFunctionType)  # through thes
 
 
 def resident_bytes() -> int:
+    if sys.platform == "linux":  # each request asks, and psutil takes ten times as long
+        return int(os.pread(_sizes_file(os.getpid()), 128, 0).split()[1]) * mmap.PAGESIZE
     return int(_process(os.getpid()).memory_info().rss)
+
+
+@cache
+def _sizes_file(pid: int) -> int:
+    """Kept open. A forked process has another `pid`, and so opens its own."""
+    return os.open("/proc/self/statm", os.O_RDONLY)
 
 
 @cache

@@ -101,10 +101,13 @@ def _written(lane: Lane, request: Request, answer: Answer) -> tuple[Reply, Reque
 
 
 def _sent_bytes(content: Any) -> int:
+    """Exact only where it could pass the limit."""
     options = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS
     text = orjson.dumps(
         content, lambda item: item.tolist() if hasattr(item, "tolist") else str(item), options
     )
+    if 6 * len(text) <= MAX_REPLY_BYTES:
+        return len(text)
     return len(text) + 5 * sum(map(text.count, (b"<", b">", b"/")))  # Dash writes each of those in six bytes
 
 

@@ -4,34 +4,45 @@ import math
 from dataclasses import replace
 
 import htpy as h
+from markupsafe import Markup
 
 from fracdash.analysis.report import Equilibrium, Report
 from fracdash.analysis.reproduction import reproduction_numbers
 from fracdash.web.figures.plane import equilibrium_names
 from fracdash.web.text import complex_number, number, with_subscript
-from fracdash.web.widgets import badge, hint, table
+from fracdash.web.widgets import badge, hint, table, written_once
 
 _ANOTHER_ORDER = 0.9  # to compare α = 1 with
 
 
-def stability_badge(equilibrium: Equilibrium) -> h.Element:
+def stability_badge(equilibrium: Equilibrium) -> Markup:
     tone = {True: "good", False: "bad", None: "unsure"}[equilibrium.stable]
     on_a_line = ", on a line" if equilibrium.stable is False and not equilibrium.isolated else ""
-    return badge(equilibrium.stability.capitalize() + on_a_line, tone)
+    return _badge(equilibrium.stability.capitalize() + on_a_line, tone)
+
+
+_badge = written_once(badge)
 
 
 def reproduction_summary(report: Report) -> h.Node:
     if report.r0 is None:
         return h.p(class_="hint strains")[f"This model has no R₀. {report.r0_basis}"]
     strains = " · ".join(f"{name} {number(value)}" for name, value in report.strain_r0.items())
+    return _r0_with_notes(
+        number(report.r0),
+        report.r0_basis,
+        report.r0_timing and f"With the rates {report.r0_timing}",
+        _moved_by_the_order(report),
+        strains and f"By strain: {strains}",
+    )
+
+
+@written_once
+def _r0_with_notes(r0: str, basis: str, *notes: str) -> h.Node:
     explanation = "The basic reproduction number: new cases from one case in a wholly susceptible population."
     return [
-        h.p(class_="r0", title=f"{explanation} {report.r0_basis}")[
-            "R", h.sub["0"], " = ", h.strong[number(report.r0)]
-        ],
-        h.p(class_="hint strains")[f"With the rates {report.r0_timing}"] if report.r0_timing else None,
-        h.p(class_="hint strains")[moved] if (moved := _moved_by_the_order(report)) else None,
-        h.p(class_="hint strains")[f"By strain: {strains}"] if strains else None,
+        h.p(class_="r0", title=f"{explanation} {basis}")["R", h.sub["0"], " = ", h.strong[r0]],
+        [h.p(class_="hint strains")[note] for note in notes if note],
     ]
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 import htpy as h
+from markupsafe import Markup
 
 from fracdash.analysis.convergence import Cause, verdict_word
 from fracdash.analysis.verdict import ACCURATE_WITHIN, AFTER_A_JUMP, Verdict, percent
@@ -11,7 +12,7 @@ from fracdash.solvers.registry import label_of, obstacle
 from fracdash.web.figures.style import stroke_of
 from fracdash.web.lanes import Mark
 from fracdash.web.text import number
-from fracdash.web.widgets import badge, hint, method_name
+from fracdash.web.widgets import badge, hint, swatch, written_once
 
 NO_METHOD = "Tick a method that applies."
 
@@ -48,19 +49,25 @@ def verdict_cards(scenario: Scenario, verdicts: Mapping[str, Verdict], plotted: 
     """The error is that of the `plotted` compartments, or else of all."""
     cards = []
     for method in scenario.methods:
-        reason = obstacle(scenario.problem, method)
+        label, reason = label_of(scenario.model, method), obstacle(scenario.problem, method)
         if reason:
-            mark, body, state = badge("Does not apply", "unsure"), [h.p(class_="reason")[reason]], "idle"
+            body, cause, state = [_paragraph("reason", reason)], None, "idle"
         else:
             verdict = verdicts[method]
-            mark, body = convergence_badge(verdict.cause), _answers(verdict, plotted)
+            body, cause = _answers(verdict, plotted), verdict.cause
             state = "convergent" if verdict.converges else "divergent"
-        head = h.header[h.h2[method_name(scenario.model, method)], mark]
-        cards.append(h.article(class_="card", data_card=method, data_verdict=state)[head, body])
+        content = Markup().join([_card_head(method, label, cause), *body])
+        cards.append(h.article(class_="card", data_card=method, data_verdict=state)[content])
     return cards or hint("Tick a method above to compare it with the reference.")
 
 
-def _answers(verdict: Verdict, plotted: Sequence[str]) -> list[h.Element]:
+@written_once
+def _card_head(method: str, label: str, cause: Cause | None) -> h.Element:
+    mark = convergence_badge(cause) if cause else badge("Does not apply", "unsure")
+    return h.header[h.h2[swatch(method), label], mark]
+
+
+def _answers(verdict: Verdict, plotted: Sequence[str]) -> list[Markup]:
     if verdict.positive:
         sign = _fact("Stays positive" if verdict.converges else "Positive so far", "good", verdict.positivity)
     else:
@@ -77,12 +84,23 @@ def _answers(verdict: Verdict, plotted: Sequence[str]) -> list[h.Element]:
     if reason.startswith(("It settles", "It never settles")):
         reason = f"In the long run i{reason[1:]}"
     return [
-        h.p(class_="reason")[reason],
-        h.p(class_="facts")[error, sign],
-        h.p(class_="remark")[" ".join(filter(None, [_worst(verdict, plotted), _remark(verdict, plotted)]))],
+        _paragraph("reason", reason),
+        _facts(error, sign),
+        _paragraph("remark", " ".join(filter(None, [_worst(verdict, plotted), _remark(verdict, plotted)]))),
     ]
 
 
+@written_once
+def _paragraph(kind: str, text: str) -> h.Element:
+    return h.p(class_=kind)[text]
+
+
+@written_once
+def _facts(error: Markup, sign: Markup) -> h.Element:
+    return h.p(class_="facts")[error + sign]
+
+
+@written_once
 def _fact(text: str, tone: str, detail: str) -> h.Element:
     return h.span(class_=f"fact {tone}", title=detail)[text]
 

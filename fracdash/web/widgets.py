@@ -1,17 +1,34 @@
 """Small pieces of HTML that the pages share. htpy escapes every string, so users' text stays text."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from typing import Any, ParamSpec
 
 import htpy as h
 import orjson
+from markupsafe import Markup
 
 from fracdash.models.model import Model
+from fracdash.remembering import remembered
 from fracdash.service.setting import Setting
 from fracdash.solvers.registry import label_of
 from fracdash.web.figures.style import stroke_of
 
 CAUTION = "The papers' parameters are for study, not for clinical decisions."
+
+Texts = ParamSpec("Texts")
+
+
+def written_once(build: Callable[Texts, h.Node]) -> Callable[Texts, Markup]:
+    """For a piece that seldom changes while a slider moves, since htpy is slow to build and write it.
+
+    Its key does not tell Markup from text, so each argument must always be the one or the other.
+    """
+
+    @remembered(256)
+    def written(*texts: Texts.args, **named: Texts.kwargs) -> Markup:
+        return Markup(h.fragment[build(*texts, **named)])
+
+    return written
 
 
 def message(*fields: str) -> h.Element:
@@ -106,10 +123,11 @@ def chips(
 
 def method_name(model: Model, method: str) -> h.Node:
     """With a sample of the method's line."""
-    return [
-        h.span(class_="swatch", style=f"background: {stroke_of(method).as_css()}"),
-        label_of(model, method),
-    ]
+    return [swatch(method), label_of(model, method)]
+
+
+def swatch(method: str) -> h.Element:
+    return h.span(class_="swatch", style=f"background: {stroke_of(method).as_css()}")
 
 
 def symbol(text: str) -> h.Node:

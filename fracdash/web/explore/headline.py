@@ -11,16 +11,22 @@ from fracdash.service.exports import operator_phrases
 from fracdash.solvers.registry import find_method, label_of
 from fracdash.web.text import number
 from fracdash.web.verdicts import NO_METHOD
+from fracdash.web.widgets import written_once
 
 
 def headline(scenario: Scenario, verdicts: Mapping[str, Verdict], plotted: Sequence[str]) -> h.Node:
-    # After an empty # the lesson opens on its own scenario, not on this one.
     lesson = "operators" if operator_phrases(scenario) else "blow-up"
-    lessons = h.a(href=f"./lessons?lesson={lesson}#", data_internal=True)["The lessons show why."]
     return [
         h.p(class_="seen")[_seen(scenario, verdicts, plotted)],
-        h.p(class_="hint")[_advice(scenario, verdicts), " ", lessons],
+        _hint(_advice(scenario, verdicts), lesson),
     ]
+
+
+@written_once
+def _hint(advice: str, lesson: str) -> h.Element:
+    # After an empty # the lesson opens on its own scenario, not on this one.
+    lessons = h.a(href=f"./lessons?lesson={lesson}#", data_internal=True)["The lessons show why."]
+    return h.p(class_="hint")[advice, " ", lessons]
 
 
 def _seen(scenario: Scenario, verdicts: Mapping[str, Verdict], plotted: Sequence[str]) -> str:

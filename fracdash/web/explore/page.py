@@ -31,7 +31,7 @@ from fracdash.web.spectrum import spectrum_of
 from fracdash.web.text import exact
 from fracdash.web.typeset import typeset_equations
 from fracdash.web.verdicts import critical_step_marks, spoken_verdicts, verdict_cards
-from fracdash.web.widgets import field, heading, hint, message, text_box
+from fracdash.web.widgets import field, heading, hint, message, text_box, written_once
 
 _WITH_THE_STAGE = ("explore", "lessons")
 
@@ -145,7 +145,7 @@ def _spectrum(service: SolverService, request: Request) -> Answer:
     scenario = accepted_scenario(service, request)
     report = service.report(scenario, with_delays=False)
     keyed = zip(MARKERS.values(), equilibrium_names(report.equilibria), report.equilibria[:3], strict=False)
-    key = [h.p[h.span[h.span(class_="key")[sign], name], stability_badge(e)] for sign, name, e in keyed]
+    key: list[h.Node] = [_key_line(sign, name, stability_badge(e)) for sign, name, e in keyed]
     title, figure, note, has_roots = spectrum_of(service, scenario, report.equilibria[:3], with_delay=False)
     if has_roots:
         key.append(hint(note))
@@ -159,6 +159,11 @@ def _spectrum(service: SolverService, request: Request) -> Answer:
         {"eigenvalues": figure},
         {"r0": reproduction_summary(report), "spectrum-key": key, "spectrum-title": title},
     )
+
+
+@written_once
+def _key_line(sign: str, name: str, stability: Markup) -> h.Element:
+    return h.p[h.span[h.span(class_="key")[sign], name], stability]
 
 
 def _verdicts(service: SolverService, request: Request) -> Answer:

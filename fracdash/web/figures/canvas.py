@@ -1,7 +1,6 @@
 """Drawing curves in a frame, and marking where one leaves it."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -65,8 +64,9 @@ class Canvas:
         if curve.ending:  # Plotly loses a line whose end is very far out
             reach = _OUTSIDE * (frame.high - frame.low)[:, None]
             points = np.clip(points, frame.low[:, None] - reach, frame.high[:, None] + reach)
-        kept = points[:, thinned(points[1], self._point_limit)]
-        kept = np.where(frame.log[:, None] & (kept <= 0), np.nan, kept)
+        kept = points if len(x) <= self._point_limit else points[:, thinned(points[1], self._point_limit)]
+        if frame.log.any():
+            kept = np.where(frame.log[:, None] & (kept <= 0), np.nan, kept)
         shared = {"type": "scatter", "legendgroup": curve.name, "name": curve.name, **frame.axes}
         is_coarse = curve.grid_points <= _MARKED_UP_TO * self._thickness
         marker = {"size": 5 * self._thickness, "color": curve.stroke.colour}
@@ -79,7 +79,7 @@ class Canvas:
                 "x": packed(kept[0]),
                 "y": packed(kept[1]),
                 "mode": "lines+markers" if is_coarse or curve.stroke.sign else "lines",
-                "line": replace(curve.stroke, width=curve.stroke.width * self._thickness).as_line(),
+                "line": curve.stroke.as_line() | {"width": curve.stroke.width * self._thickness},
                 "marker": marker,
                 "showlegend": curve.name not in self._in_legend,
                 "legendrank": 2000 if curve.is_reference else 1000,

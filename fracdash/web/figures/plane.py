@@ -171,7 +171,7 @@ def points(values: Complexes, unstable: Any, name: str, marker: str) -> dict[str
             "color": colours,
             "line": {"width": 1.75 * is_open},
         },
-        "hovertext": [f"{name}: {complex_number(value, 5)}" for value in values],
+        "hovertext": [f"{name}: {complex_number(value, 5)}" for value in values.tolist()],
         "hoverinfo": "text",
     }
 

@@ -3,6 +3,7 @@
 import base64
 import zlib
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -42,7 +43,7 @@ class Stroke:
         return {"color": self.colour, "dash": dash, "width": self.width}
 
     def as_css(self) -> str:
-        edges = np.cumsum([0, *(self.dashes or (1,))])
+        edges = [0, *accumulate(self.dashes or (1,))]
         paints = [self.colour, "transparent"] * len(edges)
         stops = (
             f"{paint} {start}px {end}px" for paint, start, end in zip(paints, edges, edges[1:], strict=False)
