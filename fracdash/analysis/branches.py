@@ -184,7 +184,7 @@ def _chains(rests: RestStates, found: list[list[Rest]]) -> list[Chain]:
     """Join neighbours' equilibria, nearest pairs first."""
 
     def gap(first: Rest, second: Rest) -> float:
-        return float(rests.distance(first.state, second.state)) + (first.disease_free != second.disease_free)
+        return rests.distance(first.state, second.state) + (first.disease_free != second.disease_free)
 
     chains: list[Chain] = []
     for index, here in enumerate(found):

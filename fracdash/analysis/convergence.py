@@ -52,19 +52,25 @@ def verdict_word(cause: Cause) -> str:
     return {"ok": "Convergent", "too-long": "Unfinished", "ill-posed": "Ill-posed"}.get(cause, "Divergent")
 
 
-def failure(problem: Problem, status: Status, y: Floats, h: float, expected: Floats) -> Convergence:
-    """For a run that ended early with states `y`. A blow-up dates from when it left the `expected` range."""
+def failure(status: Status, y: Floats, h: float, limits: Floats) -> Convergence:
+    """For a run that ended early with states `y`. A blow-up dates from when it passed the `limits`."""
     level = len(y) - 1
     if status == "blow-up":
-        level = first_far_out(problem, y, expected) or len(y)
+        level = first_far_out(y, limits) or len(y)
     return Convergence(status, describe_ending(status, level * h))
 
 
-def first_far_out(problem: Problem, y: Floats, expected: Floats) -> int | None:
-    """The first level at which a compartment is far beyond its population's `expected` states, if any."""
+def far_limits(problem: Problem, expected: Floats) -> Floats:
+    """For each compartment, what is far beyond its population's `expected` states."""
     largest = problem.largest(expected)
-    limits = np.where(problem.counters, np.inf, FAR_OUT * np.where(largest > 0, largest, problem.scales))
-    return next(map(int, np.flatnonzero((np.abs(y[:, : len(limits)]) > limits).any(axis=1))), None)
+    return np.where(problem.counters, np.inf, FAR_OUT * np.where(largest > 0, largest, problem.scales))
+
+
+def first_far_out(y: Floats, limits: Floats) -> int | None:
+    """The first level at which a compartment is past its limit, if any."""
+    is_past = (np.abs(y[:, : len(limits)]) > limits).ravel()
+    first = int(is_past.argmax())
+    return first // len(limits) if is_past[first] else None
 
 
 def in_the_long_run(problem: Problem, method: Method, h: float) -> Convergence | None:
@@ -108,8 +114,8 @@ class _LongRun:
             outcome = self.method.run(self.problem, self.h, lead_in + min(steps, longest))
             y = outcome.y[:, : len(self.target)]
             if outcome.status:
-                expected = self.path.states if self.path else y[:1]
-                return failure(self.problem, status_name(outcome.status), y, self.h, expected)
+                limits = far_limits(self.problem, self.path.states if self.path else y[:1])
+                return failure(status_name(outcome.status), y, self.h, limits)
             tail = read_tail(self.rests, y[lead_in:])
             verdict = self._if_at_rest(y, tail) or self._if_not_at_rest(y, tail, is_first=stage == 0)
             if verdict is not None:
@@ -129,11 +135,8 @@ class _LongRun:
         return None if is_first or self.is_astray else self._if_under_way(y, tail)
 
     def _if_at_rest(self, y: Floats, tail: Tail) -> Convergence | None:
-        pulled = y[-1] + self.problem.operators.gains(self.h) * self.problem.at_rest(
-            self.problem.rates, y[-1]
-        )
-        stands_still = self.rests.distance(y[-100:], y[-1]).max() < _MOTIONLESS
-        if stands_still and min(tail.distance, float(self.rests.distance(pulled, y[-1]))) > _NOT_ROUND_OFF:
+        stands_still = self.rests.distance(y[-100:], y[-1]) < _MOTIONLESS
+        if stands_still and min(tail.distance, self._pull_at(y[-1])) > _NOT_ROUND_OFF:
             return Convergence(
                 "wrong-state", f"It settles on a state that is no equilibrium, not on {self.name}."
             )
@@ -151,16 +154,21 @@ class _LongRun:
             "ok", reason + (", but at another point." if elsewhere else ".")
         )
 
+    def _pull_at(self, state: Floats) -> float:
+        """How far the model's rates would move it in a step."""
+        change = self.problem.operators.gains(self.h) * self.problem.at_rest(self.problem.rates, state)
+        return self.rests.distance(state + change, state)
+
     def _tracks_model(self, y: Floats) -> bool:
         levels = np.linspace(len(y) // 2, len(y) - 1, 50).astype(int)
         expected = self.path(self.h * levels) if self.path else y[:0]
-        return len(expected) == len(levels) and bool(self.rests.distance(y[levels], expected).max() < _NEAR)
+        return len(expected) == len(levels) and self.rests.distance(y[levels], expected) < _NEAR
 
     def _if_under_way(self, y: Floats, tail: Tail) -> Convergence | None:
         """For a scheme that is stable at the target but has not arrived: h is small, or α is."""
         if tail.oscillating:
             return None if tail.closing else self._restless()
-        creeps = self.rests.distance(y[-20:], y[-1]).max() < _NEAR
+        creeps = self.rests.distance(y[-20:], y[-1]) < _NEAR
         is_smooth = (
             self.problem.operators.memory_gains(self.h).max() * fastest_rate(self.problem) < _SMOOTH_GAIN
         )

@@ -43,7 +43,7 @@ class DiseaseFree:
     @lazy
     def baseline(self) -> Baseline | None:
         """None where no compartment is infected, or where infection arises without any."""
-        if not self.rests.infected.any():
+        if not self.rests.has_infected:
             return None
         found = self._found
         if found is not None and self._is_isolated(found) and self._keeps_susceptibles(found):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fracdash.analysis.comparing import widest_swing
 from fracdash.analysis.rest_states import RestStates, rest_states
 from fracdash.analysis.stability import decays
 from fracdash.arrays import Floats
@@ -49,21 +50,19 @@ class Tail(NamedTuple):
 
 
 def read_tail(rests: RestStates, states: Floats) -> Tail:
-    eighth, half = max(len(states) // 8, 1), states[len(states) // 2 :]
-    earlier, last, weights = half[:eighth], states[-eighth:], rests.core / rests.scales
-    spans = np.ptp(half, axis=0) * weights
-    widest = spans.argmax()
-    travelled = np.abs(np.diff(half[:, widest])).sum() * weights[widest]
-    oscillating = bool(travelled > _SWINGS * spans[widest] > _STILL / 10)
+    eighth, half = max(len(states) // 8, 1), np.ascontiguousarray(states[len(states) // 2 :])
+    earlier, last, weights = half[:eighth], half[-eighth:], rests.core / rests.scales
+    span, travelled = widest_swing(half, weights)
+    oscillating = travelled > _SWINGS * span > _STILL / 10
     rest = rests.near(last.mean(axis=0) if oscillating else last[-1], rests.problem.live)
     if rest is None:
         return Tail(None, math.inf, False, oscillating)
-    distance = float(rests.distance(last, rest).max())
+    distance = rests.distance(last, rest)
     if oscillating:  # a fractional solution's centre creeps on for ever, so only the swing tells
-        closing = (np.ptp(last, axis=0) * weights).max() < _DAMPED * (np.ptp(earlier, axis=0) * weights).max()
+        closing = widest_swing(last, weights)[0] < _DAMPED * widest_swing(earlier, weights)[0]
     else:
-        closing = distance < rests.distance(earlier, rest).max()
-    return Tail(rest, distance, bool(closing or distance < _STILL), oscillating)
+        closing = distance < rests.distance(earlier, rest)
+    return Tail(rest, distance, closing or distance < _STILL, oscillating)
 
 
 def tell_fate(problem: Problem, find: Callable[[], Fate]) -> None:

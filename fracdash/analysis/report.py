@@ -223,7 +223,7 @@ def long_run_state(problem: Problem) -> Floats | None:
 def name_of(problem: Problem, state: Floats) -> str:
     """Such as "the endemic equilibrium"."""
     rests = rest_states(problem)
-    kind = f"{rests.kind(state)} " if rests.infected.any() else ""
+    kind = f"{rests.kind(state)} " if rests.has_infected else ""
     return f"the {kind}equilibrium" if rests.is_isolated(state) else f"the line of {kind}equilibria"
 
 

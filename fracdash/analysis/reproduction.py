@@ -113,6 +113,6 @@ def _why_no_baseline(problem: Problem) -> str:
         return "No compartment is marked as infected." + (
             f" The equations suggest {likely}." if likely else ""
         )
-    if not disease_free(problem).rests.infected.any():
+    if not disease_free(problem).rests.has_infected:
         return "No rate depends on the compartments that are marked as infected."
     return "Infection arises even where there is none, so there is no disease-free state."

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fracdash.analysis.comparing import are_close, first_of_each, largest_gap
 from fracdash.analysis.newton import (
     ARRIVED,
     AT_REST,
@@ -42,11 +43,14 @@ class RestStates:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.scales, self.core = problem, problem.scales, ~problem.counters
         self.infected = problem.flags(problem.structure.infected) & self.core
+        self.has_infected = bool(self.infected.any())
+        self._empty, self._nothing = _EMPTY * self.scales, np.zeros(len(self.core))
         self._signed = problem.signed[: len(problem.initial)]
+        self._all_free, self._bounded = np.where(self.core, FREE, IGNORED), ~self._signed & self.core
 
     def near(self, guess: Floats, free: Flags | None = None, keep_sign: bool = False) -> Floats | None:
         """The equilibrium that Newton's method reaches from `guess`, moving only the `free` compartments."""
-        states, results = self._newton(np.array([guess]), self._roles(free), keep_sign, self._equations)
+        states, results = self._newton(guess[None], self._roles(free), keep_sign, self._equations)
         return None if results[0] == FAILED else states[0]
 
     def relaxed(self, start: Floats, free: Flags, guesses: Floats) -> Floats | None:
@@ -77,7 +81,7 @@ class RestStates:
         found = self.distinct(known)
         lines = {self.is_disease_free(state) for state in found if not self.is_isolated(state)}
         for state in self._new_among(self._scattered_roots, found):
-            if self.is_disease_free(state) in lines and self._has_spare_zero(state):
+            if self.is_disease_free(state) in lines and self.has_spare_zero(state):
                 continue
             if not self.is_isolated(state):
                 lines.add(self.is_disease_free(state))
@@ -108,50 +112,43 @@ class RestStates:
         return not (np.abs(rates) > AT_REST * gross)[:, self.core].any()
 
     def _new_among(self, states: Floats | list[Floats], known: list[Floats]) -> list[Floats]:
-        fresh = self.distinct(np.vstack([*known, states]))[len(known) :] if len(states) else []
+        fresh = self.distinct([*known, *states])[len(known) :] if len(states) else []
         return [state for state in fresh if self.is_feasible(state)]
 
     def distinct(self, states: Floats | list[Floats]) -> list[Floats]:
-        kept, remaining = [], np.array(states)
-        while len(remaining):
-            kept.append(remaining[0])
-            remaining = remaining[~self._agree(remaining, remaining[0])]
-        return kept
-
-    def _agree(self, states: Floats, other: Floats) -> Flags:
-        allowed = _SAME * np.abs(other) + _EMPTY * self.scales
-        return np.asarray((np.abs(states - other) <= allowed)[..., self.core].all(axis=-1))
+        rows = np.array(states, dtype=float, order="C").reshape(-1, len(self.core))
+        return list(rows[first_of_each(rows, _SAME, self._empty, self.core)])
 
     def same(self, first: Floats, second: Floats) -> bool:
-        return bool(self._agree(first, second))
+        return are_close(first.ravel(), second.ravel(), _SAME, self._empty, self.core)
 
-    def distance(self, states: Floats, other: Floats) -> Floats:
-        """Along the last axis: the largest gap in any compartment, on that compartment's scale."""
-        return (np.abs(states - other) * (self.core / np.maximum(self.scales, np.abs(other)))).max(axis=-1)
+    def distance(self, states: Floats, other: Floats) -> float:
+        """The largest gap in any compartment, on that compartment's scale, of one state or of several."""
+        return largest_gap(states.ravel(), other.ravel(), self.scales, self.core)
 
     def is_feasible(self, state: Floats, tolerance: float = _EMPTY) -> bool:
         problem = self.problem
-        if ((state < -tolerance * self.scales) & self.core & ~self._signed).any():
+        if ((state < -tolerance * self.scales) & self._bounded).any():
             return False
         remainders = problem.with_remainders(state)[len(state) :]
         return not len(remainders) or bool((remainders >= -tolerance * problem.remainder_scales).all())
 
     def is_empty(self, state: Floats, compartments: Flags) -> bool:
-        return bool((np.abs(state) <= _EMPTY * self.scales)[compartments].all())
+        return are_close(state.ravel(), self._nothing, 0.0, self._empty, compartments)
 
     def is_disease_free(self, state: Floats) -> bool:
-        return bool(self.infected.any()) and self.is_empty(state, self.infected)
+        return self.has_infected and self.is_empty(state, self.infected)
 
     def kind(self, state: Floats) -> str:
-        if not self.infected.any():
+        if not self.has_infected:
             return "equilibrium"
         return "disease-free" if self.is_disease_free(state) else "endemic"
 
     def is_isolated(self, state: Floats) -> bool:
         """False on a line of equilibria. A zero eigenvalue alone may be a mere double root."""
-        return not (self._has_spare_zero(state) and _has_neighbour(self, state.tobytes()))
+        return _is_isolated(self, state.tobytes())
 
-    def _has_spare_zero(self, state: Floats) -> bool:
+    def has_spare_zero(self, state: Floats) -> bool:
         return self.problem.linearise_core(state).zeros > len(self.problem.conserved)
 
     def has_neighbour(self, state: Floats) -> bool:
@@ -198,7 +195,7 @@ class RestStates:
         return self.problem.flags(self.problem.structure.populations.susceptible)[self.core]
 
     def _roles(self, free: Flags | None) -> Ints:
-        return np.where(self.core, FREE if free is None else np.where(free, FREE, HELD), IGNORED)
+        return self._all_free if free is None else np.where(self.core & ~free, HELD, self._all_free)
 
     @lazy
     def _equations(self) -> Equations:
@@ -216,7 +213,7 @@ class RestStates:
         slowest = (
             MAX_ITERATIONS * len(equations.times) * (self.problem.step_seconds + self.problem.newton_seconds)
         )
-        batch, bounded = max(int(_BATCH_SECONDS / slowest), 1), ~self._signed & self.core & keep_sign
+        batch, bounded = max(int(_BATCH_SECONDS / slowest), 1), self._bounded & keep_sign
         results = np.empty(len(states), dtype=np.int64)
         for first in range(0, len(states), batch):
             afford()
@@ -227,8 +224,9 @@ class RestStates:
 
 
 @remembered(64)
-def _has_neighbour(rests: RestStates, state: bytes) -> bool:
-    return rests.has_neighbour(np.frombuffer(state))
+def _is_isolated(rests: RestStates, values: bytes) -> bool:
+    state = np.frombuffer(values).copy()  # kernels would be compiled again for a read-only array
+    return not (rests.has_spare_zero(state) and rests.has_neighbour(state))
 
 
 def rest_states(problem: Problem) -> RestStates:

@@ -9,7 +9,7 @@ from fracdash.analysis.floquet import is_stable_under_forcing
 from fracdash.arrays import Complexes, Floats, is_real
 from fracdash.errors import InputError
 from fracdash.models.checks import MIN_ALPHA
-from fracdash.models.linearisation import Linearisation, nonzero
+from fracdash.models.linearisation import Linearisation
 from fracdash.models.problem import Problem
 from fracdash.operators.registry import DEFAULT_OPERATOR
 from fracdash.solvers.characteristic import Frequencies, model_characteristic
@@ -23,8 +23,8 @@ _SCANNED_ORDERS = np.linspace(MIN_ALPHA, 1, 34)
 
 def wedge_order(eigenvalues: Complexes) -> float | None:
     """(2/π) min |arg λ| over the eigenvalues that are not zero. Above 1, every order is stable."""
-    angles = np.abs(np.angle(nonzero(eigenvalues)))
-    return float(2 / math.pi * angles.min()) if len(angles) and np.isfinite(angles).all() else None
+    angles = [abs(math.atan2(value.imag, value.real)) for value in eigenvalues.tolist() if value]
+    return 2 / math.pi * min(angles) if angles and math.isfinite(sum(angles)) else None
 
 
 def decays(system: Linearisation) -> bool | None:

@@ -10,6 +10,7 @@ from fracdash.analysis.convergence import (
     Cause,
     Convergence,
     failure,
+    far_limits,
     first_far_out,
     in_the_long_run,
     verdict_word,
@@ -17,14 +18,14 @@ from fracdash.analysis.convergence import (
 from fracdash.analysis.critical_step import critical_step_near
 from fracdash.analysis.fate import fate_of
 from fracdash.analysis.local_term import iteration_gain, jump_times, just_past, may_jump_at
-from fracdash.arrays import Floats
+from fracdash.arrays import Flags, Floats
 from fracdash.display.shown import Shown
 from fracdash.display.summary import Listing, Summary
 from fracdash.errors import InputError
 from fracdash.interface.public import public
 from fracdash.lazy import lazy
 from fracdash.models.problem import Problem
-from fracdash.solvers.grid import check_step_count
+from fracdash.solvers.grid import check_step_count, count_steps
 from fracdash.solvers.reference import Trajectory, reference_solution
 from fracdash.solvers.registry import find_method
 from fracdash.solvers.run import Run, run_method
@@ -134,16 +135,16 @@ def judge(run: Run) -> Verdict:
     return replace(assess(run), critical_step=critical_step_near(run.problem, run.method, run.h))
 
 
-def assess(run: Run, reference: Trajectory | None = None) -> Verdict:
+def assess(run: Run, yardstick: "Yardstick | None" = None) -> Verdict:
     """The verdict without its critical step, which takes ten times as long as the rest."""
     problem = run.problem
     method = find_method(problem, run.method)
-    window = Window(run, reference)
+    window = Window(run, yardstick)
     convergence = window.failure() or in_the_long_run(problem, method, run.h) or window.convergence()
-    if convergence.cause == "blow-up" and first_far_out(problem, run.y.T, window.reference.states):
+    if convergence.cause == "blow-up" and first_far_out(run.y.T, window.yardstick.limits):
         # Dated as the plot dates it, which knows only the window.
-        convergence = failure(problem, "blow-up", run.y.T, run.h, window.reference.states)
-    dip, model_dip = first_dip(problem, run.t, run.y), window.model_dip()
+        convergence = failure("blow-up", run.y.T, run.h, window.yardstick.limits)
+    dip, model_dip = first_dip(problem, run.t, run.y), window.yardstick.dip
     if dip is None:
         positivity = "No compartment goes negative." + (
             " The model's own solution does." if model_dip else ""
@@ -203,29 +204,66 @@ def percent(fraction: float) -> str:
     )
 
 
+class Yardstick:
+    """The reference on a grid: what the verdicts on all methods at one step share."""
+
+    def __init__(self, problem: Problem, h: float, t_end: float, reference: Trajectory | None = None) -> None:
+        self.problem, self.h, self.steps = problem, h, count_steps(h, t_end)
+        self.reference = reference or reference_solution(problem, h * self.steps)
+        self.end = h * self.steps if self.reference.status == 0 else JUDGED_SHARE * self.reference.end
+
+    @lazy
+    def expected(self) -> Floats:
+        """(compartments, times), up to the `end`."""
+        times = self.h * np.arange(self.steps + 1.0)
+        return self.problem.with_remainders(self.reference(times[times <= self.end])).T
+
+    @lazy
+    def largest(self) -> float:
+        return float(np.abs(self.expected).max())
+
+    @lazy
+    def sizes(self) -> tuple[Floats, Flags]:
+        """Each compartment's peak, or if it is empty throughout its population's; and if it is resolved."""
+        states = self.reference.states[self.reference.knots <= self.end * (1 + 1e-12)]
+        peaks = np.maximum(
+            np.abs(self.problem.with_remainders(states)).max(axis=0), np.abs(self.expected).max(axis=1)
+        )
+        populations = self.problem.population_sizes(peaks)
+        return np.where(peaks > 0, peaks, populations + 1e-300), peaks > _RESOLVED * populations
+
+    @lazy
+    def limits(self) -> Floats:
+        return far_limits(self.problem, self.reference.states)
+
+    @lazy
+    def dip(self) -> str | None:
+        states = self.problem.with_remainders(self.reference.states)
+        return first_dip(self.problem, self.reference.knots, states.T)
+
+
 class Window:
     """A run beside the reference, over the plotted window."""
 
-    def __init__(self, run: Run, reference: Trajectory | None = None) -> None:
-        self.run = run
-        self.reference = reference or reference_solution(run.problem, run.horizon)
-        self.end = run.horizon if self.reference.status == 0 else JUDGED_SHARE * self.reference.end
-        self.expected = run.problem.with_remainders(self.reference(run.t[run.t <= self.end])).T
+    def __init__(self, run: Run, yardstick: Yardstick | None = None) -> None:
+        self.run, self.yardstick = run, yardstick or Yardstick(run.problem, run.h, run.t_end)
+        self.reference, self.end = self.yardstick.reference, self.yardstick.end
         has_passed_end = self.reference.status != 0 and run.t[-1] >= self.end
         self.is_complete = run.status == "ok" or (has_passed_end and run.status != "ill-posed")
 
-    @property
+    @lazy
     def error(self) -> float:
         if not self.is_complete:
             return math.inf
         if self.run.error_estimate is not None:
             return self.run.error_estimate
-        return float(self._gaps.max() / (np.abs(self.expected).max() or 1.0))
+        return float(self._gaps.max()) / (self.yardstick.largest or 1.0)
 
     @lazy
     def _gaps(self) -> Floats:
-        problem, y = self.run.problem, self.run.y[:, : self.expected.shape[1]]
-        gaps = np.abs(y - self.expected)
+        problem, expected = self.run.problem, self.yardstick.expected
+        y = self.run.y[:, : expected.shape[1]]
+        gaps = np.abs(y - expected, order="C")
         if problem.operators.jump and y.shape[1] > 1:  # at a jump's own time, either side is right
             later = problem.with_remainders(self.reference(just_past(self.run.t[1 : y.shape[1]]))).T
             reached = 1 + later.shape[1]
@@ -246,32 +284,19 @@ class Window:
     def worst(self) -> str:
         if not (self.is_complete and self._gaps.any()):
             return ""
-        row, level = np.unravel_index(self._gaps.argmax(), self._gaps.shape)
+        row, level = divmod(int(self._gaps.argmax()), self._gaps.shape[1])
         return f"in {self.run.names[row]} at t ≈ {level * self.run.h:.3g}"
 
     @lazy
-    def _states(self) -> Floats:
-        return self.run.problem.with_remainders(
-            self.reference.states[self.reference.knots <= self.end * (1 + 1e-12)]
-        )
-
-    @lazy
-    def _peaks(self) -> Floats:
-        return np.maximum(np.abs(self._states).max(axis=0), np.abs(self.expected).max(axis=1))
-
-    @lazy
     def own_errors(self) -> dict[str, float]:
-        """One that is empty throughout is measured against its population."""
-        sizes = np.where(
-            self._peaks > 0, self._peaks, self.run.problem.population_sizes(self._peaks) + 1e-300
-        )
-        return dict(zip(self.run.names, (self._gaps.max(axis=1) / sizes).tolist(), strict=True))
+        errors = self._gaps.max(axis=1) / self.yardstick.sizes[0]
+        return dict(zip(self.run.names, errors.tolist(), strict=True))
 
     @lazy
     def furthest(self) -> str:
         """Compartments too small for the reference to resolve are left out."""
-        resolved = self._peaks > _RESOLVED * self.run.problem.population_sizes(self._peaks)
-        return self.run.names[int((resolved * list(self.own_errors.values())).argmax())]
+        is_resolved = self.yardstick.sizes[1]
+        return self.run.names[int((is_resolved * list(self.own_errors.values())).argmax())]
 
     def distortion(self) -> str:
         if not self.is_complete or self.own_errors[self.furthest] <= DISTORTED_PAST:
@@ -281,11 +306,11 @@ class Window:
     def failure(self) -> Convergence | None:
         if self.is_complete:
             return None
-        return failure(self.run.problem, self.run.status, self.run.y.T, self.run.h, self.reference.states)
+        return failure(self.run.status, self.run.y.T, self.run.h, self.yardstick.limits)
 
     def convergence(self) -> Convergence:
         model = f"The model {fate_of(self.run.problem).behaviour}"
-        if self.expected.shape[1] < 2:
+        if self.yardstick.expected.shape[1] < 2:
             return Convergence(
                 "strays",
                 f"{model}; its solution ends at t ≈ {self.reference.end:.3g}, within the first step.",
@@ -299,12 +324,8 @@ class Window:
         if not self.is_complete or self.run.error_estimate is not None:
             return self.error <= FOLLOWS_WITHIN
         problem = self.run.problem
-        is_off = self._gaps.max(axis=1) > FOLLOWS_WITHIN * problem.largest(self.expected.T)
+        is_off = self._gaps.max(axis=1) > FOLLOWS_WITHIN * problem.largest(self.yardstick.expected.T)
         return not is_off[: len(problem.initial)][~problem.counters].any()
-
-    def model_dip(self) -> str | None:
-        problem = self.run.problem
-        return first_dip(problem, self.reference.knots, problem.with_remainders(self.reference.states).T)
 
     def accuracy(self) -> str:
         if not self.is_complete:
@@ -317,9 +338,9 @@ class Window:
 
 
 def first_dip(problem: Problem, times: Floats, y: Floats) -> str | None:
-    bounded = ~problem.signed
-    if not (y[bounded] < 0).any():
+    if y.min() >= 0:
         return None
+    bounded = ~problem.signed
     if not (y.min(axis=1) < NEGATIVE_BELOW * problem.largest(y.T))[bounded].any():
         return None
     # The run's largest value may be a blow-up, so the first dip is dated against the size so far.

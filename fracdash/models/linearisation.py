@@ -9,6 +9,7 @@ from fracdash.arrays import Complexes, Flags, Floats, eigenvalues_of
 from fracdash.lazy import lazy
 from fracdash.operators.registry import ORDINARY
 from fracdash.operators.rows import Operators, tied
+from fracdash.remembering import remembered
 
 # Of the largest eigenvalue: below the first, one may be round-off, and below the second it is taken for it.
 _SUSPECT_EIGENVALUE, _ROUND_OFF_EIGENVALUE = 1e-9, 1e-13
@@ -42,16 +43,7 @@ class Linearisation:
     @lazy
     def eigenvalues(self) -> Complexes:
         """Those that are zero but for round-off are exactly zero. All are NaN where a slope is not finite."""
-        matrix = self.undelayed
-        if not np.isfinite(matrix).all():
-            return np.full(len(matrix), np.nan, dtype=complex)
-        found = eigenvalues_of(matrix)
-        sizes = np.abs(found)
-        suspects = sizes <= _SUSPECT_EIGENVALUE * sizes.max(initial=0.0)
-        if sizes[suspects].any():  # a slow rate beside a fast one is small too, but leaves the rank full
-            found[np.argsort(sizes)[: min(suspects.sum(), _nullity(matrix))]] = 0
-            found[sizes <= _ROUND_OFF_EIGENVALUE * sizes.max()] = 0
-        return found
+        return _eigenvalues(np.asarray(self.undelayed, float).tobytes())
 
     @lazy
     def zeros(self) -> int:
@@ -66,7 +58,7 @@ class Linearisation:
     def reach(self) -> float:
         """A bound on the least |K(s)| at an unstable root. Unlike a norm, it does not depend on units."""
         sizes = sum((np.abs(matrix) for _, matrix in self.lagged), np.abs(self.present))
-        return float(np.abs(eigenvalues_of(sizes)).max(initial=0.0)) if np.isfinite(sizes).all() else math.inf
+        return _spectral_radius(np.asarray(sizes, float).tobytes())
 
     def parts(self) -> "list[Linearisation]":
         """Systems whose roots together are this one's.
@@ -83,6 +75,32 @@ class Linearisation:
     def within(self, kept: Flags) -> "Linearisation":
         lagged = tuple((delay, matrix[kept][:, kept]) for delay, matrix in self.lagged)
         return Linearisation(self.present[kept][:, kept], lagged, self.given and self.given.within(kept))
+
+
+@remembered(32)
+def _eigenvalues(entries: bytes) -> Complexes:
+    """Remembered, since most matrices are the same at every order. Callers must not change the array."""
+    matrix = _square(entries)
+    if not np.isfinite(matrix).all():
+        return np.full(len(matrix), np.nan, dtype=complex)
+    found = eigenvalues_of(matrix)
+    sizes = np.abs(found)
+    suspects = sizes <= _SUSPECT_EIGENVALUE * sizes.max(initial=0.0)
+    if sizes[suspects].any():  # a slow rate beside a fast one is small too, but leaves the rank full
+        found[np.argsort(sizes)[: min(suspects.sum(), _nullity(matrix))]] = 0
+        found[sizes <= _ROUND_OFF_EIGENVALUE * sizes.max()] = 0
+    return found
+
+
+@remembered(8)
+def _spectral_radius(entries: bytes) -> float:
+    matrix = _square(entries)
+    return float(np.abs(eigenvalues_of(matrix)).max(initial=0.0)) if np.isfinite(matrix).all() else math.inf
+
+
+def _square(entries: bytes) -> Floats:
+    flat = np.frombuffer(entries)
+    return flat.reshape((math.isqrt(len(flat)),) * 2)
 
 
 def _nullity(matrix: Floats) -> int:

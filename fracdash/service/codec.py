@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import math
 import struct
 import zlib
 from typing import Any
@@ -78,7 +79,7 @@ def decode(data: bytes) -> Any:
         kind, content = item
         if kind == "array":
             dtype, shape, offset = content
-            flat = np.frombuffer(body, _ARRAY_TYPES[dtype], int(np.prod(shape)), length + offset)
+            flat = np.frombuffer(body, _ARRAY_TYPES[dtype], math.prod(shape), length + offset)
             return flat.reshape(shape).copy()
         if kind == "dict":
             return {key: rebuild(inner) for key, inner in content.items()}

@@ -12,7 +12,7 @@ from fracdash.analysis.critical_step import critical_step, critical_step_near
 from fracdash.analysis.fate import fate_of, tell_fate
 from fracdash.analysis.report import Report, long_run_state, report_on
 from fracdash.analysis.run_sets import Runs
-from fracdash.analysis.verdict import Verdict, assess, convergence_of
+from fracdash.analysis.verdict import Verdict, Yardstick, assess, convergence_of
 from fracdash.arrays import Floats
 from fracdash.errors import InputError
 from fracdash.interface.public import public
@@ -115,20 +115,24 @@ class SolverService:
 
     def assessments(self, scenario: Scenario) -> Verdicts:
         """As `verdicts`, without the critical steps."""
-        reference = cache(partial(self.reference, scenario))
-        return Verdicts({m: self._assessment(scenario, m, reference) for m in self.applicable(scenario)})
+        yardstick = cache(partial(self._yardstick, scenario))
+        return Verdicts({m: self._assessment(scenario, m, yardstick) for m in self.applicable(scenario)})
 
     def assessment(self, scenario: Scenario, method: str) -> Verdict:
         """The verdict without its critical step, quick enough to follow a slider."""
-        return self._assessment(scenario, method, partial(self.reference, scenario))
+        return self._assessment(scenario, method, partial(self._yardstick, scenario))
 
-    def _assessment(self, scenario: Scenario, method: str, reference: Callable[[], Trajectory]) -> Verdict:
+    def _yardstick(self, scenario: Scenario) -> Yardstick:
+        return Yardstick(scenario.problem, scenario.h, scenario.t_end, self.reference(scenario))
+
+    def _assessment(self, scenario: Scenario, method: str, yardstick: Callable[[], Yardstick]) -> Verdict:
         def compute() -> Verdict:
             run = self.run(scenario, method)
             self._share_fate(scenario)
-            return assess(run, reference())
+            return assess(run, yardstick())
 
-        return self.store.remember("verdict", (scenario.problem, method, scenario.h, scenario.t_end), compute)
+        about = (scenario.problem, method, scenario.h, scenario.t_end)
+        return self.store.remember("verdict", about, compute, is_final=True)
 
     def long_run_state(self, scenario: Scenario) -> Floats | None:
         """The equilibrium at which the model ends, if it ends at one."""

@@ -17,6 +17,7 @@ from flask_caching import Cache
 
 from fracdash.compiling import code_version
 from fracdash.models.model import Model
+from fracdash.models.problem import Problem
 from fracdash.remembering import remembered
 from fracdash.service.codec import DamagedError, decode, encode
 from fracdash.service.config import Config
@@ -26,6 +27,7 @@ log = logging.getLogger(__name__)
 Result = TypeVar("Result")
 
 _WORTH_STORING_SECONDS = 0.002  # several times what writing a result and reading it back take
+_FINAL_WORTH_STORING_SECONDS = 0.01  # such a result is read again only if someone asks the very same
 
 
 class Store:
@@ -55,11 +57,14 @@ class Store:
         self._lock = threading.Lock()
         self._has_reported = False
 
-    def remember(self, kind: str, about: tuple[Any, ...], compute: Callable[[], Result]) -> Result:
-        """The stored result for `about`, or else `compute()`. Threads that ask at once share the work."""
-        key = hashlib.sha256(
-            orjson.dumps([code_version(), kind, about], _identify, orjson.OPT_PASSTHROUGH_DATACLASS)
-        ).hexdigest()
+    def remember(
+        self, kind: str, about: tuple[Any, ...], compute: Callable[[], Result], is_final: bool = False
+    ) -> Result:
+        """The stored result for `about`, or else `compute()`. Threads that ask at once share the work.
+
+        No other result builds on one that `is_final`.
+        """
+        key = _digest([code_version(), kind, about])
         with self._lock:
             turn = self._in_progress.setdefault(key, threading.RLock())
         with turn:
@@ -77,7 +82,8 @@ class Store:
             start = time.thread_time()
             result = compute()
             self.computed[kind] += 1
-            if self.holds_quick_results and time.thread_time() - start < _WORTH_STORING_SECONDS:
+            worth = _FINAL_WORTH_STORING_SECONDS if is_final else _WORTH_STORING_SECONDS
+            if self.holds_quick_results and time.thread_time() - start < worth:
                 held.append(result)
                 return result
             try:
@@ -99,6 +105,8 @@ def _held(store: Store, key: str) -> list[Any]:
 
 
 def _identify(item: object) -> Any:
+    if isinstance(item, Problem):
+        return _digest_of(item)
     if isinstance(item, Model):
         return item.digest
     if isinstance(item, np.ndarray | np.generic):
@@ -106,5 +114,19 @@ def _identify(item: object) -> Any:
     if isinstance(item, tuple):  # a named one
         return list(item)
     if is_dataclass(item):
-        return [type(item).__name__, *(getattr(item, field.name) for field in fields(item))]
+        return _parts(item)
     raise TypeError(f"{type(item).__name__} cannot be part of a cache key")
+
+
+def _parts(record: Any) -> list[Any]:
+    return [type(record).__name__, *(getattr(record, field.name) for field in fields(record))]
+
+
+def _digest(content: Any) -> str:
+    return hashlib.sha256(orjson.dumps(content, _identify, orjson.OPT_PASSTHROUGH_DATACLASS)).hexdigest()
+
+
+@remembered(64)
+def _digest_of(problem: Problem) -> str:
+    """A move of a slider makes over a dozen keys of one problem."""
+    return _digest(_parts(problem))

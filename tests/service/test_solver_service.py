@@ -28,6 +28,15 @@ def test_a_server_keeps_a_quick_result_in_memory_and_stores_a_slow_one(service):
     assert (service.computed, other.computed) == ({"quick": 1, "slow": 1}, {"quick": 1})
 
 
+def test_a_final_result_must_take_longer_to_be_stored(service, monkeypatch):
+    service.store.holds_quick_results, other = True, SolverService(service.config)
+    for kind, seconds, is_final in [("part", 0.005, False), ("quick", 0.005, True), ("slow", 0.05, True)]:
+        for each in (service, other):
+            monkeypatch.setattr("time.thread_time", iter([0, seconds]).__next__)
+            assert each.store.remember(kind, (), lambda: 1, is_final) == 1
+    assert other.computed == {"quick": 1}
+
+
 def test_another_worker_reads_what_this_one_solved(service):
     service.verdicts(TB.replace(h=1))
     service.report(TB)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fracdash.analysis.convergence import first_far_out
+from fracdash.analysis.convergence import far_limits, first_far_out
 from fracdash.analysis.verdict import JUDGED_SHARE
 from fracdash.arrays import Floats
 from fracdash.models.problem import Problem
@@ -84,7 +84,11 @@ def _curve_along(trajectory: Trajectory, scenario: Scenario, samples: int) -> Cu
 
 
 def method_curve(run: Run, reference: Trajectory) -> Curve:
-    far_out = first_far_out(run.problem, run.y.T, reference.states)
+    return _curve_of(run, reference, far_limits(run.problem, reference.states))
+
+
+def _curve_of(run: Run, reference: Trajectory, limits: Floats) -> Curve:
+    far_out = first_far_out(run.y.T, limits)
     t, y, ending = run.t, run.y, "" if run.status == "ok" else "stops"
     if far_out or run.status == "blow-up":
         level = far_out or len(t)
@@ -104,7 +108,8 @@ def method_curve(run: Run, reference: Trajectory) -> Curve:
 
 def _scenario_curves(service: SolverService, scenario: Scenario) -> list[Curve]:
     reference, runs = service.reference(scenario), service.runs(scenario)
-    methods = [method_curve(run, reference) for method, run in runs.items() if method != "reference"]
+    limits = far_limits(scenario.problem, reference.states)
+    methods = [_curve_of(run, reference, limits) for method, run in runs.items() if method != "reference"]
     return [_curve_along(reference, scenario, _SAMPLES), *methods]
 
 
@@ -130,4 +135,5 @@ def value_range(curves: list[Curve], rows: list[int], log: bool) -> tuple[float,
 
 
 def _before_singularity(curve: Curve, rows: list[int]) -> Floats:
-    return curve.y[rows][:, curve.t <= (0.98 if curve.ending else 1) * curve.t[-1]].ravel()
+    values = curve.y[rows]
+    return (values[:, curve.t <= 0.98 * curve.t[-1]] if curve.ending else values).ravel()
