@@ -40,7 +40,8 @@ def _load_kernels() -> None:
         )
     for method in ("nsfd", "nsfd-plus", "mickens", "sfd", "pcm", "implicit-euler", "rk4", "toufik-atangana"):
         solve("sir", method, t_end=1)
-    judge(solve("sir", "nsfd"))
+    for method in ("nsfd", "sfd", "pcm"):
+        judge(solve("sir", method))
     analyze("seir", orders={"S": 0.9})
     solve(parse_model('flows = ["S ->: step(t - 1)*S"]\ninitial.S = 1'), "reference", t_end=2)
     solve("sir", alpha=0.9, t_end=1, operator="caputo-fabrizio")

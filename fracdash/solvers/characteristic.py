@@ -6,6 +6,7 @@ unstable if a root has Re x > 0, and `contour` counts those.
 """
 
 import cmath
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -31,8 +32,7 @@ class Frequencies(NamedTuple):
     @property
     def slope(self) -> Complexes:
         """(1 − z)/x."""
-        safe = np.where(np.abs(self.x) < _TINY, _TINY, self.x)
-        return np.asarray(-np.expm1(-safe) / safe)
+        return _slopes(self.x.ravel()).reshape(self.x.shape)
 
     def difference(self, operators: Operators) -> Complexes:
         """(1 − z)^γ along the rows."""
@@ -49,13 +49,25 @@ class Frequencies(NamedTuple):
         return sum((matrix * self.shift(delay / h + extra_steps) for delay, matrix in system.lagged), 0.0)
 
 
+@kernel
+def _slopes(xs: Complexes) -> Complexes:
+    slopes = np.empty(len(xs), np.complex128)
+    for n in range(len(xs)):
+        x = complex(_TINY) if abs(xs[n]) < _TINY else xs[n]
+        # 1 − exp(−x), written so that nothing cancels at a small x.
+        real = 2 * math.sin(x.imag / 2) ** 2 - math.expm1(-x.real) * math.cos(x.imag)
+        slopes[n] = complex(real, math.exp(-x.real) * math.sin(x.imag)) / x
+    return slopes
+
+
 @dataclass(frozen=True)
 class Characteristic:
     """`matrix` gives M. For small x it is near x^γ/gain − J, where J is the model's Jacobian.
 
     γ and the gain are the system's own, unless a scheme has other `operators` and `gains`. `known_roots` is
     the number of unstable roots, where a formula gives it. A scheme `rings` if at a long step its roots
-    crowd just inside z = −1, where the phase then turns fast.
+    crowd just inside z = −1, where the phase then turns fast. Where M is a polynomial in J, `in_powers`
+    gives its coefficients, a row for each x, and det M is then a product over the eigenvalues.
     """
 
     matrix: Callable[[Frequencies], Complexes]
@@ -65,6 +77,7 @@ class Characteristic:
     gains: Floats | None = None
     known_roots: int | None = None
     rings: bool = False
+    in_powers: Callable[[Frequencies], Complexes] | None = None
 
 
 def model_characteristic(system: Linearisation) -> Characteristic:
@@ -108,7 +121,8 @@ def one_step_characteristic(
     """For (y_new − memory)/(a + gains) = at_new·y_new + at_old(y_old). M may be reordered or transposed."""
     steps_back, terms = np.array([0.0, 1.0]), np.array([at_new, at_old.present])
     order: Ints | slice = slice(None)
-    if not at_old.lagged and (is_long := terms.any(axis=0).sum(axis=1) >= _LONG_ROW).any():
+    may_reorder = len(at_new) >= _LONG_ROW and not at_old.lagged
+    if may_reorder and (is_long := terms.any(axis=0).sum(axis=1) >= _LONG_ROW).any():
         # Elimination skips a column's zeros, so the short rows become the first columns. det M is the same.
         order = np.argsort(is_long, kind="stable")
         terms = np.ascontiguousarray(terms[:, order][:, :, order].swapaxes(1, 2))

@@ -188,6 +188,13 @@ class _Contour:
         return Frequencies(x, log, with_lags)
 
     def _logs(self, points: Floats, with_lags: bool, log_factors: LogFactors) -> Complexes:
+        if self.equation.in_powers:  # in J's triangular form, each pivot is the polynomial at an eigenvalue
+            afford()
+            coefficients = self.equation.in_powers(self._frequencies(points, with_lags))
+            powers = np.vander(self.equation.system.eigenvalues, coefficients.shape[1], increasing=True)
+            pivots = np.log(coefficients @ powers.T)
+            return np.asarray(pivots if log_factors is log_pivots else pivots.sum(axis=1, keepdims=True))
+
         def logs(batch: Floats) -> Complexes:
             return log_factors(self.equation.matrix(self._frequencies(batch, with_lags)))
 

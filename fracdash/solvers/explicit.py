@@ -1,12 +1,13 @@
 """The two explicit one-step methods of the papers: SFD and GEM."""
 
+import cmath
 import math
 from dataclasses import replace
 
 import numpy as np
 
 from fracdash.arrays import Complexes, Floats
-from fracdash.compiling import kernel
+from fracdash.compiling import inner_kernel, kernel
 from fracdash.models.linearisation import nonzero
 from fracdash.models.problem import Lags, Problem
 from fracdash.models.tape import Program
@@ -47,10 +48,14 @@ class StandardDifferences(Method):
         return replace(equation, known_roots=roots)
 
 
+@inner_kernel
 def _outside_stability_region(scaled: Complexes, order: float) -> int:
     """The region's edge is (1 − z)^α/z on the unit circle: size (2 sin(θ/2))^α at angle θ + α(π − θ)/2."""
-    theta = np.maximum(np.abs(np.angle(scaled)) - order * math.pi / 2, 0) / (1 - order / 2)
-    return int((np.abs(scaled) >= (2 * np.sin(theta / 2)) ** order).sum())
+    count = 0
+    for value in scaled:
+        theta = max(abs(cmath.phase(value)) - order * math.pi / 2, 0.0) / (1 - order / 2)
+        count += abs(value) >= (2 * math.sin(theta / 2)) ** order
+    return count
 
 
 class GeneralisedEuler(StandardDifferences):

@@ -100,8 +100,9 @@ class PredictorCorrector(ProductRectangle):
         model can offer it another resting point, and PCM still converges. A trial run finds that one.
         """
         usual = self._linearised(problem, state, state, h)
-        if unstable_roots(usual) == 0:
-            return replace(usual, known_roots=0)
+        usual = replace(usual, known_roots=unstable_roots(usual))
+        if not usual.known_roots:
+            return usual
         trial_step, local = h, problem.operators.local_weights.max()
         if local:  # the local term then sets that point whatever h is, and a short trial would not get there
             trial_step = max(h, math.exp(problem.operators.log_times(_TRIAL_GAIN * local).max()))
@@ -113,14 +114,12 @@ class PredictorCorrector(ProductRectangle):
         operators, identity = system.operators, np.eye(len(system.present))
         local, gains = (operators.along_rows(w) for w in (operators.local_weights, operators.memory_gains(h)))
         newest = operators.along_rows(_newest_gains(operators, h))
-        predicted = _at_resting_prediction(problem, state, guess, h).within(problem.active)
-        leaning = sum(
-            (max(0, 1 - delay / h) * matrix for delay, matrix in predicted.lagged), 0 * system.present
-        )
+        predicted = _at_resting_prediction(problem, state, guess, h)
 
         def matrix(at: Frequencies) -> Complexes:
             # The two rules give on_prediction·p = on_result·y, and the predictor alone (1 − z)^γ p = sums·y.
-            series, short = weight_series(at, operators), leaning * at.with_lags
+            leaning = (max(0, 1 - delay / h) * matrix for delay, matrix in predicted.lagged)
+            series, short = weight_series(at, operators), sum(leaning, 0.0) * at.with_lags
             slopes, behind = system.present + at.lagged(system, h, 0), local * np.exp(-at.x)
             on_prediction = identity + newest * (predicted.present + short)
             from_past = (behind + newest - local - gains * series.excess) * slopes
@@ -134,7 +133,24 @@ class PredictorCorrector(ProductRectangle):
             except np.linalg.LinAlgError:
                 return np.full_like(on_result, np.nan, dtype=complex)
 
-        return Characteristic(matrix, system, h)
+        if system.lagged or not operators.common:
+            return Characteristic(matrix, system, h)
+
+        def coefficients(at: Frequencies) -> Complexes:
+            """M is then a sum of I, J and P·J, where P has the slopes at the prediction."""
+            series, behind = weight_series(at, operators), local * np.exp(-at.x)
+            change = series.difference / gains
+            weights = behind * change + series.rectangle
+            from_past = behind + (newest - local) - gains * series.excess
+            return np.concatenate([change, change * from_past - weights, -newest * weights], axis=2)[:, 0]
+
+        terms = np.array([identity, system.present, predicted.present @ system.present], dtype=complex)
+        return Characteristic(
+            lambda at: np.tensordot(coefficients(at), terms, 1),
+            system,
+            h,
+            in_powers=coefficients if predicted is system else None,
+        )
 
 
 def _newest_gains(operators: Operators, h: float) -> Floats:
@@ -145,34 +161,35 @@ def _newest_gains(operators: Operators, h: float) -> Floats:
 
 
 def _at_resting_prediction(problem: Problem, state: Floats, guess: Floats, h: float) -> Linearisation:
-    """The equations linearised at the prediction p with p + (its weight) f(p) = `state`, nearest to `guess`.
+    """The active rows linearised at the prediction p with p + (its weight) f(p) = `state`, near `guess`.
 
     At γ = 1 the two rules weigh f_0 differently for ever, which adds b h/2 f_0 on the right. Where there is
     no such p, the scheme cannot rest, and the result is not finite.
     """
     sources, leaning = problem.lags.sources, np.maximum(0, 1 - problem.lags.delays / h)
-    operators, run = problem.operators, problem.with_history
-    gain, first = (
-        _newest_gains(operators, h),
-        run.rates.evaluate([0.0], run.initial[sources], just_after_0(run).state),
-    )
-    target = state + np.where(operators.memory_orders == 1, operators.memory_gains(h) / 2 * first, 0.0)
+    operators, run, target = problem.operators, problem.with_history, state
+    gain = _newest_gains(operators, h)
+    if operators.highest == 1:
+        first = run.rates.evaluate([0.0], run.initial[sources], just_after_0(run).state)
+        target = state + np.where(operators.memory_orders == 1, operators.memory_gains(h) / 2 * first, 0.0)
+    allowed = 1e-11 * (np.abs(target) + problem.scales) * np.maximum(1, gain)
     for _ in range(40):
         past = state[sources] + leaning * (guess - state)[sources]
-        local = problem.linearise(guess, past=past)
-        slopes = sum((max(0, 1 - delay / h) * matrix for delay, matrix in local.lagged), local.present)
         residual = guess + gain * problem.rates.evaluate([problem.late], past, guess) - target
         if not np.isfinite(residual).all():
             break
-        if (np.abs(residual) <= 1e-11 * (np.abs(target) + problem.scales) * np.maximum(1, gain))[
-            ~problem.counters
-        ].all():
-            return local
+        has_arrived = ((np.abs(residual) <= allowed) | problem.counters).all()
+        if has_arrived and guess is state:
+            return problem.linearise_active(state)
+        local = problem.linearise(guess, past=past)
+        if has_arrived:
+            return local.within(problem.active)
+        slopes = sum((max(0, 1 - delay / h) * matrix for delay, matrix in local.lagged), local.present)
         try:
             guess = guess - np.linalg.solve(np.eye(len(state)) + gain[:, None] * slopes, residual)
         except np.linalg.LinAlgError:
             break
-    return Linearisation(np.full((len(state), len(state)), np.nan))
+    return Linearisation(np.full((len(state), len(state)), np.nan)).within(problem.active)
 
 
 @summing_kernel

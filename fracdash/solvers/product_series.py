@@ -1,12 +1,13 @@
 """The product rules' weights as series in z = exp(−x), for their stability. Each is over b h^γ, by row."""
 
-import math
+import cmath
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from fracdash.arrays import Complexes, Floats
+from fracdash.compiling import kernel
 from fracdash.operators.rows import Operators
 from fracdash.remembering import remembered
 from fracdash.solvers.characteristic import Frequencies
@@ -30,20 +31,37 @@ def weight_series(at: Frequencies, operators: Operators) -> WeightSeries:
     The polylogarithm is Γ(p + 1) x^(−p−1) + Σ_k ζ(−p − k) (−x)^k/k!. The two rules' first terms nearly
     cancel, so their difference is summed as a series of its own.
     """
-    orders, x, slope = operators.along_rows(operators.memory_orders), at.x, at.slope
-    powers = np.vander(-x.ravel(), _TERMS, increasing=True)
-    first, second = ((powers @ _polylog_series(tuple(orders[:, 0] + d)))[:, :, None] for d in (0, 1))
-    difference = at.difference(operators)
-    rectangle = slope ** (orders + 1) + difference * slope * x * first
-    singular = (powers @ _EXPONENTIAL_TAIL)[:, None, None] * np.where(
-        orders < 1, np.exp((1 - orders) * at.log), 1.0
-    )
-    return WeightSeries(
-        difference, rectangle, slope * (singular + slope * np.exp(x) * x**2 * second - x * first)
-    )
+    orders, difference = operators.along_rows(operators.memory_orders).ravel(), at.difference(operators)
+    series = _polylog_series(tuple(orders.tolist()))
+    sums = _sums(at.x.ravel(), at.log.ravel(), at.slope.ravel(), difference.ravel(), orders, series)
+    return WeightSeries(difference, sums[0], sums[1])
 
 
 @remembered(32)
-def _polylog_series(exponents: tuple[float, ...]) -> Floats:
-    k = np.arange(_TERMS)
-    return np.array([special.zeta(-p - k) / _FACTORIALS[k] / math.gamma(p + 1) for p in exponents]).T
+def _polylog_series(orders: tuple[float, ...]) -> Floats:
+    """The coefficients by row, then degree, then power."""
+    exponents = np.add.outer(orders, [0, 1])[:, :, None]
+    return np.asarray(
+        special.zeta(-exponents - np.arange(_TERMS)) / _FACTORIALS[:_TERMS] / special.gamma(exponents + 1)
+    )
+
+
+@kernel
+def _sums(
+    xs: Complexes, logs: Complexes, slopes: Complexes, differences: Complexes, orders: Floats, series: Floats
+) -> Complexes:
+    """`rectangle` and `excess`. The `differences` are flattened."""
+    sums = np.empty((2, len(xs), len(orders), 1), np.complex128)
+    for n in range(len(xs)):
+        x, slope = xs[n], slopes[n]
+        for i, order in enumerate(orders):
+            first = second = singular = 0j
+            for k in range(_TERMS - 1, -1, -1):
+                first, second = series[i, 0, k] - x * first, series[i, 1, k] - x * second
+                singular = _EXPONENTIAL_TAIL[k] - x * singular
+            if order < 1:
+                singular *= cmath.exp((1 - order) * logs[n])
+            leading = cmath.exp((order + 1) * cmath.log(slope))
+            sums[0, n, i, 0] = leading + differences[n * len(orders) + i] * slope * x * first
+            sums[1, n, i, 0] = slope * (singular + slope * cmath.exp(x) * x * x * second - x * first)
+    return sums

@@ -2,6 +2,8 @@
 
 import math
 import tracemalloc
+from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -99,6 +101,21 @@ def test_a_ring_of_oscillators_with_many_roots_beside_the_path(groups, damping, 
         z = h * np.linalg.eigvals(slopes)
         equation = find_method(problem, "pcm").characteristic(problem, np.zeros(size), h)
         assert contour.unstable_roots(equation) == (np.abs(1 + z + z**2 / 2) > 1).sum()
+
+
+@pytest.mark.parametrize("settings", [{"alpha": 0.99}, {"alpha": 0.95, "operator": "atangana-baleanu"}])
+def test_pcms_count_by_eigenvalues_is_that_by_its_matrix(settings):
+    counts = set()
+    for slopes in [*islice(large_matrices(), 8), np.kron(np.eye(30), [[0, 1], [-1, 0.01]])]:
+        problem = pose(linear_model(slopes), **settings)
+        for h in (0.01, 0.4, 1, 30):
+            rest = np.zeros(len(slopes))
+            equation = find_method(problem, "pcm")._linearised(problem, rest, rest, h)
+            assert equation.in_powers
+            counts.add(count := contour.unstable_roots(equation))
+            assert count == contour.unstable_roots(replace(equation, in_powers=None))
+    assert 0 in counts
+    assert len(counts) > 3
 
 
 def test_a_long_delay_in_a_large_model_is_counted_in_little_memory():
