@@ -78,6 +78,11 @@ def summing_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False, fastmath={"reassoc", "contract"})
 
 
+def inlined_summing_kernel(function: Function) -> Function:
+    """A summing kernel that is copied into its callers."""
+    return _compile(function, _nrt=False, forceinline=True, fastmath={"reassoc", "contract"})
+
+
 def _compile(function: Function, **options: Any) -> Function:
     dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
     dispatcher._cache = KernelCache(function, _kernel_files)

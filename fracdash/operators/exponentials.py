@@ -17,6 +17,7 @@ from fracdash.remembering import remembered
 _SPACING = 0.32  # in log s; the rule's relative error is about 400·exp(−π²/spacing), or 2e-11
 _MERGED_NODES = 8
 _MERGED_SPAN = 110  # nodes merged one by one; those slower still act as a single rate of zero
+_SLOW_RATES = np.append(np.exp(-_SPACING * np.arange(_MERGED_SPAN)), 0.0)
 NEGLIGIBLE_DECAY = 32.0
 _VECTOR_LENGTH = 16  # a kernel takes this many modes at once, and any that are left over one by one
 _FEWEST_STEPS = 16  # a shorter run would merge rates over which the kernel still changes
@@ -30,9 +31,20 @@ def power_law_rule(p: float, longest: float, shortest: float) -> tuple[Floats, F
     """
     split = 3.0 / longest
     count = max(1, math.ceil((math.log(NEGLIGIBLE_DECAY / shortest) - math.log(split)) / _SPACING))
-    fast = np.exp(math.log(split) + _SPACING * np.arange(1, count + 1))
-    nodes, masses = _merged_slow_rates(p)
-    return np.concatenate([split * nodes, fast]), _SPACING * np.concatenate([split**p * masses, fast**p])
+    return _with_fast_rates(*_merged_slow_rates(p), float(p), float(split), count)
+
+
+@kernel
+def _with_fast_rates(
+    nodes: Floats, masses: Floats, p: float, split: float, count: int
+) -> tuple[Floats, Floats]:
+    rates, weights = np.empty(len(nodes) + count), np.empty(len(nodes) + count)
+    for k in range(len(nodes)):
+        rates[k], weights[k] = split * nodes[k], _SPACING * (split**p * masses[k])
+    for k in range(count):
+        rate = math.exp(math.log(split) + _SPACING * (k + 1))
+        rates[len(nodes) + k], weights[len(nodes) + k] = rate, _SPACING * rate**p
+    return rates, weights
 
 
 def integral_kernel(alpha: float, longest: float, shortest: float) -> tuple[Floats, Floats]:
@@ -44,8 +56,15 @@ def integral_kernel(alpha: float, longest: float, shortest: float) -> tuple[Floa
 
 
 def grunwald_kernels(orders: Floats, steps: int) -> tuple[Floats, Floats]:
-    """For each order, a row of rates s and one of weights, with w_j = Σ weight·exp(−s·(j − 2)) for j ≥ 2."""
+    """For each order, a row of rates s and one of weights, with w_j = Σ weight·exp(−s·(j − 2)) for j ≥ 2.
 
+    Callers share the arrays, and must not change them.
+    """
+    return _grunwald_kernels(tuple(orders.tolist()), steps)
+
+
+@remembered(32)
+def _grunwald_kernels(orders: tuple[float, ...], steps: int) -> tuple[Floats, Floats]:
     def rule(alpha: float) -> tuple[Floats, Floats]:
         if alpha == 1:
             return np.zeros(0), np.zeros(0)
@@ -53,7 +72,7 @@ def grunwald_kernels(orders: Floats, steps: int) -> tuple[Floats, Floats]:
         rates, weights = power_law_rule(1 + alpha, max(steps, _FEWEST_STEPS), 2 - alpha)
         return rates, weights * sine_factor(alpha) * (np.expm1(rates) / rates) ** alpha * np.exp(-2 * rates)
 
-    return _padded([rule(alpha) for alpha in orders.tolist()])
+    return _padded([rule(alpha) for alpha in orders])
 
 
 def integral_kernels(orders: Floats, steps: int) -> tuple[Floats, Floats]:
@@ -81,8 +100,8 @@ def pooled_kernels(orders: Floats, longest: float, shortest: float) -> tuple[Flo
 def _padded(rules: list[tuple[Floats, Floats]], multiple: int = 1) -> tuple[Floats, Floats]:
     longest = max(len(rates) for rates, _ in rules)
     table = np.zeros((2, len(rules), longest + -longest % multiple))
-    for row, rule in enumerate(rules):
-        table[:, row, : len(rule[0])] = rule
+    for row, (rates, weights) in enumerate(rules):
+        table[0, row, : len(rates)], table[1, row, : len(rates)] = rates, weights
     return table[0], table[1]
 
 
@@ -93,15 +112,16 @@ def sine_factor(alpha: float) -> float:
 
 @remembered(64)
 def _merged_slow_rates(p: float) -> tuple[Floats, Floats]:
-    slow = np.exp(-_SPACING * np.arange(_MERGED_SPAN))
-    slowest_mass = slow[-1] ** p / math.expm1(p * _SPACING)
-    return _gauss_rule(np.append(slow, 0.0), np.append(slow**p, slowest_mass))
+    masses = _SLOW_RATES**p
+    masses[-1] = masses[-2] / math.expm1(p * _SPACING)
+    return _gauss_rule(_SLOW_RATES, masses)
 
 
 def _gauss_rule(points: Floats, masses: Floats) -> tuple[Floats, Floats]:
     """The Gauss rule of a discrete measure, by Lanczos and Golub-Welsch."""
-    nodes, vectors, _ = dstev(*_lanczos(points, np.sqrt(masses / masses.sum())))
-    return np.maximum(nodes, 0.0), masses.sum() * vectors[0] ** 2
+    total = masses.sum()
+    nodes, vectors, _ = dstev(*_lanczos(points, np.sqrt(masses / total)))
+    return np.maximum(nodes, 0.0), total * vectors[0] ** 2
 
 
 @kernel

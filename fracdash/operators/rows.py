@@ -24,11 +24,12 @@ class Operators:
         forms = np.array([operator.form for operator in each], dtype=float).reshape(-1, 3)
         self.local_weights, self.memory_weights, self.memory_orders = forms.T.copy()
         # Rows of one kind have the same memory order, and so share the weights of their memory.
-        self.kind_orders, self.kinds = np.unique(self.memory_orders, return_inverse=True)
+        orders = sorted(set(self.memory_orders.tolist()))
+        self.kind_orders = np.array(orders)
+        self.kinds = np.asarray(self.kind_orders.searchsorted(self.memory_orders))
         self.common = each[0] if len(set(each)) == 1 else None
         self.jump = bool(self.local_weights.any())
-        self.lowest = float(self.memory_orders.min(initial=1.0))
-        self.highest = float(self.memory_orders.max(initial=self.lowest))
+        self.lowest, self.highest = min(orders, default=1.0), max(orders, default=1.0)
         self.have_tails = self.lowest < 1
         self.are_ordinary = not (self.jump or self.have_tails)
         self._parts: dict[bytes, Operators] = {}
@@ -45,7 +46,7 @@ class Operators:
 
     def memory_gains(self, h: float) -> Floats:
         """b h^γ."""
-        return np.asarray(self.memory_weights * h**self.memory_orders)
+        return _memory_gains(self, h)
 
     def gains(self, h: float) -> Floats:
         """a + b h^γ, which takes the place of h in a step."""
@@ -71,6 +72,11 @@ class Operators:
             return 0.0
         values = np.linalg.eigvals(self.local_weights[:, None] * slopes)
         return float(values.real[is_real(values)].max(initial=0.0))
+
+
+@remembered(16)
+def _memory_gains(operators: Operators, h: float) -> Floats:
+    return np.asarray(operators.memory_weights * h**operators.memory_orders)
 
 
 def _capped(exponent: Complexes) -> Complexes:

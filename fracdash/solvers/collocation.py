@@ -88,14 +88,10 @@ def collocation_rule(operators: Operators) -> Rule:
         factors = [math.factorial(m) / math.gamma(m + 1 + alpha) for m in range(STAGES)]
         return np.asarray(POINTS[:, None] ** (np.arange(STAGES) + alpha) * factors @ RATE_BASIS)
 
-    integrals = np.array([integrals_at(alpha) for alpha in operators.kind_orders.tolist()])[operators.kinds]
+    by_kind = np.array([integrals_at(alpha) for alpha in operators.kind_orders.tolist()])
+    integrals, inverse = by_kind[operators.kinds], np.linalg.inv(by_kind[:, :STAGES])[operators.kinds]
     form = operators.local_weights, operators.memory_weights, operators.memory_orders
-    return Rule(
-        *form,
-        0.1**operators.memory_orders,
-        integrals,
-        np.ascontiguousarray(np.linalg.inv(integrals[:, :STAGES])),
-    )
+    return Rule(*form, 0.1**operators.memory_orders, integrals, np.ascontiguousarray(inverse))
 
 
 @inner_kernel

@@ -45,6 +45,7 @@ def may_weigh(model: Model, end: str | None, rate: ex.Expr) -> bool:
     return not (is_signed or ex.leaves([rate], "lag")) or ex.vanishing([rate], {ex.state(end)})[0]
 
 
+@remembered(8)
 def flow_table(problem: Problem) -> FlowTable:
     """A remainder is stepped like a compartment, unless those that it is left by have different operators."""
     operators, compartments = problem.operators, list(range(len(problem.initial)))

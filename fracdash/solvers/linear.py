@@ -17,29 +17,31 @@ def factor(matrix: Floats, pivots: Ints) -> bool:
     """LU with partial pivoting, in place. False if the matrix is singular or not finite."""
     size = len(pivots)
     for k in range(size):
-        first = k - k % _PANEL
-        end, best = min(first + _PANEL, size), k
-        for i in range(k + 1, size):
-            if abs(matrix[i, k]) > abs(matrix[best, k]):
-                best = i
+        first, column = k - k % _PANEL, np.uint64(k)
+        end, best, largest = min(first + _PANEL, size), column, abs(matrix[k, k])
+        for i in between(k + 1, size):
+            if abs(matrix[i, column]) > largest:
+                best, largest = np.uint64(i), abs(matrix[i, column])
         pivots[k] = best
-        if not 0 < abs(matrix[best, k]) < 1e300:
+        if not 0 < largest < 1e300:
             return False
-        if best != k:
+        if best != column:
             for j in range(size):
-                matrix[k, j], matrix[best, j] = matrix[best, j], matrix[k, j]
-        for i in range(k + 1, size):
-            if matrix[i, k] != 0:
-                multiple = matrix[i, k] = matrix[i, k] / matrix[k, k]
-                for j in _between(k + 1, end):
-                    matrix[i, j] -= multiple * matrix[k, j]
+                matrix[column, j], matrix[best, j] = matrix[best, j], matrix[column, j]
+        pivot = matrix[k, k]
+        for i in between(k + 1, size):
+            if matrix[i, column] != 0:
+                multiple = matrix[i, column] = matrix[i, column] / pivot
+                for j in range(1, _PANEL):  # a fixed count, so that it is unrolled
+                    if k + j < end:
+                        matrix[i, np.uint64(k + j)] -= multiple * matrix[column, np.uint64(k + j)]
         if k + 1 == end < size:
             _eliminate_panel(matrix, first, size)
     return True
 
 
 @inlined_kernel
-def _between(start: int, end: int) -> range:
+def between(start: int, end: int) -> range:
     """Unsigned, so that an index needs no test of its sign, and the loop can be vectorised."""
     return range(np.uint64(start), np.uint64(end))
 
@@ -55,7 +57,7 @@ def _eliminate_panel(a: Floats, k: int, size: int) -> None:
             a[i, k + 3] * (i > k + 3),
         )
         if m0 or m1 or m2 or m3:
-            for j in _between(k + _PANEL, size):
+            for j in between(k + _PANEL, size):
                 a[i, j] -= m0 * a[k, j] + m1 * a[k + 1, j] + m2 * a[k + 2, j] + m3 * a[k + 3, j]
 
 
@@ -71,7 +73,7 @@ def back_substitute(matrix: Floats, pivots: Ints, vector: Floats) -> None:
         vector[i] = value
     for i in range(size - 1, -1, -1):
         value = vector[i]
-        for j in _between(i + 1, size):
+        for j in between(i + 1, size):
             value -= matrix[i, j] * vector[j]
         vector[i] = value / matrix[i, i]
 

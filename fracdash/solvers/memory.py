@@ -9,11 +9,12 @@ from typing import NamedTuple, get_args
 import numpy as np
 
 from fracdash.arrays import Floats, Ints
-from fracdash.compiling import inner_kernel, summing_kernel
+from fracdash.compiling import inlined_summing_kernel, inner_kernel
 from fracdash.models.model import Start
 from fracdash.operators.exponentials import grunwald_kernels
 from fracdash.operators.rows import Operators
 
+_STARTS = get_args(Start)
 START_EXACT, START_GAMMA, START_NONE = range(3)
 # The rows of a memory's `by_kind`: α, 1 − Σ w_j, and this step's weights of the newest and the first value.
 _ORDER, _TAIL, _NEWEST, _FIRST = range(4)
@@ -57,11 +58,11 @@ def new_memory(
         by_row[_SHARE:] = local_part
     elif operators.jump:
         by_row[_SHARE] = operators.memory_gains(h) / operators.gains(h)
-    modes, code = np.zeros((len(origin) + len(rates), rates.shape[1])), get_args(Start).index(start)
+    modes, code = np.zeros((len(origin) + len(rates), rates.shape[1])), _STARTS.index(start)
     return Memory(code, operators.jump, operators.kinds, np.exp(-rates), weights, modes, by_kind, by_row)
 
 
-@summing_kernel
+@inlined_summing_kernel
 def _absorb(modes: Floats, row: int, decays: Floats, weights: Floats, kind: int, value: float) -> float:
     """The weighted sum of a row of modes, which then age by a step and take in `value`."""
     weighted = 0.0

@@ -24,6 +24,12 @@ class Steps(NamedTuple):
     values: Floats
 
 
+@kernel
+def room_for_steps(capacity: int, count: int) -> tuple[Floats, Floats]:
+    """Most of it is never used. NumPy would ask for huge pages, which are slow to clear."""
+    return np.empty(capacity), np.empty((capacity, STAGES + 1, count))
+
+
 @inner_kernel
 def basis(table: Floats, j: int, position: float) -> float:
     value = 0.0

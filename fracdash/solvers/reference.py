@@ -17,7 +17,7 @@ from fracdash.solvers.collocation import Plan, collocation_rule, march
 from fracdash.solvers.jump import new_leap
 from fracdash.solvers.landings import plan_landings
 from fracdash.solvers.method import Method, Outcome
-from fracdash.solvers.pieces import POINTS, STAGES, Steps, sample
+from fracdash.solvers.pieces import POINTS, Steps, room_for_steps, sample
 from fracdash.solvers.stepping import BLOW_UP, ILL_POSED, OK, TOO_LONG, UNDEFINED, UNSOLVED
 
 TARGET_ERROR = 2e-6
@@ -89,7 +89,7 @@ def reference_solution(problem: Problem, horizon: float) -> Trajectory:
             break
         # Near a singularity the two cannot agree, and nothing is read there.
         last = min(best.end, finer.end) * (1 if finer.status == best.status == OK else 0.95)
-        times = np.union1d((best.knots[1:] + best.knots[:-1]) / 2, [last])
+        times = np.append((best.knots[1:] + best.knots[:-1]) / 2, last)
         times = times[(times <= last) & (times >= min(_earliest(horizon), last))]
         fine = finer(times)
         size = max(np.abs(fine).max(), np.abs(problem.initial).max(), 1e-300)
@@ -105,6 +105,8 @@ def reference_solution(problem: Problem, horizon: float) -> Trajectory:
 
 def _cut_at_lost_trough(problem: Problem, path: Trajectory) -> Trajectory:
     """Where a compartment sinks below what floats can follow, and could then regrow, the rest is unknown."""
+    if problem.operators.highest < 1:
+        return path
     sizes = np.abs(path.states)
     sunk = (sizes < 1e5 * _DEPTH * sizes.max()) & (np.maximum.accumulate(sizes) > 1e-100 * sizes.max())
     sunk &= problem.operators.memory_orders == 1
@@ -155,11 +157,8 @@ def follow(
         status = TOO_LONG
     values = steps.values[: taken + 1].copy()
     values[-1, 1:] = values[-1, 0]
-    sizes = np.abs(values[:, 0]).max(axis=1)
-    # Steps collapse at a singularity long before the values overflow.
-    if status in (UNSOLVED, UNDEFINED) and sizes[-1] >= sizes.max() and sizes[-1] > 10 * sizes[0] > 0:
-        was_recently = sizes[np.searchsorted(steps.knots[: taken + 1], 0.99 * steps.knots[taken])]
-        status = BLOW_UP if sizes[-1] > 2 * was_recently else status
+    if status in (UNSOLVED, UNDEFINED) and _is_exploding(steps.knots[: taken + 1], values[:, 0]):
+        status = BLOW_UP
     if status == UNSOLVED and operators.jump and _is_at_a_fold(problem, steps.knots[taken], values[-1, 0]):
         status = ILL_POSED
     initial = problem.initial if operators.jump else None
@@ -174,7 +173,7 @@ def _march_within_budget(problem: Problem, plan: Plan, wanted: int) -> tuple[Ste
     affordable = max(left / _WORST_SURPRISE, min(left, _UNTIMED_SECONDS)) / estimate
     while True:
         capacity, start = 1 + int(min(wanted, affordable)), time.monotonic()
-        steps = Steps(np.empty(capacity), np.empty((capacity, STAGES + 1, count)))
+        steps = Steps(*room_for_steps(capacity, count))
         steps.knots[0], steps.values[0] = 0.0, problem.initial
         taken, status = march(
             problem.rates, problem.jacobian, problem.lags, problem.live, rule, plan, new_leap(problem), steps
@@ -188,11 +187,20 @@ def _march_within_budget(problem: Problem, plan: Plan, wanted: int) -> tuple[Ste
             raise OverBudgetError
 
 
+def _is_exploding(knots: Floats, states: Floats) -> bool:
+    """Steps collapse at a singularity long before the values overflow."""
+    sizes = np.abs(states).max(axis=1)
+    if not (sizes[-1] >= sizes.max() and sizes[-1] > 10 * sizes[0] > 0):
+        return False
+    return bool(sizes[-1] > 2 * sizes[np.searchsorted(knots, 0.99 * knots[-1])])
+
+
 def _is_at_a_fold(problem: Problem, time: float, state: Floats) -> bool:
     slopes = problem.linearise(state, at=time).within(problem.live)
     return slopes.operators.fold(slopes.present) > _NEAR_A_FOLD
 
 
+@remembered(4)
 def pace(problem: Problem) -> float:
     """The fastest rate of change at the start, or 1 where nothing changes."""
     slopes = problem.at_rest(problem.jacobian, problem.initial)

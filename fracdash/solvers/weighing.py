@@ -14,6 +14,7 @@ from fracdash.compiling import inlined_kernel, inner_kernel, kernel
 from fracdash.models.problem import Lags, Problem
 from fracdash.models.tape import execute
 from fracdash.solvers.flow_table import OUTSIDE, Flows, flow_table
+from fracdash.solvers.linear import between
 from fracdash.solvers.stepping import run_at_level
 
 _TRACE = 1e-60  # put into an empty compartment to read its per-capita rates
@@ -67,7 +68,7 @@ def _drains(outflow: float, amount: float) -> bool:
 @inlined_kernel
 def read_rates(flows: Flows, balance: Balance) -> None:
     for k in range(len(balance.rates)):
-        balance.rates[k] = balance.registers[flows.rates.outputs[k]]
+        balance.rates[k] = balance.registers[np.uint64(flows.rates.outputs[k])]
 
 
 @inner_kernel
@@ -157,19 +158,19 @@ def _settle(transfer: Floats, gains: Floats, amounts: Floats) -> None:
         amounts[i] /= gains[i]
     for k in range(size):
         pivot = 0.0
-        for j in range(k + 1, size + 1):
+        for j in between(k + 1, size + 1):
             pivot += transfer[j, k]
         transfer[k, k] = pivot
-        for j in range(k + 1, size + 1):
+        for j in between(k + 1, size + 1):
             if transfer[j, k] != 0:
                 share = transfer[j, k] / pivot
-                for i in range(k + 1, size):
+                for i in between(k + 1, size):
                     transfer[j, i] += share * transfer[k, i]
-                if j < size:
+                if j < np.uint64(size):
                     amounts[j] += share * amounts[k]
     for k in range(size - 1, -1, -1):
         amount = amounts[k]
-        for i in range(k + 1, size):
+        for i in between(k + 1, size):
             amount += transfer[k, i] * amounts[i]
         amounts[k] = amount / transfer[k, k]
 
