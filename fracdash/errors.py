@@ -49,6 +49,14 @@ def suggest(name: Any, known: Iterable[str]) -> str:
     return f"Use one of: {', '.join(choices[:40])}."
 
 
+def require_known(field: str, names: Iterable[Any], known: Sequence[str]) -> None:
+    for name in names:
+        if name not in known:
+            raise InputError(
+                field, f"{quoted(name)} is not known.", suggest(name, known) if known else "Declare it."
+            )
+
+
 def finite_number(field: str, value: Any) -> float:
     """Read a number, or the text of one."""
     example = "Enter a number such as 0.5 or 1e-3."

@@ -1,6 +1,5 @@
 """A lesson file: steps, each with some text, a live scenario, a question and its computed answer."""
 
-import inspect
 import re
 from dataclasses import dataclass
 from functools import cache
@@ -8,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from fracdash.analysis.axes import checked_axis
-from fracdash.errors import InputError, quoted, suggest
-from fracdash.lessons.schema import LessonFile, Quantity, Step, read_lesson_file
+from fracdash.errors import InputError, require_known
+from fracdash.lessons.schema import LessonFile, Step, read_lesson_file
 from fracdash.models.orders import ORDER_PREFIX
 from fracdash.remembering import remembered
 from fracdash.service import Scenario, SolverService
-from fracdash.service.measures import KINDS, MEASURES
+from fracdash.service.measures import MEASURES, check_measure
 from fracdash.service.scenario import OPERATOR_SETTINGS
 from fracdash.service.setting import Setting
 from fracdash.service.view import View
@@ -83,7 +82,7 @@ def builtin_lessons() -> dict[str, Lesson]:
 
 def _laid_over(base: dict[str, Any], changes: dict[str, Any]) -> Scenario:
     """Through `from_dict`, which opens no file. A step that names a model starts afresh."""
-    _require_known("scenario", [*base, *changes], _SCENARIO_KEYS)
+    require_known("scenario", [*base, *changes], _SCENARIO_KEYS)
     if "model" in changes:
         base, changes = changes, {}
     return Scenario.from_dict(base).replace(tau=base.get("tau")).replace(**changes)
@@ -92,41 +91,14 @@ def _laid_over(base: dict[str, Any], changes: dict[str, Any]) -> Scenario:
 def _checked_setting(file: LessonFile, step: Step) -> Setting:
     scenario = _laid_over(file.scenario, step.scenario)
     orders = [ORDER_PREFIX + holder for holder in scenario.model.order_holders]
-    _require_known("controls", step.controls, (*_GENERAL_CONTROLS, *scenario.model.default_values, *orders))
-    _require_known("ranges", list(step.ranges), ("alpha", "h", "t_end", *scenario.model.parameters, *orders))
+    require_known("controls", step.controls, (*_GENERAL_CONTROLS, *scenario.model.default_values, *orders))
+    require_known("ranges", list(step.ranges), ("alpha", "h", "t_end", *scenario.model.parameters, *orders))
     for name, ends in step.ranges.items():
         checked_axis(scenario.model, ("h" if name == "t_end" else name, *ends), f"ranges.{name}", 2)
     for name, quantity in step.quantities.items():
-        _check_quantity(name, quantity, _laid_over(scenario.to_dict(), quantity.scenario))
-    _require_known(
+        model = _laid_over(scenario.to_dict(), quantity.scenario).model
+        check_measure(MEASURES, quantity.measure, quantity.arguments, model, f"quantities.{name}.with")
+    require_known(
         "quantities", PLACEHOLDER.findall(step.text + step.question + step.answer), tuple(step.quantities)
     )
     return Setting(scenario, View.from_dict(step.view, scenario))
-
-
-def _check_quantity(name: str, quantity: Quantity, scenario: Scenario) -> None:
-    _require_known("measure", [quantity.measure], tuple(MEASURES))
-    field, given = f"quantities.{name}.with", quantity.arguments
-    _, _, *arguments = inspect.signature(MEASURES[quantity.measure]).parameters.values()
-    if given and not arguments:
-        raise InputError(field, f"{quantity.measure} takes nothing.", "Leave `with` out.")
-    _require_known(field, list(given), tuple(argument.name for argument in arguments))
-    for argument in arguments:
-        if argument.default is argument.empty and argument.name not in given:
-            raise InputError(field, f"{quantity.measure} needs `{argument.name}`.", "Add it.")
-    model = scenario.model
-    choices = {"of": model.names, "strain": model.strains, "rates": model.parameters, "kind": KINDS}
-    for key in given.keys() & choices.keys():
-        _require_known(
-            f"{field}.{key}",
-            given[key] if isinstance(given[key], list) else [given[key]],
-            tuple(choices[key]),
-        )
-
-
-def _require_known(field: str, names: list[str], known: tuple[str, ...]) -> None:
-    for name in names:
-        if name not in known:
-            raise InputError(
-                field, f"{quoted(name)} is not known.", suggest(name, known) if known else "Declare it."
-            )

@@ -1,6 +1,7 @@
 """What a claim or a lesson can ask the product to work out. Each measure takes the service and a scenario."""
 
-from collections.abc import Callable
+import inspect
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ from fracdash.analysis.report import Equilibrium
 from fracdash.analysis.roots import multipliers
 from fracdash.analysis.treatment import least_treatment
 from fracdash.arrays import Floats
+from fracdash.errors import InputError, require_known
+from fracdash.models.model import Model
 from fracdash.service.scenario import Scenario
 from fracdash.service.solver_service import SolverService
 from fracdash.solvers.memory import grunwald_weights
@@ -21,6 +24,28 @@ MEASURES: dict[str, Callable[..., Any]] = {}
 def _measure(function: Callable[..., Any]) -> Callable[..., Any]:
     MEASURES[function.__name__] = function
     return function
+
+
+def check_measure(
+    measures: Mapping[str, Callable[..., Any]], name: str, given: Mapping[str, Any], model: Model, field: str
+) -> None:
+    """For a measure that a file names, with the arguments that are `given` in its `field`."""
+    require_known("measure", [name], tuple(measures))
+    _, _, *arguments = inspect.signature(measures[name]).parameters.values()
+    if given and not arguments:
+        raise InputError(field, f"{name} takes nothing.", "Leave `with` out.")
+    require_known(field, given, tuple(argument.name for argument in arguments))
+    for argument in arguments:
+        if argument.default is argument.empty and argument.name not in given:
+            raise InputError(field, f"{name} needs `{argument.name}`.", "Add it.")
+    choices = {"of": model.names, "strain": model.strains, "rates": model.parameters, "kind": KINDS}
+    choices["quality"] = ("positive", "consistent", "accurate")
+    for key in given.keys() & choices.keys():
+        require_known(
+            f"{field}.{key}",
+            given[key] if isinstance(given[key], list) else [given[key]],
+            tuple(choices[key]),
+        )
 
 
 def equilibrium_of(service: SolverService, scenario: Scenario, kind: str) -> Equilibrium:
