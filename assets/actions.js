@@ -1,7 +1,7 @@
 // The first of the scripts that fracdash/web/page_files.py lists. The others add to it.
 window.fracdash = {
   actions: {}, // what a button made by widgets.action calls
-  hooks: {}, // by lane: {extend(payload), prepare() before its slots are filled, receive(reply, payload), giveUp(failure, payload)}
+  hooks: {}, // by lane: {isIdle() for one that follows the setting, extend(payload), prepare() before its slots are filled, receive(reply, payload), giveUp(failure, payload)}
 };
 
 // Flags for the style sheets. Setting one, even to its present value, would restyle the whole page.

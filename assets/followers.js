@@ -9,7 +9,7 @@ fracdash.followers = (() => {
     const isMoving = lanes.isWorking("setting");
     lanes.together(() => {
       for (const { name, pages, options, ignores, pause, unseen_pause, lazy, live, of_view } of followers) {
-        if (!setting || !pages.includes(document.body.dataset.open) || (lazy && !inView.has(name))) {
+        if (!setting || !pages.includes(document.body.dataset.open) || (lazy && !inView.has(name)) || fracdash.hooks[name]?.isIdle?.()) {
           lanes.stop(name);
           continue;
         }

@@ -1,8 +1,9 @@
-// The models and scenarios that this browser keeps. Each has a key of its own, so two tabs never rewrite one
+// The models, scenarios and papers that this browser keeps. Each has a key of its own, so two tabs never rewrite one
 // list, and an entry that this release cannot read is left alone. tests/data/kept-v1.json shows the format.
 //
 // An entry has a `kind`, a `name` and the time when it was `changed`. A scenario has a `setting`. A model has
-// the editor's `draft`, or the `setting` in which it was last explored, or both.
+// the editor's `draft`, or the `setting` in which it was last explored, or both. A paper that is being checked
+// has the `paper`: its file, as data.
 fracdash.kept = (() => {
   const VERSION = 1;
   const PREFIX = "fracdash kept ";
@@ -18,6 +19,7 @@ fracdash.kept = (() => {
   function isReadable(entry) {
     if (entry?.version !== VERSION || !isText(entry.name) || !Number.isFinite(entry.changed)) return false;
     if ((entry.draft && !isDraft(entry.draft)) || (entry.setting && !isObject(entry.setting.scenario))) return false;
+    if (entry.kind === "paper") return isObject(entry.paper?.scenario) && Array.isArray(entry.paper.claims) && entry.paper.claims.every(isObject);
     return Boolean(entry.kind === "model" ? entry.draft || entry.setting : entry.kind === "scenario" && entry.setting);
   }
 

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Sequence
 
 from fracdash import __version__
-from fracdash.cli import control, fit, importing, papers, runs, serve, stability
+from fracdash.cli import check, control, fit, importing, papers, runs, serve, stability
 from fracdash.display.summary import cell
 from fracdash.errors import InputError
 
@@ -23,7 +23,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"fracdash {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for module in (serve, runs, stability, control, papers, fit, importing):
+    for module in (serve, runs, stability, control, papers, check, fit, importing):
         module.add_commands(commands)
     given = list(sys.argv[1:] if arguments is None else arguments)
     if not given or given[0].startswith(("--host", "--port", "--workers")):

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from fracdash.cli.arguments import Options, add_command, listed, pairs
+from fracdash.cli.output import write_file
 from fracdash.errors import InputError
 from fracdash.importing.entry import imported
 from fracdash.importing.reading import Reading
@@ -46,10 +47,7 @@ def _import(options: Options) -> None:
     if options.output is None:
         sys.stdout.buffer.write(text.encode())  # both formats are UTF-8, whatever the console is
         return
-    try:
-        options.output.write_text(text, encoding="utf-8")
-    except OSError as error:
-        raise InputError("--output", f"It cannot be written: {error.strerror}.", "Check the path.") from None
+    write_file(options.output, text, "--output")
 
 
 def _text(file: str) -> str:

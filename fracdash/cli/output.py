@@ -5,12 +5,14 @@ import math
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import orjson
 
 from fracdash.display.summary import aligned, cell
+from fracdash.errors import InputError
 
 
 def print_table(head: Sequence[Any], rows: Iterable[Sequence[Any]], indent: str = "") -> None:
@@ -35,6 +37,13 @@ def plain(value: Any) -> Any:
     if isinstance(value, complex):
         return [value.real, value.imag]
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def write_file(path: Path, text: str, flag: str) -> None:
+    try:
+        path.write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise InputError(flag, f"It cannot be written: {error.strerror}.", "Check the path.") from None
 
 
 def progress_line(label: str) -> Callable[[int, int], None]:

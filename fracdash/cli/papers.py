@@ -24,22 +24,27 @@ def _papers(options: Options) -> None:
         claims.append(claim)
         report(len(claims), total)
     if options.format == "json":
-        print_json([_described(claim) for claim in claims])
+        print_json([described(claim) for claim in claims])
         return
     for claim in claims:
         print(f"{claim.paper}, {claim.where}: {'agrees' if claim.agrees else 'DIFFERS'}")
-        print(_paragraph(claim.says))
-        rows = [[f"{f.label} {f.column}".strip(), f.printed, f.shown, f.agrees] for f in claim.findings]
-        print_table(["", "Printed", "Recomputed", "Agrees"], rows, "    ")
-        print(_paragraph(claim.remark) + "\n" if claim.remark else "")
+        print_findings(claim)
     print(f"{sum(claim.agrees for claim in claims)} of {total} claims agree in full.")
+
+
+def print_findings(claim: Claim) -> None:
+    print(_paragraph(claim.says))
+    rows = [[f"{f.label} {f.column}".strip(), f.printed, f.shown, f.agrees] for f in claim.findings]
+    if rows:
+        print_table(["", "Printed", "Recomputed", "Agrees"], rows, "    ")
+    print(_paragraph(claim.remark) + "\n" if claim.remark else "")
 
 
 def _paragraph(text: str) -> str:
     return textwrap.fill(text, 100, initial_indent="  ", subsequent_indent="  ")
 
 
-def _described(claim: Claim) -> dict[str, Any]:
+def described(claim: Claim) -> dict[str, Any]:
     findings = [
         {name: getattr(f, name) for name in ("label", "column", "printed", "recomputed", "agrees")}
         for f in claim.findings

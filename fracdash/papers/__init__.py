@@ -1,1 +1,1 @@
-"""The five papers' figures and claims, as data, and the code that recomputes them."""
+"""Papers as data, the five built-in ones and the users' own, and the code that recomputes their claims."""

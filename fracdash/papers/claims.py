@@ -1,155 +1,82 @@
-"""The papers' claims, printed beside recomputed. What is printed is data; whether it agrees is worked out."""
+"""A paper's claims, printed beside recomputed. What is printed is data; whether it agrees is worked out."""
 
-import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import replace
 
-from fracdash.arrays import is_real
-from fracdash.models import expression as ex
-from fracdash.models.parser import parse
-from fracdash.models.tape import Tape
-from fracdash.papers.audits import CLAIM_MEASURES
-from fracdash.papers.library import Paper, papers
-from fracdash.service import Scenario, SolverService
+from fracdash.errors import InputError, quoted, shortened, suggest
+from fracdash.papers.findings import CannotTellError, Claim, Finding, outcome_of, sentences
+from fracdash.papers.kinds.asking import Asked, Found
+from fracdash.papers.kinds.registry import KINDS
+from fracdash.papers.library import papers
+from fracdash.papers.own_settings import changes_in
+from fracdash.papers.paper import Paper
+from fracdash.papers.rows import laid_over, row_findings, table_findings
+from fracdash.papers.schema import Entry, check_backslashes, entry_of
+from fracdash.service import SolverService
 from fracdash.service.config import Config
 from fracdash.service.setting import Setting
-from fracdash.solvers.registry import label_of
+
+__all__ = ["UNEXPLAINED", "Claim", "Finding", "check_claim", "check_claims", "unchecked_claim"]
 
 UNEXPLAINED = "Cause not known."
-_VERDICTS = {"C": "convergent", "D": "divergent"}
-
-
-@dataclass(frozen=True)
-class Finding:
-    """One value. Without `printed` it is supporting evidence. In a table, `column` names its method."""
-
-    label: str
-    printed: str | None
-    recomputed: float | complex | str
-    setting: Setting
-    column: str = ""
-
-    @property
-    def shown(self) -> str:
-        if isinstance(self.recomputed, str):
-            return self.recomputed
-        digits = 5 if isinstance(self.recomputed, complex) else max(7, len(self.printed or "") - 1)
-        return f"{self.recomputed:.{digits}g}".replace("j", "i")
-
-    @property
-    def agrees(self) -> bool | None:
-        """A number agrees if it rounds to the printed digits."""
-        if self.printed is None or isinstance(self.recomputed, str):
-            return None if self.printed is None else self.printed == self.recomputed
-        if not re.search(r"\d", self.printed):  # a word such as "none", where a number came out
-            return False
-        decimals = re.search(r"\.(\d+)", self.printed)
-        gap = complex(self.printed.replace("i", "j")) - self.recomputed
-        return bool(max(abs(gap.real), abs(gap.imag)) <= 0.5 * 10.0 ** -len(decimals[1] if decimals else ""))
-
-
-@dataclass(frozen=True)
-class Claim:
-    """`remark` gives the cause where the claim differs, and else any qualification."""
-
-    id: str
-    paper: str
-    where: str
-    says: str
-    findings: tuple[Finding, ...]
-    remark: str
-    setting: Setting
-
-    @property
-    def agrees(self) -> bool:
-        return not any(finding.agrees is False for finding in self.findings)
 
 
 def check_claims(service: SolverService | None = None, paper: str | None = None) -> Iterator[Claim]:
-    """Every claim of one paper, or of all five, recomputed through the service's cache."""
+    """Every claim of one built-in paper, or of all five, recomputed through the service's cache."""
     service = service or SolverService(Config.from_environment().without_limits())
     for source in papers().values():
         if paper in (None, source.key):
-            yield from (_check(service, source, entry) for entry in source.claims)
+            yield from (check_claim(service, source, index) for index in range(len(source.claims)))
 
 
-def _check(service: SolverService, paper: Paper, entry: dict[str, Any]) -> Claim:
-    setting = paper.setting(entry)
-    findings = list(_table(service, setting, entry["table"])) if "table" in entry else []
-    for row in entry.get("rows", ()):
-        findings += _row(service, setting, row)
-    claim = Claim(
-        f"{paper.key}-{entry['id']}",
+def check_claim(service: SolverService, paper: Paper, index: int) -> Claim:
+    """One that cannot be read comes back as such, with the cause, so that it costs no other its answer."""
+    claim = unchecked_claim(paper, index)
+    try:
+        entry = entry_of(paper.claims[index])
+        setting = paper.setting(entry.scenario, entry.view)
+        setting = laid_over(setting, changes_in(entry.settings, setting.scenario))
+        claim = replace(claim, setting=setting)
+        found = _found(service, paper, entry, setting)
+    except InputError as error:
+        return replace(claim, remark=error.advice)
+    except CannotTellError as doubt:
+        return replace(claim, remark=sentences(str(doubt), entry.note), outcome="unsure")
+    outcome = outcome_of(found.findings)
+    cause = entry.cause or (UNEXPLAINED if not entry.kind else "")
+    remark = sentences(found.remark, cause if outcome == "differs" else "", entry.note)
+    return replace(claim, findings=tuple(found.findings), remark=remark, outcome=outcome)
+
+
+def unchecked_claim(paper: Paper, index: int) -> Claim:
+    """All that can be told of a claim without reading it."""
+    texts = {key: text for key, text in paper.claims[index].items() if isinstance(text, str)}
+    kind = KINDS.get(texts.get("kind", ""))
+    says = texts.get("says") or (kind.wording(texts) if kind else "")
+    if own := " ".join(texts.get("settings", "").split()):
+        says = f"{says} With {shortened(own, 200).rstrip('.')}."
+    return Claim(
+        f"{paper.key}-{texts.get('id') or index + 1}",
         paper.key,
-        entry["where"],
-        entry["says"],
-        tuple(findings),
-        entry.get("note", ""),
-        setting,
-    )
-    return (
-        claim
-        if claim.agrees
-        else replace(claim, remark=f"{entry.get('cause', UNEXPLAINED)} {claim.remark}".strip())
+        texts.get("where", "").strip() or f"Claim {index + 1}",
+        says,
+        (),
+        "",
+        Setting.of(paper.scenario),
+        "unread",
     )
 
 
-def _changed(setting: Setting, changes: Mapping[str, Any]) -> Setting:
-    return replace(setting, scenario=setting.scenario.replace(**changes))
-
-
-def _table(service: SolverService, setting: Setting, table: Mapping[str, Any]) -> Iterator[Finding]:
-    scenario = setting.scenario
-    horizons = table.get("horizons") or [max(scenario.t_end, 50 * h) for h in table["steps"]]
-    for h, t_end, letters in zip(table["steps"], horizons, table["printed"], strict=True):
-        for method, letter in zip(scenario.methods, letters, strict=True):
-            cell = _changed(setting, {"h": h, "t_end": t_end, "methods": [method]})
-            label = f"T = {t_end:g}" if "horizons" in table else f"h = {h:g}"
-            yield Finding(
-                label,
-                _VERDICTS[letter],
-                CLAIM_MEASURES["verdict"](service, cell.scenario),
-                cell,
-                label_of(scenario.model, method),
-            )
-
-
-def _row(service: SolverService, setting: Setting, row: Mapping[str, Any]) -> list[Finding]:
-    """Several findings come where the measure returns a list, or `vary` lists values of a setting."""
-    base, measure = _changed(setting, row.get("scenario", {})), CLAIM_MEASURES[row["measure"]]
-    if "vary" in row:
-        ((name, values),) = row["vary"].items()
-        settings = [_changed(base, {name: value}) for value in values]
-        results = [measure(service, varied.scenario, **row.get("with", {})) for varied in settings]
-        labels = [row["label"].format(value) for value in values]
-    else:
-        result = measure(service, base.scenario, **row.get("with", {}))
-        results = (result if isinstance(result, list) else [result])[: row.get("first")]
-        settings = [base] * len(results)
-        labels = row.get("labels") or [row["label"].format(k + 1) for k in range(len(results))]
-    printed = (
-        [_evaluate(row["formula"], base.scenario)]
-        if "formula" in row
-        else row.get("printed", [None] * len(results))
-    )
-    parts = zip(
-        labels,
-        [printed] if isinstance(printed, str) else printed,
-        map(_plain, results),
-        settings,
-        strict=True,
-    )
-    return [Finding(*part) for part in parts]
-
-
-def _plain(value: Any) -> float | complex | str:
-    if isinstance(value, str):
-        return value
-    return float(value.real) if is_real(value) else complex(value)
-
-
-def _evaluate(formula: str, scenario: Scenario) -> str:
-    """A printed formula at the scenario's values."""
-    tree = parse(formula, {name: ex.parameter(name) for name in scenario.model.parameters}, "formula")
-    return f"{Tape([tree]).bind(scenario.problem.parameters).evaluate()[0]:.6f}"
+def _found(service: SolverService, paper: Paper, entry: Entry, setting: Setting) -> Found:
+    if not entry.kind:
+        cells = table_findings(service, setting, entry.table) if entry.table else ()
+        return Found([*cells, *(each for row in entry.rows for each in row_findings(service, setting, row))])
+    if entry.kind not in KINDS:
+        raise InputError(
+            "kind", f"There is no kind of claim {quoted(entry.kind)}.", suggest(entry.kind, KINDS)
+        )
+    kind = KINDS[entry.kind]
+    kind.check_fields(entry)
+    for text in (entry.printed, paper.definitions):
+        check_backslashes(text)
+    return kind.check(Asked(service, setting, entry, paper.definitions))

@@ -25,13 +25,13 @@ SCRIPTS = (
     *("print-text", "print-axes", "print-figure", "print-png", "print-dialog"),
     # The pages.
     *("control-page", "fit-upload", "fit", "papers", "stability", "steps", "teaching"),
-    *("cells", "replacement", "text-boxes", "workbench"),
+    *("check-form", "check", "cells", "replacement", "text-boxes", "workbench"),
 )
 
 # Of two rules that are equally specific, the later wins.
 STYLES = (
     *("controls", "fit-results", "fit", "layout", "my-models", "papers", "results", "sharing", "teaching"),
-    *("control-page", "sureness", "theme", "widths", "workbench", "alerts"),
+    *("control-page", "sureness", "theme", "widths", "workbench", "alerts", "check"),
 )
 
 # Chromium then compiles the file on another thread as it arrives, so that Plotly's start holds the page for

@@ -1,6 +1,5 @@
 """The Papers page: each paper's figures, redrawn, and its claims, recomputed."""
 
-from collections import defaultdict
 from functools import partial
 from typing import Any
 
@@ -8,16 +7,19 @@ import htpy as h
 from dash import html
 
 from fracdash.errors import InputError, suggest
-from fracdash.papers.claims import Claim, Finding, check_claims
-from fracdash.papers.library import Paper, papers
+from fracdash.papers.claims import check_claims
+from fracdash.papers.library import papers
+from fracdash.papers.paper import Paper
 from fracdash.service import SolverService
 from fracdash.service.setting import Setting
+from fracdash.web.check import page as check
+from fracdash.web.claims import claim_article
 from fracdash.web.figures.compartments import compartment_figure
 from fracdash.web.figures.curves import curves_of
 from fracdash.web.frames import graph, panel, slot
 from fracdash.web.lanes import WHOLE_SETTING, Answer, Lane, Request, mapping
 from fracdash.web.session import room_of
-from fracdash.web.widgets import CAUTION, badge, explore_link, heading, hint, message, segments, table
+from fracdash.web.widgets import CAUTION, action, explore_link, heading, hint, message, segments
 
 
 def layout() -> list[Any]:
@@ -29,12 +31,13 @@ def layout() -> list[Any]:
                 html.Div([panel("gallery"), figure], className="gallery"),
                 panel("claims", slot("claims")),
             ],
-            className="reading",
-        )
+            className="reading built-in",
+        ),
+        *check.layout(),
     ]
 
 
-def fragments(_: Setting) -> dict[str, h.Node]:
+def fragments(setting: Setting) -> dict[str, h.Node]:
     titles = {key: paper.title for key, paper in papers().items()}
     galleries = [
         h.div(data_paper=key)[
@@ -53,9 +56,13 @@ def fragments(_: Setting) -> dict[str, h.Node]:
     ]
     explanation = "Printed beside recomputed. A number agrees if it rounds to the printed digits."
     return {
-        "paper-choice": segments("paper", "paper", "Paper", titles, next(iter(titles))),
+        "paper-choice": [
+            segments("paper", "paper", "Paper", titles, next(iter(titles))),
+            action("Check another paper", "openCheck"),
+        ],
         "gallery-head": galleries,
         "claims-head": heading("Tables and claims", "claims", explanation),
+        **check.fragments(setting),
     }
 
 
@@ -70,6 +77,7 @@ def lanes(service: SolverService) -> list[Lane]:
             "paper",
             (*WHOLE_SETTING, *(f"figure-{key}" for key in papers())),
         ),
+        *check.lanes(service),
     ]
 
 
@@ -113,39 +121,4 @@ def _figure(service: SolverService, request: Request) -> Answer:
 def _claims(service: SolverService, request: Request) -> Answer:
     claims = list(check_claims(service, _chosen(request).key))
     tally = h.p[h.strong[f"{sum(claim.agrees for claim in claims)} of {len(claims)}"], " agree in full."]
-    return Answer(fragments={"claims": [tally, *map(_claim, claims)]})
-
-
-def _claim(claim: Claim) -> h.Element:
-    mark = badge("Agrees", "good") if claim.agrees else badge("Differs", "bad")
-    story = h.div[
-        h.h3[claim.where, " ", mark],
-        h.p[claim.says],
-        hint(claim.remark) if claim.remark else None,
-        explore_link("See it in Explore", claim.setting),
-    ]
-    cells = [finding for finding in claim.findings if finding.column]
-    rows = [
-        [f.label, (f.printed or "").replace("-", "−"), _outcome(f)] for f in claim.findings if not f.column
-    ]
-    values = table(["Quantity", "Printed", "Recomputed"], rows, "numbers compact") if rows else None
-    return h.article(class_="claim", data_claim=claim.id)[
-        story, h.div[_grid(cells) if cells else None, values]
-    ]
-
-
-def _outcome(finding: Finding) -> h.Node:
-    tone = {True: "fact good", False: "fact bad", None: None}[finding.agrees]
-    return h.span(class_=tone)[finding.shown.replace("-", "−")]
-
-
-def _grid(cells: list[Finding]) -> h.Node:
-    rows: dict[str, list[h.Node]] = defaultdict(list)
-    for cell in cells:
-        printed = None if cell.agrees else h.small[f"printed {cell.printed}"]
-        rows[cell.label].append([explore_link(_outcome(cell), cell.setting, class_="plain"), printed])
-    head = ["Recomputed", *dict.fromkeys(cell.column for cell in cells)]
-    return [
-        table(head, [[label, *row] for label, row in rows.items()], "compact"),
-        hint("A tick means that it is as printed."),
-    ]
+    return Answer(fragments={"claims": [tally, *map(claim_article, claims)]})

@@ -36,19 +36,6 @@ def html_report(service: SolverService, setting: Setting, images: Sequence[str],
     report, (head, *rows) = service.report(scenario), verdict_rows(service, scenario, setting.view.steps)
     shown = scenarios_shown(setting)
     own = f", at {shown[0].name}" if len(setting.view.variants(scenario)) > 1 else ""
-    style = "".join(
-        (assets_folder() / name).read_text(encoding="utf-8") for name in ("theme.css", "results.css")
-    )
-    values = [
-        [
-            name,
-            model.parameters[name].label
-            if name in model.parameters
-            else f"{model.labels[name]}, at the start",
-            exact(value),
-        ]
-        for name, value in scenario.problem.values
-    ]
     body: list[h.Node] = [
         h.h1[model.name],
         hint(model.description),
@@ -77,7 +64,7 @@ def html_report(service: SolverService, setting: Setting, images: Sequence[str],
         h.h2["Equations"],
         typeset_equations(model),
         h.h2["Values", own],
-        table(["Name", "Meaning", "Value"], values, "compact"),
+        values_table(scenario),
         h.h2["Model file"],
         h.pre[model.source],
         [
@@ -86,16 +73,32 @@ def html_report(service: SolverService, setting: Setting, images: Sequence[str],
             if other != model
         ],
     ]
-    return str(
-        h.html(lang="en")[
-            h.head[
-                h.meta(charset="utf-8"),
-                h.title[f"{model.name} · fracdash"],
-                h.style[Markup(style + _PAGE_STYLE)],
-            ],
-            h.body[body],
-        ]
-    )
+    return html_document(f"{model.name} · fracdash", body)
+
+
+def html_document(title: str, body: h.Node, *sheets: str) -> str:
+    """With the dashboard's styles inside it, and those of any further `sheets`."""
+    names = ("theme.css", "results.css", *sheets)
+    style = "".join((assets_folder() / name).read_text(encoding="utf-8") for name in names)
+    head = [
+        h.meta(charset="utf-8"),
+        h.meta(name="viewport", content="width=device-width, initial-scale=1"),
+        h.title[title],
+        h.style[Markup(style + _PAGE_STYLE)],
+    ]
+    return str(h.html(lang="en")[h.head[head], h.body[body]])
+
+
+def values_table(scenario: Scenario) -> h.Element:
+    model = scenario.model
+    labels = {name: f"{label}, at the start" for name, label in model.labels.items()}
+    labels |= {name: parameter.label for name, parameter in model.parameters.items()}
+    rows = ([name, labels[name], exact(value)] for name, value in scenario.problem.values)
+    return table(["Name", "Meaning", "Value"], rows, "compact")
+
+
+def settings_in_words(scenario: Scenario) -> str:
+    return ", ".join(_settings(scenario).values())
 
 
 def _settings(scenario: Scenario) -> dict[str, str]:

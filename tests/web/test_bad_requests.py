@@ -15,6 +15,7 @@ import pytest
 from fracdash import load_model
 from fracdash.lessons.lesson import builtin_lessons
 from fracdash.papers.library import papers
+from fracdash.papers.schema import source_of
 from fracdash.service import Scenario, SolverService
 from fracdash.service.config import Config
 from fracdash.service.setting import Pin, Setting
@@ -68,6 +69,21 @@ OPTIONS = {
     **{"sampling": ["on"], "samples": "200"},
     "paper": next(iter(papers())),
 }
+PAPER = {
+    "version": 1,
+    "title": "A paper",
+    "definitions": "k = gamma",
+    "scenario": SCENARIO.to_dict(),
+    "claims": [
+        {"kind": "r0", "where": "Table 1", "printed": "beta/k", "settings": "alpha = 1", "strain": ""},
+        {
+            "scenario": {"h": 2},
+            "view": {"shown": "I"},
+            "rows": [{"measure": "final_value", "with": {"of": "I"}, "vary": {"h": [1]}, "printed": ["1"]}],
+            "table": {"steps": [1], "printed": ["C"]},
+        },
+    ],
+}
 SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="85mm" height="60mm"/>'
 
 
@@ -111,6 +127,12 @@ def scripted_requests():
             {"file": upload(load_model("sir").source)},
         ],
         "preview": [{"draft": DRAFT, "setting": SETTING}],
+        "check": [{"paper": PAPER, "wanted": [0, 1], "general": True, "resume": 1}],
+        "check-file": [
+            {"paper": PAPER},
+            {"paper": PAPER, "address": "http://localhost/", "resume": {"done": 1, "late": [0]}},
+            {"file": upload(source_of(PAPER))},
+        ],
         "lesson": [
             {"lesson": "delay", "step": 1},
             {"lesson": "own", "file": upload(builtin_lessons()["delay"].source)},

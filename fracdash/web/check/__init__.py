@@ -1,0 +1,1 @@
+"""Checking a paper of the user's own, on the Papers page."""
