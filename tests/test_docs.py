@@ -36,6 +36,9 @@ def test_examples_run_and_links_lead_somewhere(page, service, tmp_path, monkeypa
 
 
 def run_shell_example(code):
+    if "<<" in code:  # it writes a file, over several lines
+        subprocess.run(code, shell=True, check=True)
+        return
     for line in code.replace("\\\n", " ").splitlines():
         if line.startswith("fracdash ") and not line.startswith(TESTED_ELSEWHERE):
             assert main(shlex.split(line, comments=True)[1:]) == 0, line

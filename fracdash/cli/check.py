@@ -9,7 +9,7 @@ from fracdash.cli.papers import described, print_findings
 from fracdash.errors import InputError
 from fracdash.models.loading import read_text
 from fracdash.papers.checking import claim_tasks, general_tasks, tally
-from fracdash.papers.findings import OUTCOMES, Claim
+from fracdash.papers.findings import Claim
 from fracdash.papers.paper import paper_of
 from fracdash.papers.schema import data_of
 from fracdash.service import SolverService
@@ -54,7 +54,7 @@ def _check(options: Options) -> None:
         print_json({"title": paper.title, "citation": paper.citation, **parts})
     else:
         for claim in found:
-            print(f"{claim.where}: {OUTCOMES[claim.outcome]}")
+            print(f"{claim.where}: {claim.outcome_in_words}")
             print_findings(claim)
         print(f"Claims. {tally(claims) or 'There are none.'}\nThe model and its schemes. {tally(general)}")
     if options.report:

@@ -1,11 +1,12 @@
 """All that is checked of a user's paper: its claims, and then what needs no claim."""
 
+import logging
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
 
+from fracdash.budget import OverBudgetError
 from fracdash.errors import InputError
 from fracdash.papers.claims import check_claim, unchecked_claim
 from fracdash.papers.findings import OUTCOMES, Claim
@@ -14,12 +15,28 @@ from fracdash.papers.soundness import General, general_checks
 from fracdash.service import SolverService
 from fracdash.service.setting import Setting
 
+log = logging.getLogger(__name__)
 
-class Task(NamedTuple):
-    """`unchecked` stands for the result where `run` cannot be afforded."""
+
+@dataclass(frozen=True)
+class Task:
+    """`unchecked` is all that is known of its result beforehand."""
 
     unchecked: Claim
-    run: Callable[[], Claim]
+    work: Callable[[], Claim]
+
+    def run(self) -> Claim:
+        """Even a fault of ours costs no other task its result."""
+        try:
+            return self.work()
+        except (OverBudgetError, MemoryError):
+            raise
+        except Exception:
+            log.exception("The check of %r failed.", self.unchecked.where)
+            return self.left_open("This could not be computed, through a fault in fracdash.")
+
+    def left_open(self, why: str) -> Claim:
+        return replace(self.unchecked, outcome="unsure", remark=why)
 
 
 def claim_tasks(service: SolverService, paper: Paper) -> list[Task]:
@@ -29,10 +46,8 @@ def claim_tasks(service: SolverService, paper: Paper) -> list[Task]:
 
 def general_tasks(service: SolverService, paper: Paper) -> list[Task]:
     def task(general: General) -> Task:
-        setting = Setting.of(paper.scenario)
-        blank = Claim(
-            f"{paper.key}-{general.id}", paper.key, general.where, general.says, (), "", setting, "unsure"
-        )
+        name, setting = f"{paper.key}-{general.id}", Setting.of(paper.scenario)
+        blank = Claim(name, paper.key, general.where, general.says, (), "", setting, "unsure", True)
         return Task(blank, partial(_run, service, general, blank))
 
     return list(map(task, general_checks(paper)))
@@ -49,5 +64,6 @@ def _run(service: SolverService, general: General, blank: Claim) -> Claim:
 
 def tally(claims: Iterable[Claim]) -> str:
     """Such as "Agrees: 2. Differs: 1."."""
-    counts = Counter(claim.outcome for claim in claims)
-    return " ".join(f"{label}: {counts[outcome]}." for outcome, label in OUTCOMES.items() if counts[outcome])
+    in_order = sorted(claims, key=lambda claim: list(OUTCOMES).index(claim.outcome))
+    counts = Counter(claim.outcome_in_words for claim in in_order)
+    return " ".join(f"{words}: {count}." for words, count in counts.items())

@@ -19,6 +19,7 @@ from fracdash.service.setting import Setting
 __all__ = ["UNEXPLAINED", "Claim", "Finding", "check_claim", "check_claims", "unchecked_claim"]
 
 UNEXPLAINED = "Cause not known."
+_LONGEST_QUOTED = 40  # characters, in a cell of a table
 
 
 def check_claims(service: SolverService | None = None, paper: str | None = None) -> Iterator[Claim]:
@@ -41,7 +42,9 @@ def check_claim(service: SolverService, paper: Paper, index: int) -> Claim:
     except InputError as error:
         return replace(claim, remark=error.advice)
     except CannotTellError as doubt:
-        return replace(claim, remark=sentences(str(doubt), entry.note), outcome="unsure")
+        printed = shortened(" ".join(entry.printed.split()), _LONGEST_QUOTED)
+        quote = (Finding("As entered", printed, "–", claim.setting, judged="unsure"),) if printed else ()
+        return replace(claim, findings=quote, remark=sentences(str(doubt), entry.note), outcome="unsure")
     outcome = outcome_of(found.findings)
     cause = entry.cause or (UNEXPLAINED if not entry.kind else "")
     remark = sentences(found.remark, cause if outcome == "differs" else "", entry.note)

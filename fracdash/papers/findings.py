@@ -18,6 +18,7 @@ OUTCOMES: dict[Outcome, str] = {
     "differs": "Differs",
     "unread": "Not checked",
 }
+_WITHOUT_A_CLAIM = OUTCOMES | {"agrees": "Holds", "differs": "Does not hold"}
 
 
 class CannotTellError(Exception):
@@ -62,7 +63,10 @@ class Finding:
 
 @dataclass(frozen=True)
 class Claim:
-    """`remark` gives the cause where the claim differs, and else any qualification."""
+    """`remark` gives the cause where the claim differs, and else any qualification.
+
+    One that `is_general` is asked of every paper, and printed in none.
+    """
 
     id: str
     paper: str
@@ -72,6 +76,11 @@ class Claim:
     remark: str
     setting: Setting
     outcome: Outcome
+    is_general: bool = False
+
+    @property
+    def outcome_in_words(self) -> str:
+        return (_WITHOUT_A_CLAIM if self.is_general else OUTCOMES)[self.outcome]
 
     @property
     def agrees(self) -> bool:

@@ -1,6 +1,5 @@
 """Numbers as a paper prints them, each with the digits to which it is judged."""
 
-import math
 import re
 from decimal import Decimal
 from typing import NamedTuple
@@ -13,6 +12,7 @@ from fracdash.papers.schema import MAX_VALUES
 EXACT = 1e-7  # relative: what a fraction or a formula, which is not rounded, is held to
 _ROUND_OFF = 1e-12  # relative: a value that lies just between two roundings agrees with both
 _NEARLY_NOTHING = 1e-3  # of the values beside it: the most that a bare 0 can stand for
+_LARGEST = 1e100  # beyond any result, and far enough from overflow for the gaps to be worked out
 _CLOSE = 0.02  # relative: a gap that rounded parameters could explain
 
 _LATEX = {
@@ -94,7 +94,7 @@ def numbers_in(text: str) -> list[Printed]:
             Printed(f"{real}{sign}{size}i", complex(float(real or 0), float(sign + size)), slack)
             for sign in ("+-" if parts[2] == "±" else [parts[2]])
         ]
-    return [each for each in found if math.isfinite(abs(each.value) + abs(each.slack))]
+    return [each for each in found if abs(each.value) + abs(each.slack) < _LARGEST]
 
 
 def real_in(text: str) -> Printed | None:
@@ -121,7 +121,7 @@ def items_in(text: str) -> list[str]:
     """The parts of a list, without the brackets around it or a name before those, as in E* = (1, 2)."""
     text = _FENCES.sub("", text).strip().rstrip(".,;")
     text = re.sub(r"\\(?:left|right|[bB]igg?[lr]?)\b|\\(?=[{}])", "", text)
-    whole = re.fullmatch(r"(?s)(?:.*[=≈]\s*)?[(\[{](.*)[)\]}]", text)
+    whole = re.fullmatch(r"(?s)(?:.*[=≈]\s*|[A-Z][^\s(=]{0,8} ?(?=\())?[(\[{](.*)[)\]}]", text)
     is_bracketed = whole and len(_parts(text)) == 1 and len(_parts(whole[1])) > 1
     text = whole[1] if whole and is_bracketed else text
     # “0,5” is one number in much of the world, and “1,000” in the rest.

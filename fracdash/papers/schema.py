@@ -19,8 +19,8 @@ MAX_STEPS = 20  # of a table of verdicts
 MAX_VALUES = 240  # of one claim: two for each compartment of the largest model
 
 _QUOTING = "Put each text in straight quotes. Between ''' and ''' it may hold ' and \\."
-# What \beta, \frac, \rho, \tau and \nu turn into between double quotes.
-_SWALLOWED_COMMAND = re.compile(r"[\b\f]|\rho|\t(?:au|heta|imes)|\nu\b(?! ?=)")
+# What \beta, \frac, \rho and \tau turn into between double quotes.
+_SWALLOWED_COMMAND = re.compile(r"[\b\f]|\rho|\t(?:au|heta|imes)")
 _DEEPEST = 12  # levels of tables and lists; a sound file has seven
 
 

@@ -142,7 +142,7 @@ def _positivity(service: SolverService, setting: Setting) -> Result:
         least = float(problem.with_remainders(path.states)[:, ~problem.signed].min())
         remark = f"In the accurate solution, {verdict.positivity.partition(';')[0].rstrip('.')}."
         return "differs", remark, [Finding("Its least value", None, least, setting)]
-    if not verdict.model_positive or not math.isfinite(verdict.error):
+    if not math.isfinite(verdict.error):
         return "unsure", f"The accurate solution: {verdict.positivity} {verdict.accuracy}", ()
     stays = f"The accurate solution stays positive up to t = {service.reference(scenario).end:g}."
     if drained := _drained_when_empty(problem):
@@ -184,11 +184,10 @@ def _scheme(service: SolverService, setting: Setting, method: str) -> Result:
         Finding(f"Convergent {step}", None, "yes" if verdict.converges else "no", own),
         Finding(f"Positive {step}", None, "yes" if verdict.positive else "no", own),
     ]
-    remark = verdict.accuracy if not verdict.consistent else ""
-    only = "This is at α = 1, where a fault in a scheme's memory does not show." * (scenario.alpha == 1)
-    cause = verdict.reason if verdict.fails_at_every_step and not verdict.converges else ""
-    return (
-        outcome_if(verdict.consistent),
-        sentences(remark, cause, only if verdict.consistent else ""),
-        findings,
-    )
+    remarks = [
+        "" if verdict.consistent else verdict.accuracy,
+        verdict.reason if verdict.fails_at_every_step and not verdict.converges else "",
+        "" if method in scenario.model.schemes else "It is our form of the method; the paper's may differ.",
+        "At α = 1 no fault in its memory would show." if verdict.consistent and scenario.alpha == 1 else "",
+    ]
+    return outcome_if(verdict.consistent), sentences(*remarks), findings

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import htpy as h
 
-from fracdash.papers.findings import OUTCOMES, Claim, Finding, Outcome
+from fracdash.papers.findings import Claim, Finding, Outcome
 from fracdash.web.widgets import badge, explore_link, hint, table
 
 Link = Callable[..., h.Element]  # as `explore_link`
@@ -24,7 +24,7 @@ def claim_article(claim: Claim, link: Link = explore_link) -> h.Element:
 
 
 def outcome_badge(claim: Claim) -> h.Element:
-    return badge(OUTCOMES[claim.outcome], _TONES.get(claim.outcome, "unsure"))
+    return badge(claim.outcome_in_words, _TONES.get(claim.outcome, "unsure"))
 
 
 def findings_tables(claim: Claim, link: Link = explore_link) -> h.Node:

@@ -39,7 +39,7 @@ def test_from_a_pasted_model_with_a_true_and_a_false_claim_to_the_report(visit, 
     expect(false).to_contain_text("Differs")
     expect(false.locator("td").last).to_have_text("0.59")
     expect(bad).to_contain_text("has a comma")
-    expect(app.page.locator('#check-general [data-claim="paper-balance"]')).to_contain_text("Agrees")
+    expect(app.page.locator('#check-general [data-claim="paper-balance"]')).to_contain_text("Holds")
 
     saved = app.download("Save as a file", tmp_path)
     bad.get_by_role("button", name="Remove").click()

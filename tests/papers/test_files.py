@@ -121,6 +121,15 @@ def test_a_bad_claim_is_told_by_its_cause_and_loses_no_other(service, claim, tol
     assert (bad.outcome, told in bad.remark, good.outcome) == ("unread", True, "agrees"), bad.remark
 
 
+def test_a_fault_of_ours_in_one_claim_loses_no_other(service, monkeypatch):
+    monkeypatch.setattr(service, "reference", None)
+    claims = {"kind": "values", "printed": "I(1) = 2"}, {"kind": "r0", "printed": "3.0"}
+    assert [task.run().outcome for task in claim_tasks(service, paper(BIRTHS, *claims))] == [
+        "unsure",
+        "agrees",
+    ]
+
+
 def test_a_label_is_no_format_string(service):
     (task,) = claim_tasks(service, paper(BIRTHS, {"rows": [{"measure": "r0", "label": "{0.__class__} {}"}]}))
     assert task.run().findings[0].label == "{0.__class__} 1"

@@ -17,7 +17,7 @@ from fracdash.papers.kinds.r0_trials import Trial, other_splittings, trial_of
 from fracdash.papers.printed import Printed, exactly, not_a_number, plain_text, real_in
 
 _SPECTRAL_RADIUS = re.compile(r"ρ ?[(\[]|rho ?[(\[]|F ?\*? ?V ?(\^|-1)")
-_WHOLE = ("", "R", "R0", "Ro")  # the names that stand for the model's R0, and not for a strain's
+_WHOLE = ("", "R", "R0", "Ro", "R0α", "Rc", "Re", "Reff")  # names of the model's number, not a strain's
 _MOST_SHOWN = 8  # of the names that the paper defines
 
 
@@ -126,6 +126,9 @@ def _formula(
         raise CannotTellError(f"It has no finite value at the paper's values. {read}")
     comparison = Comparison(tree, here, of)
     outcome, remark, counterpart = comparison.judge(is_whole, bool(asked.entry.strain))
+    has_bar = any(node.op in ("div", "pow") for node in ex.walk([tree]))
+    if outcome == "differs" and formula.spelling == "printed" and not has_bar:
+        raise CannotTellError(f"It is not ours, but a copy from a PDF may have lost a fraction's bar. {read}")
     ours = counterpart.of(here, value)
     is_same_here = exactly(value).agrees(ours) and outcome != "unsure"
     elsewhere = f"{comparison.count_matches(counterpart)} the same"

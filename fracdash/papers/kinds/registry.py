@@ -109,7 +109,7 @@ KINDS = {
         check_values,
         {
             "printed": _printed("I(10) = 23.4, or a table:\nt S I\n10 512.3 23.4", 3),
-            "of": Field("By the method", "The accurate solution"),
+            "of": Field("By the method", "Reference"),
         },
     ),
     "verdicts": Kind(

@@ -9,7 +9,7 @@ from fracdash.arrays import Complexes
 from fracdash.papers.findings import CannotTellError, outcome_if, sentences
 from fracdash.papers.kinds.asking import Asked, Found
 from fracdash.papers.kinds.quantities import misfit, quantity_in, settled
-from fracdash.papers.printed import Printed, items_in, numbers_in
+from fracdash.papers.printed import Printed, items_in, not_a_number, numbers_in
 
 _UNDECIDED = {
     "line of equilibria": "It lies on a line of equilibria, where linearisation does not decide.",
@@ -25,6 +25,8 @@ def check_eigenvalues(asked: Asked) -> Found:
         *names, text = re.split(r"=|≈|\\approx", item)
         numbers = numbers_in(text) or [quantity_in(asked, text)]
         printed += numbers * (len(names) if len(numbers) == 1 and names else 1)  # as in λ1 = λ2 = −μ
+    if not printed:
+        raise not_a_number(asked.entry.printed)
     if problem.forcing.lasts:
         raise CannotTellError(
             "The rates keep changing with time, so the Jacobian has no one set of eigenvalues."

@@ -12,7 +12,7 @@ from fracdash.analysis.stability import is_stable
 from fracdash.errors import InputError, require_known
 from fracdash.models.checks import LARGEST_VALUE, MIN_ALPHA
 from fracdash.models.problem import Problem
-from fracdash.papers.findings import CannotTellError, outcome_if, sentences
+from fracdash.papers.findings import CannotTellError, Outcome, outcome_if, sentences
 from fracdash.papers.kinds.asking import Asked, Found
 from fracdash.papers.kinds.r0_formula import CHANGING_RATES
 from fracdash.papers.kinds.searching import nearest_change
@@ -35,7 +35,8 @@ def check_threshold(asked: Asked) -> Found:
     side = _stability_along(asked, names) if asked.entry.at else _r0_along(asked, names)
     what = f"the {asked.entry.at} equilibrium changes stability" if asked.entry.at else "R₀ = 1"
     label = f"{' = '.join('α' if name == ORDER else name for name in names)} at which {what}"
-    found = _change_near(problem, names, side, printed)
+    found, doubt = _change_near(problem, names, side, printed), _doubt_about_a_threshold(asked)
+    otherwise: Outcome = "unsure" if doubt else "differs"
     if found is None:
         low, high = _range(problem, names)
         ends = (printed.value.real + gap for gap in (-printed.slack.real, printed.slack.real))
@@ -44,11 +45,18 @@ def check_threshold(asked: Asked) -> Found:
             raise CannotTellError(f"We find no value at which {what}, and cannot decide at the printed one.")
         state = ("unstable", "stable")[here] if asked.entry.at else ("below 1", "above 1")[here]
         remark = f"It is {state} at the printed value, and at every other that we tried."
-        return Found([asked.finding(label, printed.text, "none found", "differs")], remark)
-    finding = asked.compared(label, printed, found)
-    if asked.entry.at or not (problem.forcing.lasts or problem.late) or finding.agrees:
-        return Found([finding], "" if finding.agrees else printed.nearness(found))
-    return Found([asked.compared(label, printed, found, "unsure")], CHANGING_RATES)
+        return Found([asked.finding(label, printed.text, "none found", otherwise)], doubt or remark)
+    finding = asked.compared(label, printed, found, otherwise)
+    return Found([finding], "" if finding.agrees else doubt or printed.nearness(found))
+
+
+def _doubt_about_a_threshold(asked: Asked) -> str:
+    if not asked.entry.at:
+        return CHANGING_RATES if asked.problem.forcing.lasts or asked.problem.late else ""
+    known = asked.service.report(asked.scenario, with_delays=False).equilibria
+    if sum(each.kind == asked.entry.at and each.state.any() for each in known) > 1:
+        return "There are several such equilibria. We find only where all of them have lost their stability."
+    return ""
 
 
 def _at(problem: Problem, names: list[str], value: float) -> Problem:

@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -91,11 +90,7 @@ def _afforded(task: Task) -> Claim:
         with time_limit(_SHARE_OF_A_REQUEST * seconds_left()):
             return task.run()
     except OverBudgetError:
-        return _late(task)
-
-
-def _late(task: Task) -> Claim:
-    return replace(task.unchecked, outcome="unsure", remark=_TOO_LONG)
+        return task.left_open(_TOO_LONG)
 
 
 def _result(claim: Claim) -> h.Node:
@@ -131,6 +126,8 @@ def _file(service: SolverService, request: Request) -> Answer:
             done += 1
         bar = progress("check-file", done, len(tasks) + 1)
         return Answer(fragments={"check-file-progress": bar}, resume={"done": done, "late": late})
-    found = [_late(task) if index in late else _afforded(task) for index, task in enumerate(tasks)]
+    found = [
+        task.left_open(_TOO_LONG) if index in late else _afforded(task) for index, task in enumerate(tasks)
+    ]
     report = check_report(paper, found[: len(paper.claims)], found[len(paper.claims) :], source, address)
     return Answer(notes={"file": {"name": file_name(paper.scenario.model, "check.html"), "text": report}})

@@ -55,7 +55,8 @@ def check_report(
     def link(label: h.Node, setting: Setting, **attributes: Any) -> h.Element:
         return h.a(href=f"{address}#{setting.to_token()}", **attributes)[label]
 
-    outcomes = {claim.outcome for claim in (*claims, *general)}
+    is_local = urlsplit(address).hostname in ("localhost", "127.0.0.1", "::1")
+    outcomes = {claim.outcome for claim in claims}
     title = f"A check of “{paper.title}”" if paper.title.strip() else "A check of a paper's results"
     body: list[h.Node] = [
         h.h1[title],
@@ -83,6 +84,7 @@ def check_report(
         h.p[
             f"It was computed by fracdash {__version__}, from numerical results and not from proofs. ",
             f"Each link holds its whole scenario, and opens it in the dashboard at {address}. ",
+            "That address is of one's own computer, so start fracdash there first. " if is_local else None,
             "Or save the file below as paper.toml, and run ",
             h.code["fracdash check paper.toml"],
             ".",
