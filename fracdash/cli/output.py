@@ -1,7 +1,10 @@
 """Tables, JSON and progress on the terminal."""
 
+import codecs
 import dataclasses
+import json
 import math
+import re
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -22,7 +25,10 @@ def print_table(head: Sequence[Any], rows: Iterable[Sequence[Any]], indent: str 
 
 def print_json(value: Any) -> None:
     """A complex number is [real, imaginary]. JSON has no infinity, so that is null."""
-    print(orjson.dumps(plain(value), option=orjson.OPT_SERIALIZE_NUMPY).decode())
+    text = orjson.dumps(plain(value), option=orjson.OPT_SERIALIZE_NUMPY).decode()
+    if codecs.lookup(sys.stdout.encoding or "utf-8").name != "utf-8":  # Python's own escapes are no JSON
+        text = re.sub(r"[^\x00-\x7f]+", lambda run: json.dumps(run[0])[1:-1], text)
+    print(text)
 
 
 def plain(value: Any) -> Any:

@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.test_pasting import LATEX
@@ -61,6 +62,7 @@ def test_from_a_pasted_model_with_a_true_and_a_false_claim_to_the_report(visit, 
     expect(page.locator("#r0")).to_have_text("R0 = 3")
 
 
+@pytest.mark.slow
 def test_a_kept_paper_of_version_1_opens_and_stays_apart_from_explore(visit):
     ((key, entry),) = json.loads((DATA / "kept-paper-v1.json").read_text(encoding="utf-8")).items()
     script = f"localStorage[{json.dumps(key)}] ??= {json.dumps(json.dumps(entry))}"
@@ -68,7 +70,8 @@ def test_a_kept_paper_of_version_1_opens_and_stays_apart_from_explore(visit):
     app.click("Check another paper")
     expect(cards(app)).to_contain_text("Agrees")
     cards(app).get_by_role("link").click()
-    expect(app.box("alpha")).to_have_value("0.8")
+    expect(app.page.locator("#r0")).to_have_text("R0 = 4")
+    app.settle()
     app.page.go_back()  # to the opening model, which is TB
     app.settle()
     expect(app.page.locator("#check-model")).to_contain_text("α = 1,")

@@ -1,6 +1,7 @@
 """A paper's file, and the command and the lanes that read it."""
 
 import base64
+import io
 import json
 import re
 from pathlib import Path
@@ -55,6 +56,14 @@ def test_the_command_reads_version_1_and_writes_a_report_whose_links_open(tmp_pa
     assert all(link.startswith(f"{address}#") for link in links)
     assert Setting.from_token(links[3]).scenario.value("gamma") == 0.6
     assert ("<script" in text, "Perhaps a misprint." in text) == (False, True)
+
+
+def test_the_json_is_valid_on_a_console_that_lacks_the_users_letters(tmp_path, monkeypatch):
+    path, console = tmp_path / "paper.toml", io.TextIOWrapper(io.BytesIO(), encoding="ascii")
+    path.write_text('title = "Bué 𝛽"\nscenario.model = "sir"\nscenario.methods = []', encoding="utf-8")
+    monkeypatch.setattr("sys.stdout", console)
+    assert main(["check", str(path), "--format", "json"]) == 0
+    assert json.loads(console.buffer.getvalue())["title"] == "Bué 𝛽"
 
 
 def test_the_command_checks_the_rest_and_then_names_a_claim_that_it_cannot_read(tmp_path, capsys):

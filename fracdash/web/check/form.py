@@ -40,6 +40,8 @@ def empty_form() -> h.Node:
             h.p(id="check-other-model", hidden=True)[
                 "Explore now has another model or other values. ",
                 action("Use those for this paper", "adoptScenario"),
+                " ",
+                action("Begin a new paper with them", "newCheck"),
             ],
             h.div(id="check-paper", class_="boxes")[(_box(key, f) for key, f in _OF_THE_PAPER.items())],
         ],
