@@ -15,7 +15,7 @@ from fracdash.compiling import inner_kernel, kernel
 from fracdash.models.problem import Lags
 from fracdash.models.tape import Program, execute
 from fracdash.solvers.linear import back_substitute, factor
-from fracdash.solvers.memory import _absorb
+from fracdash.solvers.memory import absorb
 from fracdash.solvers.stepping import OK, UNDEFINED, UNSOLVED, check_level, load_lags, start_size
 
 _MAX_ITERATIONS = 40
@@ -100,7 +100,7 @@ def _gather(rule: Rule, n: int, work: _Work) -> None:
     """`known` gets the weighted sum over the levels that were passed, and `implicit` is set for level n."""
     for i in range(len(work.known)):
         kind = rule.kinds[i]
-        older = _absorb(work.modes, i, rule.decays, rule.weights, kind, work.last[i])
+        older = absorb(work.modes, i, rule.decays, rule.weights, kind, work.last[i])
         work.known[i] = rule.gains[i] * (older + rule.previous[kind] * work.last[i])
         work.implicit[i] = rule.local[i] + (rule.gains[i] * rule.newest[kind] if n else 0.0)
 

@@ -63,7 +63,7 @@ def new_memory(
 
 
 @inlined_summing_kernel
-def _absorb(modes: Floats, row: int, decays: Floats, weights: Floats, kind: int, value: float) -> float:
+def absorb(modes: Floats, row: int, decays: Floats, weights: Floats, kind: int, value: float) -> float:
     """The weighted sum of a row of modes, which then age by a step and take in `value`."""
     weighted = 0.0
     for k in range(modes.shape[1]):
@@ -84,7 +84,7 @@ def recall(memory: Memory, y: Floats, n: int, out: Floats) -> None:
         if memory.start == START_GAMMA and alpha < 1:
             by_kind[_FIRST, kind] = (n + 1.0) ** -alpha / math.gamma(1 - alpha)
         # w_1 takes up the other weights' error, so that they sum exactly right and totals are conserved.
-        older = _absorb(modes, size + kind, memory.decays, memory.weights, kind, 1.0)
+        older = absorb(modes, size + kind, memory.decays, memory.weights, kind, 1.0)
         by_kind[_NEWEST, kind] = 1 - by_kind[_TAIL, kind] - older
     for i in range(size):
         z = y[n, i]
@@ -94,7 +94,7 @@ def recall(memory: Memory, y: Floats, n: int, out: Floats) -> None:
         out[i] = z
         if has_tails:
             kind = memory.kinds[i]
-            older = _absorb(modes, i, memory.decays, memory.weights, kind, z)
+            older = absorb(modes, i, memory.decays, memory.weights, kind, z)
             out[i] = by_kind[_NEWEST, kind] * z + older + by_kind[_FIRST, kind] * by_row[_ORIGIN, i]
         if memory.jumps:
             out[i] += by_row[_CARRY if n else _FIRST_CARRY, i] * (y[n, i] - z)
