@@ -116,5 +116,5 @@ fracdash.controls = (() => {
 
   const limitSteps = (limit) => (stepLimit = limit);
 
-  return { read, apply, limitSteps, markMethods, setRange, controlOf, fieldOf, onChange: (listener) => listeners.push(listener) };
+  return { read, apply, limitSteps, markMethods, moveSlider, setRange, controlOf, fieldOf, onChange: (listener) => listeners.push(listener) };
 })();

@@ -15,7 +15,9 @@ _REMEMBERED_STEPS = 20  # twice SciPy's default, since an epidemic near its thre
 # One idle iteration means little: in a narrow valley the first steps are all short.
 _IDLE_ITERATIONS = 5
 _IDLE_GAIN = 1e-7  # of the cost's size
-_UNSOLVED = 1.0  # as a cost above the start's: finite, so that the optimiser steps back
+_LEVEL = 1e-9  # a slope, in the cost's size over the whole range of a control
+_TRIALS_ALONG_A_LINE = 40  # twice SciPy's default, to find the foot of a steep penalty
+_FALL = 1e-12  # of the first cost: from here down, the logarithm gives way to the cost itself
 _LEAST_RAISED = 1e-6  # of the upper bound, since u^α has no slope at 0
 
 
@@ -57,30 +59,32 @@ class _Variables:
 
 
 def descend(task: Task, discrete: Discrete, times: Floats, values: Floats, least_size: float) -> Descent:
+    """It minimises asinh(cost/unit). That has the same least point, but a steep penalty is no cliff in it."""
     from scipy.optimize import Bounds, minimize  # slow to import, and most starts do without it
 
     variables, first = _Variables(task, times), discrete.cost(times, values)
     size = max(first.size, least_size) or 1.0
+    # A cost of one sign may fall by many orders, and is then in effect replaced by its logarithm.
+    unit = max(_FALL * size, least_size) if first.value == first.size else size
+    unsolved = math.asinh(first.value / unit) + 1  # finite, so that the optimiser steps back
 
     def objective(point: Floats) -> tuple[float, Any]:
         trial = variables.values(point)
         cost, by_level = discrete.with_gradient(times, trial)
         if math.isnan(cost.value):
-            return _UNSOLVED, np.zeros(len(point))
+            return unsolved, np.zeros(len(point))
         slopes = discrete.gathered(times, by_level) * variables.slopes(trial)
-        return (cost.value - first.value) / size, slopes.ravel() / size
+        return math.asinh(cost.value / unit), slopes.ravel() / math.hypot(cost.value, unit)
 
-    costs = [0.0]
-
-    def is_idle() -> bool:
-        return len(costs) > _IDLE_ITERATIONS and costs[-1 - _IDLE_ITERATIONS] - costs[-1] < _IDLE_GAIN
+    reached = [unsolved - 1]
 
     def watch(intermediate_result: Any) -> None:  # SciPy asks for this name
-        costs.append(intermediate_result.fun)
-        if is_idle():
+        reached.append(intermediate_result.fun)
+        if len(reached) > _IDLE_ITERATIONS and reached[-1 - _IDLE_ITERATIONS] - reached[-1] < _IDLE_GAIN:
             raise StopIteration
 
     most, tops = int(np.clip(_SECONDS / discrete.seconds, *_ITERATIONS)), variables.tops.ravel()
+    limits = {"maxiter": most, "maxfun": 2 * most, "maxls": _TRIALS_ALONG_A_LINE, "maxcor": _REMEMBERED_STEPS}
     found = minimize(
         objective,
         variables.of(values),
@@ -88,9 +92,11 @@ def descend(task: Task, discrete: Discrete, times: Floats, values: Floats, least
         method="L-BFGS-B",
         bounds=Bounds(0, tops),
         callback=watch,
-        options={"maxiter": most, "maxfun": 2 * most, "ftol": 0, "gtol": 1e-9, "maxcor": _REMEMBERED_STEPS},
+        options=limits | {"ftol": 0, "gtol": _LEVEL},
     )
-    if found.fun >= _UNSOLVED:
+    if found.fun >= unsolved:
         return Descent(values, 1, False, math.inf)
-    promise = size * float(np.abs(found.jac) @ np.where(found.jac > 0, found.x, tops - found.x))
-    return Descent(variables.values(found.x), max(found.nit, 1), found.status == 1, promise)
+    promise = float(np.abs(found.jac) @ np.where(found.jac > 0, found.x, tops - found.x))
+    return Descent(
+        variables.values(found.x), max(found.nit, 1), found.status == 1, promise * unit * math.cosh(found.fun)
+    )

@@ -32,7 +32,7 @@ _MOST_ITERATIONS = 2000  # on the fine table
 _STEP_ERROR = 1e-3
 _WORTH_A_ROUND = 2e-5
 _STUCK = 0.05  # what the gradient still promises, where no step along it gains anything
-_VANISHED = 1e-4  # of the first size: a cost that falls to 0 is measured against this from there on
+_VANISHED = 1e-7  # of the best constant's size: a cost that falls to 0 is measured against this
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,15 +108,16 @@ def _try_a_constant(task: Task, search: Search) -> Search:
 
 def _try(task: Task, search: Search, times: Floats, start: Floats) -> Search:
     """Each start finds its own step, so that the best need not pay for another's."""
-    steps, cost = _fine_enough(task, _FIRST_STEPS, times, start, search.least_size)
+    least_size = search.least_size if len(times) > 1 else 0.0
+    steps, cost = _fine_enough(task, _FIRST_STEPS, times, start, least_size)
     if math.isnan(cost.value):
         return search
-    search = replace(search, least_size=search.least_size or _VANISHED * cost.size)
-    values = descend(task, Discrete(task, steps), times, start, search.least_size).values
-    steps, cost = _fine_enough(task, _FIRST_STEPS, times, values, search.least_size)
+    values = descend(task, Discrete(task, steps), times, start, least_size).values
+    steps, cost = _fine_enough(task, _FIRST_STEPS, times, values, least_size)
     if not cost.value < search.cost:
         return search
-    return replace(search, times=times, values=values, cost=cost.value, steps=steps)
+    least_size = least_size if len(times) > 1 else _VANISHED * cost.size
+    return replace(search, times=times, values=values, cost=cost.value, steps=steps, least_size=least_size)
 
 
 def _improve(task: Task, search: Search) -> Search:
@@ -135,7 +136,11 @@ def _improve(task: Task, search: Search) -> Search:
     )
     if is_stale and not found.was_cut_short:
         doubt = "It has stalled where the cost still has a slope, as at a corner or in a narrow valley."
-        return replace(search, is_done=True, doubt=doubt * (found.promise > _STUCK * size))
+        return replace(
+            search,
+            is_done=True,
+            doubt=doubt * (found.promise > _STUCK * size and cost.size > search.least_size),
+        )
     if iterations >= _MOST_ITERATIONS:
         return replace(search, is_done=True, doubt=f"It was still improving after {iterations} iterations.")
     return search

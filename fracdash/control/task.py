@@ -1,6 +1,7 @@
 """What is to be minimised: the controls with their bounds, and the cost."""
 
 import math
+import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -14,16 +15,21 @@ from fracdash.lazy import lazy
 from fracdash.models import expression as ex
 from fracdash.models.checks import LARGEST_VALUE, checked_value
 from fracdash.models.expression import Expr
-from fracdash.models.parser import parse
+from fracdash.models.model import Model
+from fracdash.models.notation import Line, with_products
+from fracdash.models.parser import MAX_LENGTH, NAME, PRINTED_SIGNS, parse
 from fracdash.models.problem import Problem
-from fracdash.models.schedules import Schedule, check_may_vary, why_constant
+from fracdash.models.schedules import MAX_ROWS, Schedule, check_may_vary, why_constant
 from fracdash.models.tape import Tape
+from fracdash.remembering import remembered
 from fracdash.solvers.grid import checked_time
 from fracdash.solvers.reference import reference_solution
 from fracdash.solvers.stepping import OK
 
 MAX_CONTROLS = 12
 _USUAL_CONTROLS = 4
+_AT_A_TIME = re.compile(rf"({NAME.pattern}) *\( *([\w.]+) *\)")
+_LEAST_ROWS = 100  # for each control; a smooth schedule takes some tens
 _MEAN_SAMPLES = 2001  # the mean sets a weight of three digits
 _BEFORE_THE_END = 0.9  # of a solution that breaks down
 
@@ -64,9 +70,10 @@ class Task:
     @lazy
     def costs(self) -> list[Expr]:
         """The running one and the terminal one, with a `control_leaf` where they name a control."""
-        names = vocabulary(self.problem.model) | {c.name: control_leaf(c.name) for c in self.controls}
-        texts = {"cost": self.running, "terminal_cost": self.terminal}
-        return [parse(text, names, field) if text else ex.ZERO for field, text in texts.items()]
+        model = self.problem.model
+        names = vocabulary(model) | {control.name: control_leaf(control.name) for control in self.controls}
+        names = {p.symbol: names[name] for name, p in model.parameters.items()} | names
+        return [_parsed(self.running, names, "cost"), _parsed(self.terminal, names, "terminal_cost")]
 
     @lazy
     def delays(self) -> dict[Expr, float]:
@@ -99,6 +106,24 @@ class Task:
         return replace(self.problem, schedules=tuple(ordered))
 
 
+def _parsed(text: str, names: Mapping[str, Expr], field: str) -> Expr:
+    """As on the Model page a * may be left out, but I(20) is not taken for a product."""
+    varying = [name for name, meaning in names.items() if meaning.varies]
+    for name, time in _AT_A_TIME.findall(text[:MAX_LENGTH]):
+        if name in varying and time != "t":
+            mend = f"Write {name} alone. In the cost at the end, that is its value at the horizon."
+            raise InputError(field, f"{quoted(f'{name}({time})')} is a value at one time.", mend)
+    try:
+        if len(text) <= MAX_LENGTH:
+            line = Line(0, "definition", (), text.translate(PRINTED_SIGNS))
+            text = with_products(line, varying, names, field)
+        return parse(text, names, field) if text else ex.ZERO
+    except InputError as error:
+        if "is not declared" in error.cause:
+            error.mend += " A weight that no equation uses is not part of the model: write its number."
+        raise
+
+
 def task_of(
     problem: Problem,
     controls: Any,
@@ -113,6 +138,9 @@ def task_of(
     names = {control.name for control in chosen}
     if names & dict(problem.schedules).keys():
         problem = replace(problem, schedules=tuple(s for s in problem.schedules if s.name not in names))
+    if sum(len(rows) for _, rows in problem.schedules) + _LEAST_ROWS * len(chosen) > MAX_ROWS:
+        cause = f"The other tables leave the schedule too little room: all may hold {MAX_ROWS:,} values."
+        raise InputError("controls", cause, "Shorten those tables, or choose fewer controls.")
     running, terminal = _text("cost", cost), _text("terminal_cost", terminal)
     if cost is None:
         running = default_cost(problem, chosen, horizon, weights or {})
@@ -132,8 +160,9 @@ def _text(field: str, given: Any) -> str:
 def may_control(problem: Problem) -> list[str]:
     """The parameters that the equations read and that can vary, with the treatments first."""
     model = problem.model
-    read = set(ex.walk(model.equations))
-    names = [n for n in model.parameters if ex.parameter(n) in read and not why_constant(model, n)]
+    names = [
+        n for n in model.parameters if ex.parameter(n) in _nodes_of(model) and not why_constant(model, n)
+    ]
     return sorted(names, key=lambda name: not model.parameters[name].treatment)
 
 
@@ -145,11 +174,25 @@ def usual_controls(problem: Problem) -> list[str]:
 
 
 def usual_bounds(problem: Problem, name: str) -> tuple[float, float]:
-    """A treatment can be raised to the top of its slider. Any other parameter has its whole slider."""
+    """A treatment can be raised to the top of its slider. Any other parameter has its whole slider.
+
+    A share stops at 1.
+    """
     parameter, value = problem.model.parameters[name], dict(problem.values)[name]
-    if parameter.treatment and value < parameter.high:
-        return value, parameter.high
-    return min(parameter.low, value), max(parameter.high, value)
+    high = min(parameter.high, 1.0) if is_a_share(problem.model, name) else parameter.high
+    if parameter.treatment and value < high:
+        return value, high
+    return min(parameter.low, value), max(high, value)
+
+
+def is_a_share(model: Model, name: str) -> bool:
+    """As u is in (1 − u) β S I, whether or not it is marked as a proportion."""
+    return ex.ONE - ex.parameter(name) in _nodes_of(model)
+
+
+@remembered(16)
+def _nodes_of(model: Model) -> frozenset[Expr]:
+    return frozenset(ex.walk(model.equations))
 
 
 def checked_controls(problem: Problem, given: Any) -> tuple[Control, ...]:

@@ -9,7 +9,9 @@ from fracdash.models import expression as ex
 from fracdash.models.checks import checked_value
 from fracdash.models.expression import Expr
 from fracdash.models.model import Model
+from fracdash.models.parser import delayed
 from fracdash.models.schedule_text import Row, read_columns
+from fracdash.remembering import remembered
 
 MAX_ROWS = 2000  # values in all tables: five years of days. The reference must end a step at each.
 _LATEST = 1e12  # the longest horizon
@@ -54,7 +56,20 @@ def why_constant(model: Model, name: str) -> str | None:
     for remainder in model.remainders:
         if ex.parameter(name) in ex.walk([remainder.expression]):
             return f"{name} is part of the fixed total that gives {remainder.name}."
+    if definition := _lagged_within(model).get(name):
+        return f"{name} is part of {definition}, which is taken at an earlier time."
     return None
+
+
+@remembered(16)
+def _lagged_within(model: Model) -> dict[str, str]:
+    """The parameters in definitions that the equations lag, as in F(t − τ), each with such a definition."""
+    used, found = set(ex.walk(model.equations)), {}
+    delays = {lag.delay for lag in model.lags}
+    for name, tree in model.definitions.items() if delays else ():
+        if tree.varies and any(delayed(tree, delay) in used for delay in delays):
+            found |= {leaf.name: name for leaf in ex.leaves([tree], "parameter")}
+    return found
 
 
 def check_may_vary(model: Model, name: Any, field: str) -> None:
@@ -62,7 +77,7 @@ def check_may_vary(model: Model, name: Any, field: str) -> None:
         mend = suggest(name, model.parameters) if model.parameters else "Give the model one."
         raise InputError(field, f"{model.name} has no parameter {quoted(name)}.", mend)
     if cause := why_constant(model, name):
-        raise InputError(field, cause, "Choose another parameter.")
+        raise InputError(field, cause, "Only a parameter that acts at the present time can vary.")
 
 
 def checked_schedules(model: Model, given: Any) -> Schedules:

@@ -101,7 +101,7 @@ class Dashboard:
         self.settle()
 
     def tick(self, value):
-        self.page.locator(f'label:has(> [value="{value}"])').click()
+        self.page.locator(f'label:has(> [value="{value}"]):visible').click()
         self.settle()
 
     def download(self, label, folder):

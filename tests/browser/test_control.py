@@ -20,7 +20,7 @@ def test_it_opens_solved_and_a_weight_moves_the_schedule(visit):
     assert [len(app.figure(name)["data"]) for name in ("schedule", "epidemic")] == [3, 3]
     rates = ["t2s", "t2m", "t2x"]
     assert cost_shown(app) == pytest.approx(optimal_control("tb", rates, alpha=0.8).cost, abs=1)
-    app.page.get_by_role("group", name="Control t2s").locator("label").click()
+    app.tick("t2s")
     app.type("weight-t2x", 10)
     expected = optimal_control("tb", rates[1:], alpha=0.8, weights={"t2x": 10})
     assert cost_shown(app) == pytest.approx(expected.cost, abs=1)
@@ -42,8 +42,9 @@ def test_from_ones_own_cost_to_explore_and_its_link(visit):
     link, table, curves = app.page.url, app.field(TABLE).input_value(), app.drawn()
 
     app.click("Control", "link")
+    app.page.reload()
     expect(app.field("Cost over time")).to_have_value("I + 100*(gamma - 0.45)^2")
-    assert cost_shown(app) == 1203
+    expect(app.page.locator("#strategies")).to_contain_text("1203")
 
     other = visit(link)
     expect(other.field(TABLE)).to_have_value(table)

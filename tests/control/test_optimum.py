@@ -10,6 +10,7 @@ from fracdash.control import search
 from tests.support import cases
 
 PUSHED = "D x = u; u = 0; x(0) = 5"
+STAGED = "F = (1 - u)*S; D S = -F; D E = F - F(t - 5); u = 0; S(0) = 1; E(0) = 5"
 SIR = ("sir", {"gamma": (0.45, 1.5)}, "I + 100*(gamma - 0.45)^2", 20)
 EPIDEMIC = parse_model(
     """
@@ -130,6 +131,29 @@ def test_a_jump_in_the_cost_is_not_called_converged():
     assert "no gradient sees" in best.remarks[0]
 
 
+@pytest.mark.parametrize(("horizon", "within"), [(4, 1e-4), (8, 1e-3)])
+def test_an_untreated_cost_that_is_vast_does_not_loosen_the_search(horizon, within):
+    """By Riccati's equation, whose solution tends to 1 + √2."""
+    best = optimal_control("D x = x + u; u = 0; x(0) = 1", {"u": (-5, 5)}, "(x^2 + u^2)/2", horizon)
+    riccati = solve_ivp(lambda _, p: 1 + 2 * p - p**2, (0, horizon), [0], rtol=1e-10).y[0, -1]
+    assert best.cost == pytest.approx(riccati / 2, rel=within)
+
+
+def test_a_search_that_stalls_at_a_steep_penalty_says_so():
+    """Holding I at the limit costs under half of what the best constant does."""
+    best = optimal_control(EPIDEMIC, {"u": (0, 0.9)}, "u^2 + 1e6*max(I - 50000, 0)^2", 200)
+    assert best.cost < best.constant.cost / 2 or "smaller weight" in best.remarks[0]
+
+
+def test_a_share_stops_at_1_unless_told_otherwise_and_then_is_remarked_on():
+    usual, wide = (
+        optimal_control(EPIDEMIC, {"u": ends}, "I + 1e-3 u²", 10, values={"u": 0.5})
+        for ends in (None, (0, 2))
+    )
+    assert (usual.controls["u"].max(), usual.remarks[1:]) == (1, [])
+    assert "run backward" in wide.remarks[1]
+
+
 def test_a_search_that_runs_out_says_so(monkeypatch):
     monkeypatch.setattr(search, "_MOST_ITERATIONS", 1)
     best = optimal_control(EPIDEMIC, {"v": (0, 0.05)}, "I + 1e6*v", 100)
@@ -161,6 +185,10 @@ def test_what_would_mislead_is_remarked_on():
         ({"controls": {"gamma": (-1, 1)}}, "cannot be negative"),
         ({"controls": {"gamma": (0, math.inf)}}, "not a finite number"),
         ({"model": "tb", "controls": ["tau"]}, "sets a delay"),
+        ({"model": STAGED, "controls": ["u"], "cost": "E"}, "part of F, which is taken at an earlier time"),
+        ({"schedules": {"beta": [(t, 1) for t in range(1999)]}}, "too little room"),
+        ({"cost": "A*I + γ^2"}, "write its number"),
+        ({"terminal_cost": "I(20)"}, "its value at the horizon"),
         ({"cost": "J + gamma^2"}, "is not declared"),
         ({"cost": "__import__('os')"}, "cannot appear"),
         ({"cost": "beta"}, "no compartment and no control"),

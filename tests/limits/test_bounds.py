@@ -94,7 +94,7 @@ def test_what_is_remembered_is_weighed_as_the_allocator_weighs_it():
     forget_all()
     tracemalloc.start()
     try:
-        work(6)
+        work(7)
         gc.collect()
         weighed, before = remembered_bytes(), tracemalloc.get_traced_memory()[0]
         forget_all()

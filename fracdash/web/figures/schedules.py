@@ -8,7 +8,7 @@ import numpy as np
 from fracdash.arrays import Floats
 from fracdash.control.course import Course
 from fracdash.control.entry import BEST_CONSTANT, BEST_SCHEDULE, NO_TREATMENT
-from fracdash.control.task import Task
+from fracdash.control.task import Task, is_a_share
 from fracdash.web.figures.style import (
     CALM,
     DANGER,
@@ -41,7 +41,7 @@ def schedule_figure(task: Task, course: Course) -> Figure:
         | {"customdata": packed(course.values[:, k]), "hovertemplate": "%{customdata:.5g} at %{x:.5g}"}
         for k, parameter in enumerate(parameters)
     ]
-    units = {parameter.unit for parameter in parameters}
+    units = {"" if is_a_share(task.problem.model, p.name) else p.unit for p in parameters}
     title = f"Control, {units.pop()}" if len(units) == 1 and "" not in units else "Control"
     title = in_figure(title) if is_shared else "% of the way between its bounds"
     return _over_time(task, traces, axis(title, rangemode="tozero"), "schedule")
