@@ -53,6 +53,7 @@ def test_tab_reaches_every_control_of_every_page(visit):
         assert (page, missed) == (page, [])
 
 
+@pytest.mark.slow
 def test_the_keyboard_keeps_its_place_and_moves_on_the_map(visit):
     app = visit()
     keys, focused = app.page.keyboard, app.page.locator(":focus")

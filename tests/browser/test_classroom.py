@@ -22,6 +22,7 @@ def test_a_lesson_by_keyboard_with_only_the_controls_that_matter(visit):
     expect(app.control("gamma")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_lesson_gives_back_the_scenario_that_it_replaced(visit):
     app = visit()
     app.type("t2x", 3)
@@ -76,6 +77,7 @@ def test_presenter_mode(visit):
     assert len(embedded.drawn()) == 5
 
 
+@pytest.mark.slow
 def test_a_lesson_narrows_its_slider_and_is_handed_out_at_its_step(visit):
     app = visit("lessons?lesson=delay&step=1")
     app.drag("tau", 0, 0.5)

@@ -14,6 +14,7 @@ def cost_shown(app):
     )
 
 
+@pytest.mark.slow
 def test_it_opens_solved_and_a_weight_moves_the_schedule(visit):
     app = visit("control")
     expect(app.page.locator("#strategies")).to_contain_text("Converged")

@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 
@@ -108,6 +109,7 @@ def test_a_cell_of_the_table_loads_its_run(visit):
     expect(app.page.locator("#curves")).to_be_in_viewport(ratio=1)
 
 
+@pytest.mark.slow
 def test_the_page_recovers_from_failed_requests(visit):
     app = visit()
     before = app.drawn()

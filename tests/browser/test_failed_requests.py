@@ -61,6 +61,7 @@ def excuse_failed_requests(app):
     app.faults[:] = [fault for fault in app.faults if "Failed to load resource" not in fault]
 
 
+@pytest.mark.slow
 def test_each_failure_is_named_after_its_few_tries_and_nothing_is_lost(visit):
     app = visit(SIR, script=_HURRY)
     alert, before = app.page.locator("#connection"), app.drawn()

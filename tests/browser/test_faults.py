@@ -27,6 +27,7 @@ def test_under_a_prefix_and_with_its_worker_killed_during_a_request(visit, tmp_p
         app.faults = [fault for fault in app.faults if "Failed to load" not in fault]
 
 
+@pytest.mark.slow
 def test_a_page_from_one_server_works_against_another(visit, server, tmp_path):
     app = visit()
     with serving(tmp_path, workers=1) as other:

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from fracdash import analyze, solve
@@ -98,6 +99,7 @@ def test_an_overlay_is_coloured_by_value_with_a_panel_for_each_method(visit):
         assert name in [trace["name"] for trace in app.figure()["data"]]
 
 
+@pytest.mark.slow
 def test_any_set_of_compartments_without_the_reference_survives_a_reload(visit):
     app = at(visit, "salmonella", alpha=0.8, methods=["nsfd-plus"])
     expect(app.page.locator("#r0")).to_contain_text("The power option moves it with α: 0.4445 at α = 1")

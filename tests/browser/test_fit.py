@@ -99,6 +99,7 @@ def test_an_own_model_is_fitted_to_a_pasted_table_once_its_dates_are_settled(vis
     expect(page.locator('[data-message~="fit-dates"]')).to_contain_text("may be")
 
 
+@pytest.mark.slow
 def test_a_long_fit_can_be_cancelled_and_fits_a_phone(visit):
     dashboard = visit("", viewport={"width": 390, "height": 800})
     page = dashboard.page
@@ -127,6 +128,7 @@ def outbreak(beta, days):
     ]
 
 
+@pytest.mark.slow
 def test_the_rows_of_a_wide_table_are_summed_by_their_label_and_fitted(visit):
     dashboard = visit("fit")
     page = dashboard.page
@@ -147,6 +149,7 @@ def test_the_rows_of_a_wide_table_are_summed_by_their_label_and_fitted(visit):
     expect(page.locator("#fit-result strong").first).to_have_text("1.25")
 
 
+@pytest.mark.slow
 def test_a_line_list_is_counted_fitted_and_forecast(visit):
     dashboard = visit("fit")
     page = dashboard.page

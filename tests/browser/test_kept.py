@@ -72,6 +72,7 @@ def test_the_list_renames_copies_deletes_and_undoes_and_spares_what_it_cannot_re
     assert UNREADABLE.items() <= stored(app).items()
 
 
+@pytest.mark.slow
 def test_sliders_survive_an_edit_and_a_change_of_model(visit):
     app = visit("model", script=storing(KEPT))
     app.click("Explore this model", "link")

@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from fracdash import load_model, parse_model
@@ -12,6 +13,7 @@ def token(model, **settings):
     return Setting.of(Scenario(model, **settings)).to_token()
 
 
+@pytest.mark.slow
 def test_a_term_is_counted_and_left_out_again_with_the_sliders_kept(visit):
     app = visit(f"stability#{token(RESERVOIR, values={'c': 2})}")
     expect(app.page.locator("#enough")).to_contain_text("Which rate is the treatment?")

@@ -49,6 +49,7 @@ def shared(tmp_path):
     process.wait()
 
 
+@pytest.mark.slow
 def test_two_replicas_share_results_and_take_turns_at_a_long_job(shared, tmp_path):
     with (
         serving(tmp_path / "a", redis_url=shared.url, workers=1) as a,

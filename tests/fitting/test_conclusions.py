@@ -82,6 +82,7 @@ def test_a_prevalence_that_only_rises_or_falls_is_no_running_total(observed, day
     assert found.curves[0].series.kind == "level"
 
 
+@pytest.mark.slow
 def test_a_moving_average_does_not_pass_for_memory():
     """Each error is then shared by seven rows, and AICc alone finds memory."""
     means, leads = course()["new"], []

@@ -138,6 +138,7 @@ def test_rows_that_are_held_out_do_not_touch_the_fit():
         fit(cases, "new(I)", hold_out=61)
 
 
+@pytest.mark.slow
 def test_correlated_errors_widen_the_intervals_to_match():
     means, covered = course()["I"], []
     mixing = np.linalg.cholesky(toeplitz(0.8 ** np.arange(len(DAYS))))
