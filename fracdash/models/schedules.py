@@ -64,7 +64,8 @@ def why_constant(model: Model, name: str) -> str | None:
 @remembered(16)
 def _lagged_within(model: Model) -> dict[str, str]:
     """The parameters in definitions that the equations lag, as in F(t − τ), each with such a definition."""
-    used, found = set(ex.walk(model.equations)), {}
+    used = set(ex.walk(model.equations))
+    found: dict[str, str] = {}
     delays = {lag.delay for lag in model.lags}
     for name, tree in model.definitions.items() if delays else ():
         if tree.varies and any(delayed(tree, delay) in used for delay in delays):
