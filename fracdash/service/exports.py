@@ -5,7 +5,6 @@ import unicodedata
 from collections.abc import Sequence
 
 from fracdash.analysis.convergence import verdict_word
-from fracdash.models.model import Model
 from fracdash.models.orders import ORDER_PREFIX
 from fracdash.operators.registry import OPERATORS
 from fracdash.service.latex import tabular, tex_text
@@ -71,9 +70,9 @@ def further_phrases(scenario: Scenario) -> dict[str, str]:
     return operator_phrases(scenario) | {f"schedules.{each.name}": each.phrase for each in scenario.schedules}
 
 
-def file_name(model: Model, ending: str) -> str:
-    """Only plain letters and digits of the model's name reach the file system."""
-    plain = unicodedata.normalize("NFKD", model.name).encode("ascii", "ignore").decode().lower()
+def file_name(title: str, ending: str) -> str:
+    """Only plain letters and digits of the `title` reach the file system."""
+    plain = unicodedata.normalize("NFKD", title).encode("ascii", "ignore").decode().lower()
     return f"{'-'.join(re.findall('[a-z0-9]+', plain))[:40] or 'fracdash'}-{ending}"
 
 

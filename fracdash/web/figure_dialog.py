@@ -44,7 +44,7 @@ def figure_dialog(setting: Setting) -> h.Node:
         hint("The PNG has 300 dpi."),
     ]
     return [
-        h.div(class_="print-controls", data_stem=file_name(setting.scenario.model, ""))[controls],
+        h.div(class_="print-controls", data_stem=file_name(setting.scenario.model.name, ""))[controls],
         h.div(class_="print-preview", tabindex="0")[
             h.img(alt="The figure as it will be printed", hidden=True)
         ],

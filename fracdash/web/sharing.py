@@ -77,7 +77,7 @@ def _export(service: SolverService, request: Request) -> Answer:
     else:
         text = _text(service, scenario, kind, request)
     mark = BYTE_ORDER_MARK if kind.endswith(".csv") and not text.isascii() else ""
-    file = {"name": file_name(scenario.model, kind), "text": mark + text}
+    file = {"name": file_name(scenario.model.name, kind), "text": mark + text}
     return Answer(notes={"file": file})
 
 
@@ -121,6 +121,6 @@ def _print(service: SolverService, request: Request) -> Answer:
             return Answer(notes={"pdf": base64.b64encode(svg_to_pdf(str(request["svg"]))).decode()})
         problem = drafted_scenario(service, request).problem
         drawing = rated_diagram(problem, min(finite_number("width", request.get("width")), _WIDEST_DIAGRAM))
-        return Answer(notes={"svg": str(drawing), "name": file_name(problem.model, "flows")})
+        return Answer(notes={"svg": str(drawing), "name": file_name(problem.model.name, "flows")})
     except InputError as error:
         raise InputError("print", error.cause, error.mend) from None

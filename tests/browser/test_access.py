@@ -21,7 +21,7 @@ def serious_faults(app):
     return [(v["id"], v["nodes"][0]["html"][:150]) for v in found if v["impact"] in ("serious", "critical")]
 
 
-@pytest.mark.parametrize(("theme", "width"), [("light", 1366), ("dark", 390)])
+@pytest.mark.parametrize(("theme", "width"), [("light", 1366), ("dark", 360)])
 @pytest.mark.slow
 def test_every_page_is_accessible_and_fits_the_window(visit, theme, width):
     app = visit(color_scheme=theme, viewport={"width": width, "height": 1600})

@@ -45,6 +45,7 @@ def test_from_a_pasted_model_with_a_true_and_a_false_claim_to_the_report(visit, 
     saved = app.download("Save as a file", tmp_path)
     bad.get_by_role("button", name="Remove").click()
     report = app.download("Report for the authors", tmp_path)
+    assert (saved.name, report.name) == ("flu-b-and-b-births-paper.toml", "flu-b-and-b-births-check.html")
     app.click("Undo")
     expect(bad.locator('[name="printed"]')).to_have_value("−0,5")
 

@@ -144,7 +144,7 @@ def nasty():
 
 def test_labels_stay_text_in_names_cells_and_tex(service, nasty):
     rows = verdict_rows(service, nasty)
-    assert file_name(nasty.model, "data.csv") == "1-1-input-x-script-data.csv"
+    assert file_name(nasty.model.name, "data.csv") == "1-1-input-x-script-data.csv"
     assert next(csv.reader(io.StringIO(as_csv(rows)))) == ["h", "PCM", f"'{NASTY}"]
     tex = latex_table(nasty, rows)
     assert r"../\textbackslash{}input\{x\} \$\%\_" in tex

@@ -110,8 +110,9 @@ def _file(service: SolverService, request: Request) -> Answer:
         paper_of(data)
         return Answer(notes={"paper": {"claims": [], **data}})
     paper, source = paper_of(request.get("paper")), source_of(request["paper"])
+    title = paper.title or paper.scenario.model.name
     if not request.get("address"):
-        return Answer(notes={"file": {"name": file_name(paper.scenario.model, "paper.toml"), "text": source}})
+        return Answer(notes={"file": {"name": file_name(title, "paper.toml"), "text": source}})
     address = checked_address(request["address"])
     tasks, resume = (
         [*claim_tasks(service, paper), *general_tasks(service, paper)],
@@ -130,4 +131,4 @@ def _file(service: SolverService, request: Request) -> Answer:
         task.left_open(_TOO_LONG) if index in late else _afforded(task) for index, task in enumerate(tasks)
     ]
     report = check_report(paper, found[: len(paper.claims)], found[len(paper.claims) :], source, address)
-    return Answer(notes={"file": {"name": file_name(paper.scenario.model, "check.html"), "text": report}})
+    return Answer(notes={"file": {"name": file_name(title, "check.html"), "text": report}})

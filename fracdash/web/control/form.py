@@ -13,7 +13,7 @@ from fracdash.web.widgets import chips, field, hint, message, symbol, text_box
 
 GROUP = "control"
 _OPENING_CONTROLS = ("t2s", "t2m", "t2x")  # the treatment of the infectious, which the papers vary
-_AT_HAND = 6  # parameters that are offered outside the drawer
+_AT_HAND = 16  # parameters outside the drawer; a paper's controls often come last among a dozen
 _WEIGHTS = (-3, 3, 0.05)  # as powers of ten
 
 

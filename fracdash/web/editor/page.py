@@ -117,7 +117,7 @@ def _preview(service: SolverService, request: Request) -> Answer:
         "scheme-checks": scheme_checks(scenario.problem),
         "model-preview": _understood(scenario),
     }
-    file = {"name": file_name(model, "model.toml"), "text": model.source}
+    file = {"name": file_name(model.name, "model.toml"), "text": model.source}
     return Answer(fragments=parts, notes=notes | {"file": file})
 
 
