@@ -77,7 +77,8 @@ class Reading:
             if missing := self.missing:
                 names = [f"{name}(0)" if name in self.plain.compartments else name for name in missing]
                 names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} more"] * (len(names) > _MOST_NAMED)
-                raise InputError("rows", f"There is no value for {joined(names)}.", "Give each one.")
+                mend = f"Give each one with the other values, or in the text, as in {names[0]} = 1."
+                raise InputError("rows", f"There is no value for {joined(names)}.", mend)
             return model_of(self.plain)
         except InputError as error:
             if error.field == "text" and error.line:

@@ -148,7 +148,7 @@ class Vocabulary:
 
 def _spellings(name: str, is_typeset: bool) -> set[str]:
     lettered = with_greek_letter(name)
-    forms = {name, lettered, GREEK.get(lettered[0], lettered[0]) + lettered[1:]}
+    forms = {name, lettered, GREEK.get(lettered[:1], lettered[:1]) + lettered[1:]}
     marked = {
         re.sub(rf"^({_FIRST})(?=[^_])", r"\1_", form)
         for form in forms
