@@ -139,7 +139,7 @@ def test_nothing_from_the_network_opens_a_file(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("read", [fracdash.solve, fracdash.import_model])
 def test_a_value_without_a_name_is_refused_and_a_missing_one_is_shown(read):
-    with pytest.raises(InputError, match="has no .*“”"):
+    with pytest.raises(InputError, match=r"has no .*“”"):
         read("D y = -k*y", values={"": 1, "k": 1, "y": 1})
     with pytest.raises(InputError, match="as in k = 1"):
         read("D y = -k*y", values={"y": 1})
