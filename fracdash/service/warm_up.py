@@ -47,7 +47,7 @@ def _load_kernels() -> None:
     solve("sir", alpha=0.9, t_end=1, operator="caputo-fabrizio")
     discrete = Discrete(task_of(pose("sir"), ["gamma"], "I", 1), 2)
     discrete.with_gradient(np.zeros(1), np.ones((1, 1)))
-    log_pivots(np.ones((1, 1, 1), dtype=complex))  # only a large model reaches it
+    log_pivots(np.ones((1, 1, 1), dtype=complex), np.arange(1))  # only a large model reaches it
     if is_first:
         mark_kernels_kept()
         print("fracdash: the kernels are compiled.", file=sys.stderr, flush=True)

@@ -13,13 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fracdash.arrays import Complexes, Floats, Ints
+from fracdash.arrays import Complexes, Floats
 from fracdash.compiling import kernel
 from fracdash.models.linearisation import Linearisation
 from fracdash.operators.rows import Operators
 
 _TINY = 1e-150
-_LONG_ROW = 30  # entries, as contact between many groups makes; shorter ones cost little in any order
 
 
 class Frequencies(NamedTuple):
@@ -66,8 +65,8 @@ class Characteristic:
 
     γ and the gain are the system's own, unless a scheme has other `operators` and `gains`. `known_roots` is
     the number of unstable roots, where a formula gives it. A scheme `rings` if at a long step its roots
-    crowd just inside z = −1, where the phase then turns fast. Where M is a polynomial in J, `in_powers`
-    gives its coefficients, a row for each x, and det M is then a product over the eigenvalues.
+    crowd just inside z = −1, where the phase then turns fast. Where one change of basis makes M triangular
+    at every x, `pivots` gives its diagonal there, a row for each x.
     """
 
     matrix: Callable[[Frequencies], Complexes]
@@ -77,7 +76,7 @@ class Characteristic:
     gains: Floats | None = None
     known_roots: int | None = None
     rings: bool = False
-    in_powers: Callable[[Frequencies], Complexes] | None = None
+    pivots: Callable[[Frequencies], Complexes] | None = None
 
 
 def model_characteristic(system: Linearisation) -> Characteristic:
@@ -118,18 +117,12 @@ def one_step_characteristic(
     operators: Operators,
     gains: Floats,
 ) -> Characteristic:
-    """For (y_new − memory)/(a + gains) = at_new·y_new + at_old(y_old). M may be reordered or transposed."""
+    """For (y_new − memory)/(a + gains) = at_new·y_new + at_old(y_old)."""
     steps_back, terms = np.array([0.0, 1.0]), np.array([at_new, at_old.present])
-    order: Ints | slice = slice(None)
-    may_reorder = len(at_new) >= _LONG_ROW and not at_old.lagged
-    if may_reorder and (is_long := terms.any(axis=0).sum(axis=1) >= _LONG_ROW).any():
-        # Elimination skips a column's zeros, so the short rows become the first columns. det M is the same.
-        order = np.argsort(is_long, kind="stable")
-        terms = np.ascontiguousarray(terms[:, order][:, :, order].swapaxes(1, 2))
 
     def matrix(at: Frequencies) -> Complexes:
-        symbols = operators.symbols(at.difference(operators), gains)[:, order]
-        undelayed = _model_matrices(np.ascontiguousarray(symbols), at.x, steps_back, terms)
+        symbols = operators.symbols(at.difference(operators), gains)
+        undelayed = _model_matrices(symbols, at.x, steps_back, terms)
         return undelayed - at.lagged(at_old, h, 1) if at_old.lagged else undelayed
 
     return Characteristic(matrix, system, h, operators, gains)

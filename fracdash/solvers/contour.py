@@ -7,6 +7,7 @@ the axis, with the highest memory order, and the unit interval below `low` on th
 import cmath
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from fracdash.budget import afford
 from fracdash.compiling import kernel
 from fracdash.models.linearisation import Linearisation, nonzero
 from fracdash.solvers.characteristic import Characteristic, Frequencies
-from fracdash.solvers.linear import log_determinants, log_pivots
+from fracdash.solvers.linear import log_determinants, log_pivots, short_rows_first
 
 _POINTS_PER_E_FOLD = 1.5
 _ROOTS_AT_THAT_DENSITY = 12  # like groups put their roots together, and their turns add up between two points
@@ -34,7 +35,9 @@ _AT_THE_LIMIT = 1e4  # a bounded symbol counts as at its limit when it is within
 # would read round-off, and surely so below the last.
 _CLEARANCE, _CLEARANCE_AT_A_ZERO, _ROUND_OFF = 1e-8, 1e-4, 1e-11
 _LEAST_DENT_OF_A_ROOT = 0.5  # one halfway between two points makes a dent of log 3, and others make more
-_PIECES = 6  # into which a rough stretch is cut
+# Into which a rough stretch is cut. A round costs more than its points, except in a large model.
+_PIECES, _PIECES_FOR_PIVOTS = 6, 3
+_MOST_ROUNDS = 30  # enough to cut any stretch down to round-off
 
 # From matrices to the logarithms of their determinants' factors.
 LogFactors = Callable[[Complexes], Complexes]
@@ -114,7 +117,8 @@ class _Contour:
         """
         path = self._with_lag_points(self._first_path(_ROOTS_IN_A_PIVOT), self._loops)
         most = len(path) + _MOST_POINTS_FOR_A_PIVOT * self.size
-        _, turns, is_resolved = self._trace(path, True, log_pivots, most)
+        order = short_rows_first(self.equation.matrix(self._frequencies(path[-1:], True))[0])
+        _, turns, is_resolved = self._trace(path, True, partial(log_pivots, order=order), most)
         return float(turns.sum()) if is_resolved else math.nan
 
     def _closing_phase(self) -> float:
@@ -188,12 +192,12 @@ class _Contour:
         return Frequencies(x, log, with_lags)
 
     def _logs(self, points: Floats, with_lags: bool, log_factors: LogFactors) -> Complexes:
-        if self.equation.in_powers:  # in J's triangular form, each pivot is the polynomial at an eigenvalue
+        if self.equation.pivots:
             afford()
-            coefficients = self.equation.in_powers(self._frequencies(points, with_lags))
-            powers = np.vander(self.equation.system.eigenvalues, coefficients.shape[1], increasing=True)
-            pivots = np.log(coefficients @ powers.T)
-            return np.asarray(pivots if log_factors is log_pivots else pivots.sum(axis=1, keepdims=True))
+            pivots = np.log(self.equation.pivots(self._frequencies(points, with_lags)))
+            return np.asarray(
+                pivots.sum(axis=1, keepdims=True) if log_factors is log_determinants else pivots
+            )
 
         def logs(batch: Floats) -> Complexes:
             return log_factors(self.equation.matrix(self._frequencies(batch, with_lags)))
@@ -211,7 +215,7 @@ class _Contour:
     ) -> tuple[Floats, Floats, bool]:
         """The path, refined until the phase is resolved; the phase's change over each piece; and if it is."""
         logs = self._logs(path, with_lags, log_factors)
-        for _ in range(20):
+        for _ in range(_MOST_ROUNDS):
             turns, added = _survey(path, logs)
             if not len(added) or len(path) + len(added) > most:
                 return path, turns, not len(added)
@@ -318,9 +322,10 @@ def _survey(path: Floats, logs: Complexes) -> tuple[Floats, Floats]:
             is_rough[k] |= (
                 math.isfinite(dent) and max(abs(slopes[k].imag), dent) * width > 1 and width > 1e-11
             )
-    added, found = np.empty(count * (_PIECES - 1)), 0
+    pieces = _PIECES_FOR_PIVOTS if factors > 1 else _PIECES
+    added, found = np.empty(count * (pieces - 1)), 0
     for k in range(count):
-        for piece in range(1, _PIECES if is_rough[k] else 0):
-            added[found] = path[k] + (path[k + 1] - path[k]) * piece / _PIECES
+        for piece in range(1, pieces if is_rough[k] else 0):
+            added[found] = path[k] + (path[k + 1] - path[k]) * piece / pieces
             found += 1
     return turns, added[:found]

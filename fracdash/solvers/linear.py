@@ -6,9 +6,10 @@ import math
 import numpy as np
 
 from fracdash.arrays import Complexes, Floats, Ints
-from fracdash.compiling import inlined_kernel, inner_kernel, kernel, summing_kernel
+from fracdash.compiling import inlined_kernel, inlined_summing_kernel, inner_kernel, kernel, summing_kernel
 
-_PANEL = 4  # columns that are eliminated together, as `_eliminate_panel` is written out for
+_PANEL = 4  # columns that are eliminated together, as two kernels here are written out for
+_LONG_ROW = 30  # entries, as contact between many groups makes; shorter ones cost little in any order
 _LAPACK_FROM = 24  # rows; from about here its speed outweighs the cost of calling it
 
 
@@ -78,16 +79,22 @@ def back_substitute(matrix: Floats, pivots: Ints, vector: Floats) -> None:
         vector[i] = value / matrix[i, i]
 
 
-def log_pivots(matrices: Complexes) -> Complexes:
-    """For each of a stack, a row whose sum is its log determinant: no rows are exchanged.
+def short_rows_first(matrix: Complexes) -> Ints:
+    """An order for `log_pivots`, in which a short row costs next to nothing."""
+    return np.argsort(np.count_nonzero(matrix, axis=1) >= _LONG_ROW, kind="stable")
+
+
+def log_pivots(matrices: Complexes, order: Ints) -> Complexes:
+    """For each of a stack, a row whose sum is its log determinant. The diagonal is taken in that order.
 
     So each pivot is a smooth function of the matrix. One that is zero makes those after it NaN.
     """
-    return np.log(_pivots(np.ascontiguousarray(matrices, dtype=complex)))
+    return np.log(_pivots(np.ascontiguousarray(matrices, dtype=complex), order))
 
 
 @kernel
-def _pivots(matrices: Complexes) -> Complexes:
+def _pivots(matrices: Complexes, order: Ints) -> Complexes:
+    """Of the transposes, since elimination skips the zeros of a column."""
     size = matrices.shape[1]
     pivots, real, imaginary = (
         np.empty((len(matrices), size), np.complex128),
@@ -98,7 +105,8 @@ def _pivots(matrices: Complexes) -> Complexes:
     for n in range(len(matrices)):
         for i in range(size):
             for j in range(size):
-                real[i, j], imaginary[i, j] = matrices[n, i, j].real, matrices[n, i, j].imag
+                entry = matrices[n, np.uint64(order[j]), np.uint64(order[i])]
+                real[i, j], imaginary[i, j] = entry.real, entry.imag
             _reduce_row(real, imaginary, inverses, i)
             pivots[n, i] = complex(real[i, i], imaginary[i, i])
             inverses[i] = 1 / pivots[n, i] if pivots[n, i] != 0 else math.nan
@@ -106,15 +114,33 @@ def _pivots(matrices: Complexes) -> Complexes:
 
 
 @summing_kernel
-def _reduce_row(real: Floats, imaginary: Floats, inverses: Complexes, i: int) -> None:
-    """By the rows above it. The two parts lie apart, which the processor's vectors need."""
-    for k in range(i):
-        if real[i, k] or imaginary[i, k]:
-            multiple = complex(real[i, k], imaginary[i, k]) * inverses[k]
-            a, b, start = multiple.real, multiple.imag, k + 1
-            x, y, u, v = real[i, start:], imaginary[i, start:], real[k, start:], imaginary[k, start:]
-            for j in range(len(x)):
-                x[j], y[j] = x[j] - a * u[j] + b * v[j], y[j] - a * v[j] - b * u[j]
+def _reduce_row(real: Floats, imaginary: Floats, inverses: Complexes, row: int) -> None:
+    """By the rows above it, a panel of them in each pass."""
+    parts, i, size, in_panels = (real, imaginary), np.uint64(row), len(real), row - row % _PANEL
+    for first in range(0, in_panels, _PANEL):
+        k0, k1, k2, k3 = np.uint64(first), np.uint64(first + 1), np.uint64(first + 2), np.uint64(first + 3)
+        m0 = _entry(parts, i, k0) * inverses[k0]
+        m1 = (_entry(parts, i, k1) - m0 * _entry(parts, k0, k1)) * inverses[k1]
+        m2 = (_entry(parts, i, k2) - m0 * _entry(parts, k0, k2) - m1 * _entry(parts, k1, k2)) * inverses[k2]
+        taken = m0 * _entry(parts, k0, k3) + m1 * _entry(parts, k1, k3) + m2 * _entry(parts, k2, k3)
+        m3 = (_entry(parts, i, k3) - taken) * inverses[k3]
+        if m0 or m1 or m2 or m3:
+            for j in between(first + _PANEL, size):
+                left = _entry(parts, i, j) - m0 * _entry(parts, k0, j) - m1 * _entry(parts, k1, j)
+                left = left - m2 * _entry(parts, k2, j) - m3 * _entry(parts, k3, j)
+                real[i, j], imaginary[i, j] = left.real, left.imag
+    for k in range(in_panels, row):
+        multiple = _entry(parts, i, k) * inverses[k]
+        if multiple != 0:
+            for j in between(k + 1, size):
+                left = _entry(parts, i, j) - multiple * _entry(parts, k, j)
+                real[i, j], imaginary[i, j] = left.real, left.imag
+
+
+@inlined_summing_kernel
+def _entry(parts: tuple[Floats, Floats], i: int | np.uint64, j: int | np.uint64) -> complex:
+    """A matrix's real and imaginary parts lie apart, which the processor's vectors need."""
+    return complex(parts[0][i, j], parts[1][i, j])
 
 
 def log_determinants(matrices: Complexes) -> Complexes:

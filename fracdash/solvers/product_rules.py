@@ -144,13 +144,18 @@ class PredictorCorrector(ProductRectangle):
             from_past = behind + (newest - local) - gains * series.excess
             return np.concatenate([change, change * from_past - weights, -newest * weights], axis=2)[:, 0]
 
-        terms = np.array([identity, system.present, predicted.present @ system.present], dtype=complex)
-        return Characteristic(
-            lambda at: np.tensordot(coefficients(at), terms, 1),
-            system,
-            h,
-            in_powers=coefficients if predicted is system else None,
-        )
+        product = predicted.present @ system.present
+        terms = np.array([identity, system.present, product], dtype=complex)
+        equation = Characteristic(lambda at: np.tensordot(coefficients(at), terms, 1), system, h)
+        if predicted is system:
+            powers = np.vander(system.eigenvalues, 3, increasing=True).T
+            return replace(equation, pivots=lambda at: coefficients(at) @ powers)
+        if not operators.are_ordinary:
+            return equation
+        # Without memory a step is Euler's, with J + (h/2) P·J in place of J.
+        slopes = Linearisation(system.present + newest * product).eigenvalues
+        powers = np.vander(slopes, 2, increasing=True).T
+        return replace(equation, pivots=lambda at: coefficients(at)[:, :2] @ powers)
 
 
 def _newest_gains(operators: Operators, h: float) -> Floats:

@@ -17,7 +17,7 @@ from fracdash.operators.caputo import Caputo
 from fracdash.operators.rows import tied
 from fracdash.solvers import contour
 from fracdash.solvers.characteristic import model_characteristic, one_step_characteristic
-from fracdash.solvers.linear import back_substitute, factor
+from fracdash.solvers.linear import back_substitute, factor, log_pivots, short_rows_first
 from fracdash.solvers.registry import find_method
 from tests.limits.large_models import age_groups
 from tests.support import equations_model, mittag_leffler_decay, relative_gap
@@ -39,6 +39,17 @@ def test_factors_in_panels_solve_as_lapack_does(size):
     assert relative_gap(vector, linalg.solve(matrix, np.ones(size))) < 1e-11
     matrix[:, -3] = 0
     assert not factor(matrix, pivots)
+
+
+@pytest.mark.parametrize("size", [3, 33, 46, 120])
+def test_pivots_multiply_to_the_leading_minors(size):
+    random = np.random.default_rng(size)
+    matrix = (random.normal(size=(size, size)) + 1j * random.normal(size=(size, size))) / size + np.eye(size)
+    matrix[::3] *= (np.eye(size) + np.eye(size, k=1))[::3]
+    order = short_rows_first(matrix)
+    assert size < 30 or set(order[: math.ceil(size / 3)]) == set(range(0, size, 3))
+    minors = [linalg.det(matrix[np.ix_(order[:k], order[:k])]) for k in range(1, size + 1)]
+    assert np.exp(log_pivots(matrix[None], order)[0].cumsum()) == pytest.approx(minors, rel=1e-12)
 
 
 def test_the_reference_on_age_groups_agrees_with_scipy():
@@ -111,11 +122,24 @@ def test_pcms_count_by_eigenvalues_is_that_by_its_matrix(settings):
         for h in (0.01, 0.4, 1, 30):
             rest = np.zeros(len(slopes))
             equation = find_method(problem, "pcm")._linearised(problem, rest, rest, h)
-            assert equation.in_powers
+            assert equation.pivots
             counts.add(count := contour.unstable_roots(equation))
-            assert count == contour.unstable_roots(replace(equation, in_powers=None))
+            assert count == contour.unstable_roots(replace(equation, pivots=None))
     assert 0 in counts
     assert len(counts) > 3
+
+
+@pytest.mark.parametrize("groups", [1, 6])
+def test_pcms_count_without_memory_is_that_by_its_matrix_where_the_prediction_rests_apart(groups):
+    problem, counts = pose(parse_model(age_groups(groups)), values={"beta": 3}), set()
+    state = fate_of(problem).state
+    for h in (0.1, 1, 3, 6, 10, 30):
+        equation = find_method(problem, "pcm")._linearised(problem, state, state, h)
+        assert equation.pivots
+        counts.add(count := contour.unstable_roots(equation))
+        assert count == contour.unstable_roots(replace(equation, pivots=None))
+    assert 0 in counts
+    assert len(counts) > 1
 
 
 def test_a_long_delay_in_a_large_model_is_counted_in_little_memory():
