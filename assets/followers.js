@@ -4,22 +4,40 @@ fracdash.followers = (() => {
   const inView = new Set();
   let followers = [];
 
+  const isAwake = ({ name, pages, lazy }) => pages.includes(document.body.dataset.open) && (!lazy || inView.has(name)) && !fracdash.hooks[name]?.isIdle?.();
+  const chosenFor = ({ options }) => (options ? fracdash.controls.read(options) : {});
+
+  // It changes when the follower needs a new answer.
+  function keyOf({ ignores, of_view, live }, setting, chosen, redraws) {
+    const parts = [setting, setting.scenario, chosen].flatMap(Object.entries);
+    const relevant = parts.filter(([key]) => key !== "scenario" && !ignores.includes(key));
+    return JSON.stringify([relevant, of_view.map((key) => setting.view[key]), live && redraws]);
+  }
+
   function follow(setting, redraws) {
-    const { lanes, controls } = fracdash;
+    const { lanes } = fracdash;
     const isMoving = lanes.isWorking("setting");
     lanes.together(() => {
-      for (const { name, pages, options, ignores, pause, unseen_pause, lazy, live, of_view } of followers) {
-        if (!setting || !pages.includes(document.body.dataset.open) || (lazy && !inView.has(name)) || fracdash.hooks[name]?.isIdle?.()) {
+      for (const follower of followers) {
+        const { name, pause, unseen_pause, live } = follower;
+        if (!setting || !isAwake(follower)) {
           lanes.stop(name);
           continue;
         }
-        const chosen = options ? controls.read(options) : {};
-        const parts = [setting, setting.scenario, chosen].flatMap(Object.entries);
-        const relevant = parts.filter(([key]) => key !== "scenario" && !ignores.includes(key));
+        const chosen = chosenFor(follower);
         const rest = Math.max(pause, inView.has(name) ? 0 : unseen_pause, isMoving && !live ? DRAG_PAUSE : 0);
-        lanes.want(name, { setting, options: chosen }, JSON.stringify([relevant, of_view.map((key) => setting.view[key]), live && redraws]), rest);
+        lanes.want(name, { setting, options: chosen }, keyOf(follower, setting, chosen, redraws), rest);
       }
     });
+  }
+
+  // The early followers that are likely to ask once `next` is answered, each with its payload but for the setting.
+  // `last` is the setting's request before it, which was answered `rested` milliseconds ago.
+  function dueEarly(last, next, rested) {
+    const isAffected = (follower) => keyOf(follower, last.form, {}, last.redraws) !== keyOf(follower, next.form, {}, next.redraws);
+    return followers
+      .filter((follower) => follower.early && isAwake(follower) && (follower.live || rested > DRAG_PAUSE) && isAffected(follower))
+      .map((follower) => [follower.name, { options: chosenFor(follower) }]);
   }
 
   // `onScroll` is called when a panel comes into view or leaves it.
@@ -38,5 +56,5 @@ fracdash.followers = (() => {
     }
   }
 
-  return { start, follow, names: () => followers.map((lane) => lane.name) };
+  return { start, follow, dueEarly, names: () => followers.map((lane) => lane.name) };
 })();

@@ -2,7 +2,7 @@
 fracdash.lanes = (() => {
   const LEAST_WIDE_PLOT = 560; // px
   const lanes = {};
-  const { actions, connection, exchange, hooks } = fracdash;
+  const { actions, connection, early, hooks } = fracdash;
   let tickets = 0;
   let isGathering = false;
 
@@ -46,7 +46,7 @@ fracdash.lanes = (() => {
   }
 
   async function deliver(lane, request) {
-    const { reply, figures, failure } = await exchange.post(lane.name, request);
+    const { reply, figures, failure } = await early.post(lane.name, request);
     const parts = [[lane, request, reply], ...(request.carried ? [[lane.carries, request.carried, reply?.carried]] : [])];
     if (figures && lane.flight?.ticket === request.ticket) await fracdash.draw(figures);
     for (const [each, { ticket }, itsReply] of parts) {

@@ -20,6 +20,7 @@ from tests.servers import serving
 from tests.web.client import Remote, ask
 
 OPENING = Setting.of(Scenario("tb", alpha=0.8)).to_dict()
+FOLLOWERS = ("spectrum", "verdicts")
 HEAVY_MAP = {"quantity": "verdict implicit-euler", "x": "t2x", "y": "alpha"}
 
 
@@ -46,24 +47,29 @@ class Hall(Remote):
 
 
 def slide(server: Remote, user: int, seconds: int) -> list[tuple[str, float, bool]]:
-    """Once a second: the curves, then the eigenvalues with the verdicts, as the browser asks."""
+    """Once a second, as the browser asks: the curves, then what has not been answered early with them."""
     chance, answers = random.Random(f"{user} {seconds}"), []
     start = time.monotonic() + chance.random()
 
-    def timed(lane: str, **request: object) -> None:
+    def timed(lane: str, **request: object) -> dict[str, Any]:
         sent = time.perf_counter()
         try:
             reply = ask(server, lane, **request)[0]
             is_good = not (reply["errors"] or ("carried" in request and reply["carried"]["errors"]))
         except OSError:
-            is_good = False
+            reply, is_good = {}, False
         answers.append((lane, time.perf_counter() - sent, is_good))
+        return reply
 
     for second in range(seconds):
         time.sleep(max(0, start + second - time.monotonic()))
         setting = OPENING | {"scenario": OPENING["scenario"] | {"alpha": chance.uniform(0.7, 1)}}
-        timed("setting", form=setting, draw=True)
-        timed("spectrum", setting=setting, carried={"setting": setting})
+        reply = timed("setting", form=setting, draw=True, early={lane: {} for lane in FOLLOWERS})
+        match [lane for lane in FOLLOWERS if lane not in reply.get("early", ())]:
+            case [lane]:
+                timed(lane, setting=setting)
+            case [lane, _]:
+                timed(lane, setting=setting, carried={"setting": setting})
     return answers
 
 

@@ -14,7 +14,8 @@ from fracdash.budget import OverBudgetError, OverMemoryError
 from fracdash.errors import InputError, shortened
 from fracdash.remembering import keep_within_bound
 from fracdash.watchdog import within_limits
-from fracdash.web.lanes import Answer, Lane, Request, mapping
+from fracdash.web.early import early_answers, note_cost
+from fracdash.web.lanes import Answer, Lane, Reply, Request, mapping
 from fracdash.web.turns import Queue
 
 log = logging.getLogger(__name__)
@@ -37,24 +38,33 @@ _WORK = {
 }
 _OTHER_WORK = ("This", "Raise h, lower the horizon or τ, tick fewer methods, or simplify the model.")
 
-Reply = dict[str, Any]
-
 
 def serve(lane: Lane, request: Request, max_seconds: float) -> list[Any]:
     """The reply, then a figure for each of the lane's graphs."""
     queue = _LONG if lane.pause else _FOLLOWING if lane.pages else _LEADING
-    with queue.turn():
-        attempt = partial(_attempt, max_seconds=max_seconds, deadline=time.monotonic() + max_seconds)
-        reply, figures = attempt(lane, request)
+    with queue.turn() as is_crowded:
+        attempt, deadline = partial(_timed_attempt, max_seconds), time.monotonic() + max_seconds
+        reply, figures = attempt(lane, request, deadline)
         if lane.carries and (carried := mapping(request.get("carried"))):
-            reply["carried"], _ = attempt(lane.carries, carried)
+            reply["carried"], _ = attempt(lane.carries, carried, deadline)
+        if lane.leads and not reply["errors"] and is_crowded():
+            wanted = mapping(request.get("early"))
+            reply["early"] = early_answers(lane.leads, wanted, reply["setting"], attempt)
         keep_within_bound()
     return [reply, *(figures.get(graph, no_update) for graph in lane.graphs)]
 
 
+def _timed_attempt(
+    max_seconds: float, lane: Lane, request: Request, deadline: float
+) -> tuple[Reply, Request]:
+    start = time.thread_time()
+    reply, figures = _attempt(lane, request, max_seconds, deadline)
+    note_cost(lane, time.thread_time() - start, reply)
+    return reply, figures
+
+
 def _attempt(lane: Lane, request: Request, max_seconds: float, deadline: float) -> tuple[Reply, Request]:
     def work() -> tuple[Reply, Request]:
-        _check_writable(lane, request)
         return _written(lane, request, lane.answer(request))
 
     try:
@@ -109,12 +119,3 @@ def _sent_bytes(content: Any) -> int:
     if 6 * len(text) <= MAX_REPLY_BYTES:
         return len(text)
     return len(text) + 5 * sum(map(text.count, (b"<", b">", b"/")))  # Dash writes each of those in six bytes
-
-
-def _check_writable(lane: Lane, request: Request) -> None:
-    """Parts of a request come back in its reply."""
-    try:
-        orjson.dumps(request)
-    except orjson.JSONEncodeError:
-        cause = "What was sent holds half of a character, a vast whole number, or lists nested too deeply."
-        raise InputError(lane.name, cause, "Type or paste it again.") from None

@@ -46,12 +46,9 @@ _ALLOCATIONS_BETWEEN_COLLECTIONS = 20_000  # at the usual 700, a request's objec
 
 
 def all_lanes(service: SolverService) -> list[Lane]:
-    return [
-        *session.lanes(service, [_shell_fragments, *(page.fragments for page in PAGES.values())]),
-        *sharing.lanes(service),
-        presenting.lane(),
-        *(lane for page in PAGES.values() for lane in page.lanes(service)),
-    ]
+    of_pages = [lane for page in PAGES.values() for lane in page.lanes(service)]
+    parts = [_shell_fragments, *(page.fragments for page in PAGES.values())]
+    return [*session.lanes(service, parts, of_pages), *sharing.lanes(service), presenting.lane(), *of_pages]
 
 
 def create_app(service: SolverService | None = None) -> Dash:

@@ -17,6 +17,7 @@ from fracdash.models.loading import decode_text
 from fracdash.service.scenario import OPERATOR_SETTINGS
 
 Request = Mapping[str, Any]
+Reply = dict[str, Any]
 
 # For `Lane.ignores`.
 ABOUT_THE_RUNS = ("view", "h", "t_end", "methods")  # what the model's own analysis does not depend on
@@ -60,7 +61,8 @@ class Lane:
     for the view's keys in `of_view`. `pause` is how many milliseconds the setting must rest first, and
     `unseen_pause` how many while the lane's panel is out of view. A `lazy` lane does nothing until its panel
     is in view. While a slider is moving, only a `live` lane keeps up with it. When the lane that it `carries`
-    wants an answer at the same moment, one request serves both, and they share their work.
+    wants an answer at the same moment, one request serves both, and they share their work. The lane that
+    `leads` those marked `early` may answer them before they ask, as early.py explains.
     """
 
     name: str
@@ -76,6 +78,8 @@ class Lane:
     reads_pins: bool = False
     carries: "Lane | None" = None
     of_view: Sequence[str] = ()
+    early: bool = False
+    leads: Sequence["Lane"] = ()
 
     def pacing(self) -> dict[str, Any]:
         ignores = [*self.ignores, "preset", *([] if self.reads_pins else ["pins"])]
@@ -90,6 +94,7 @@ class Lane:
                 "lazy",
                 "live",
                 "of_view",
+                "early",
             )
         } | {"ignores": ignores, "carries": self.carries and self.carries.name}
 

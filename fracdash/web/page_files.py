@@ -18,7 +18,7 @@ SCRIPTS = (
     # What all build on.
     *("actions", "browser-storage", "messages", "slots", "graphs", "controls", "marks", "files", "theme"),
     # Talking to the server.
-    *("failures", "exchange", "connection", "lanes", "followers"),
+    *("failures", "exchange", "early", "connection", "lanes", "followers"),
     # The setting, and the models that the browser keeps.
     *("handout", "kept", "my-models", "open-entry", "orders", "own-models", "session", "pins", "sharing"),
     # Printing a figure.

@@ -39,11 +39,13 @@ _LONG_RUN_SECONDS = 0.25  # the curves wait no longer than this for their equili
 Fragments = Callable[[Setting], Mapping[str, h.Node]]
 
 
-def lanes(service: SolverService, parts: Sequence[Fragments]) -> list[Lane]:
+def lanes(service: SolverService, parts: Sequence[Fragments], followers: Sequence[Lane]) -> list[Lane]:
     """`parts` build the controls that depend on the model."""
     return [
         Lane("load", partial(_load, service, parts)),
-        Lane("setting", partial(_accept, service), ["curves"]),
+        Lane(
+            "setting", partial(_accept, service), ["curves"], leads=[lane for lane in followers if lane.early]
+        ),
     ]
 
 

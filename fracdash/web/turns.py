@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 _LONGEST_WAIT = 2.0  # seconds
@@ -23,15 +23,17 @@ class Queue:
         self._lock = threading.Lock()
 
     @contextmanager
-    def turn(self) -> Iterator[None]:
+    def turn(self) -> Iterator[Callable[[], bool]]:
+        """Gives a test of whether the queue is crowded: another was ahead, or has come since."""
         mine = _Place()
         with self._lock:
             ahead, self._last = self._last, mine
+        had_to_wait = ahead is not None and not ahead.finished.is_set()
         if ahead and ahead.started.wait(_LONGEST_WAIT):
             ahead.finished.wait(ahead.overtaken_at - time.monotonic())
         mine.overtaken_at = time.monotonic() + self._patience
         mine.started.set()
         try:
-            yield
+            yield lambda: had_to_wait or self._last is not mine
         finally:
             mine.finished.set()

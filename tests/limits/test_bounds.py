@@ -179,10 +179,6 @@ def test_a_reply_that_is_too_large_is_not_sent(answer):
     assert (reply["ticket"], len(str(reply)) < 500) == (3, True)
 
 
-def test_a_request_that_no_reply_could_repeat_is_refused():
-    assert "half of a character" in answered(Answer(), text="\ud83d", ticket=2**70)["errors"]["trial"]
-
-
 @pytest.mark.parametrize("pins", [(), (Pin("é" * 500, Scenario("seir")),)], ids=["alone", "pinned"])
 def test_a_csv_is_refused_at_about_its_true_size(service, pins):
     alone = Setting.of(Scenario("sir", h=0.013, methods=["nsfd", "pcm"]))

@@ -33,6 +33,15 @@ def test_a_slow_turn_is_overtaken():
         assert pool.submit(take_turn).result(timeout=30) == "served"
 
 
+def test_a_turn_is_crowded_if_another_is_ahead_or_comes_meanwhile():
+    queue = Queue(patience=0)
+    for _ in range(2):
+        with queue.turn() as is_crowded:
+            assert not is_crowded()
+    with queue.turn() as first_is_crowded, queue.turn() as second_is_crowded:
+        assert (first_is_crowded(), second_is_crowded()) == (True, True)
+
+
 def test_one_objects_lazy_attribute_does_not_hold_up_anothers():
     both_computing = threading.Barrier(2, timeout=30)
 

@@ -109,6 +109,7 @@ def lanes(service: SolverService) -> list[Lane]:
         partial(_verdicts, service),
         pages=_WITH_THE_STAGE,
         of_view=["plot", "shown", "second", "several"],
+        early=True,
     )
     return [
         Lane(
@@ -119,6 +120,7 @@ def lanes(service: SolverService) -> list[Lane]:
             ignores=ABOUT_THE_RUNS,
             live=True,
             carries=verdicts,  # both need the model's long run
+            early=True,
         ),
         pins.lane(service),
         verdicts,
