@@ -1,7 +1,7 @@
 """How a scenario is drawn."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from fracdash.analysis.axes import PARAMETER_PREFIX
@@ -110,9 +110,7 @@ class View:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            key: list(value) if isinstance(value, tuple) else value for key, value in asdict(self).items()
-        }
+        return {key: list(value) if isinstance(value, tuple) else value for key, value in vars(self).items()}
 
     @property
     def plotted(self) -> tuple[str, ...]:
