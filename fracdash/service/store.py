@@ -15,6 +15,7 @@ import orjson
 from flask import Flask
 from flask_caching import Cache
 
+from fracdash.budget import OverBudgetError, seconds_left
 from fracdash.compiling import code_version
 from fracdash.models.model import Model
 from fracdash.models.problem import Problem
@@ -67,30 +68,42 @@ class Store:
         key = _digest([code_version(), kind, about])
         with self._lock:
             turn = self._in_progress.setdefault(key, threading.RLock())
-        with turn:
-            held = _held(self, key) if self.holds_quick_results else []
-            if held:
-                return held[0]
-            try:
-                data = self._backend.get(key)
-                if data is not None:
-                    if not data.endswith(key.encode()):  # as after a stopped request left a reply unread
-                        raise DamagedError("it answered with another result")
-                    return decode(data[: -len(key)])
-            except (OSError, DamagedError) as error:
-                self._report(error)
-            start = time.thread_time()
-            result = compute()
-            self.computed[kind] += 1
-            worth = _FINAL_WORTH_STORING_SECONDS if is_final else _WORTH_STORING_SECONDS
-            if self.holds_quick_results and time.thread_time() - start < worth:
-                held.append(result)
-                return result
-            try:
-                self._backend.set(key, encode(result) + key.encode())
-            except OSError as error:
-                self._report(error)
+        try:
+            if not turn.acquire(timeout=min(max(seconds_left(), 0), threading.TIMEOUT_MAX)):
+                raise OverBudgetError  # the watchdog cannot end a wait for a lock
+            return self._stored_or_computed(key, kind, compute, is_final)
+        finally:
+            try:  # noqa: SIM105 - a stop could land in `suppress`, and leave the lock held
+                turn.release()
+            except RuntimeError:  # it was never this thread's
+                pass
+
+    def _stored_or_computed(
+        self, key: str, kind: str, compute: Callable[[], Result], is_final: bool
+    ) -> Result:
+        held = _held(self, key) if self.holds_quick_results else []
+        if held:
+            return held[0]
+        try:
+            data = self._backend.get(key)
+            if data is not None:
+                if not data.endswith(key.encode()):  # as after a stopped request left a reply unread
+                    raise DamagedError("it answered with another result")
+                return decode(data[: -len(key)])
+        except (OSError, DamagedError) as error:
+            self._report(error)
+        start = time.thread_time()
+        result = compute()
+        self.computed[kind] += 1
+        worth = _FINAL_WORTH_STORING_SECONDS if is_final else _WORTH_STORING_SECONDS
+        if self.holds_quick_results and time.thread_time() - start < worth:
+            held.append(result)
             return result
+        try:
+            self._backend.set(key, encode(result) + key.encode())
+        except OSError as error:
+            self._report(error)
+        return result
 
     def _report(self, error: Exception) -> None:
         if not self._has_reported:

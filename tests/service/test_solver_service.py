@@ -4,12 +4,14 @@ import logging
 import pickle
 import shutil
 import stat
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
 from fracdash import InputError, judge, load_model, parse_model, solve
+from fracdash.budget import OverBudgetError, time_limit
 from fracdash.service import Scenario, SolverService, store
 from fracdash.service.config import Config
 
@@ -78,6 +80,23 @@ def test_thirty_identical_requests_at_once_cost_one_solve(service):
     with ThreadPoolExecutor(30) as pool:
         finals = set(pool.map(lambda _: service.run(TB.replace(h=0.0002), "pcm").y[0, -1], range(30)))
     assert (len(finals), service.computed["run"]) == (1, 1)
+
+
+def test_waiting_for_anothers_result_ends_with_the_time_limit(service):
+    started, may_finish = threading.Event(), threading.Event()
+
+    def work():
+        started.set()
+        return may_finish.wait(30)
+
+    with ThreadPoolExecutor(2) as pool:
+        first = pool.submit(service.store.remember, "slow", (), work)
+        started.wait(30)
+        unhurried = pool.submit(service.store.remember, "slow", (), work)
+        with pytest.raises(OverBudgetError), time_limit(0.05):
+            service.store.remember("slow", (), work)
+        may_finish.set()
+    assert (first.result(), unhurried.result(), service.computed["slow"]) == (True, True, 1)
 
 
 @pytest.mark.parametrize(
