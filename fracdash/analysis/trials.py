@@ -20,6 +20,7 @@ from fracdash.solvers.stepping import OK
 CURVE_POINTS = 201
 _R0_ERROR = 1e-8  # relative: a hundred times that of the equilibrium at which it is taken
 _ROUGH_TOLERANCE = 2e-5  # looser than any of the reference's, so the difference errs on the safe side
+_ROUND_OFF = 1e-12  # of the values that a curve has just left; two solutions may share it, and not show it
 _INEXACT = 0.01  # of the largest value: a solution with a greater error, as in chaos, counts as none
 _STILL_MOVING = 0.01  # of the curve's whole span, in the last stretch of the window
 _LAST_STRETCH, _LAST_STRETCH_OF_A_TAIL = 0.1, 0.5  # a power law creeps, yet has far to go
@@ -70,7 +71,8 @@ def trial_of(
         flags += [PEAK_AT_START] if time == 0 else [PEAK_AT_END] if time == path.end else []
     elif _still_moves(solved, curve):
         flags.append(UNFINISHED)
-    return Trial(value, _error(solved, outcome, row, path, value), curve, flags)
+    round_off = _ROUND_OFF * float(np.abs(curve[-round(_LAST_STRETCH * len(curve)) :]).max())
+    return Trial(value, max(_error(solved, outcome, row, path, value), round_off), curve, flags)
 
 
 def _reading(problem: Problem, outcome: str, row: int, path: Trajectory) -> tuple[float, float]:

@@ -126,6 +126,7 @@ def test_the_numbers_depend_on_the_seed_but_not_on_an_executor_or_the_order_of_t
         ("D x = r*x*(1 - x) + s*(1 - x)\nr = 2, s = 1, x(0) = 0.1", None, "final-size", {"t_end": 50}),
         # And this one at 0, where no error is small beside the value.
         ("D x = a*cos(2*pi*t) + b*sin(2*pi*t)\na = 1, b = 1, x(0) = 0", None, "final-size", {"t_end": 2}),
+        ("D x = a*sin(2*pi*t) + b*sin(4*pi*t)\na = 3, b = 1, x(0) = 0", None, "final-size", {"t_end": 1}),
     ],
 )
 def test_a_result_that_varies_only_by_its_error_is_not_ranked(model, ranges, outcome, settings):
