@@ -2,18 +2,19 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
+from fracdash.analysis.edges import Probe, edge_between
 from fracdash.analysis.fate import fate_of
 from fracdash.analysis.rest_states import rest_states
-from fracdash.analysis.stability import bisect
 from fracdash.arrays import Floats
 from fracdash.models.linearisation import nonzero
 from fracdash.models.problem import Problem
 from fracdash.remembering import remembered
 from fracdash.solvers.characteristic import model_characteristic
-from fracdash.solvers.contour import unstable_roots
+from fracdash.solvers.contour import roots_and_gap, unstable_roots
 from fracdash.solvers.method import Method
 from fracdash.solvers.registry import find_method
 
@@ -24,7 +25,17 @@ _LOOKING_BACK = (0.99, 0.94, 0.8)  # shares of an edge at which the scheme shoul
 
 def is_unstable(problem: Problem, method: Method, state: Floats, h: float) -> bool:
     characteristic = method.characteristic(problem, state, h)
-    count = 0 if characteristic is None else unstable_roots(characteristic)
+    return characteristic is not None and _are_too_many(problem, state, unstable_roots(characteristic))
+
+
+def _probe(problem: Problem, method: Method, state: Floats, h: float) -> Probe:
+    characteristic = method.characteristic(problem, state, h)
+    count, gap = (0, math.nan) if characteristic is None else roots_and_gap(characteristic)
+    return Probe(_are_too_many(problem, state, count), gap)
+
+
+def _are_too_many(problem: Problem, state: Floats, count: int) -> bool:
+    """Whether a scheme with this many unstable roots is unstable."""
     if count == 0:
         return False
     if not problem.operators.have_tails or rest_states(problem).is_isolated(state):
@@ -65,8 +76,12 @@ def critical_step(problem: Problem, method: Method, unstable_at: float | None = 
     def step(gain: float) -> float:
         return math.exp(min(max(math.log(gain) / alpha, -600), 600))
 
+    @cache
+    def probe(gain: float) -> Probe:
+        return _probe(problem, method, state, step(gain))
+
     def is_past(gain: float) -> bool:
-        return is_unstable(problem, method, state, step(gain))
+        return probe(gain).is_past
 
     high = min(gains_at(0.03 / sizes.max()).min(), math.inf if unstable_at is None else unstable_at**alpha)
     if is_past(high):
@@ -74,19 +89,19 @@ def critical_step(problem: Problem, method: Method, unstable_at: float | None = 
             high /= 10
             if high <= gains_at(1e-7 / sizes.max()).min():
                 return 0.0
-        return step(_first_edge(is_past, high / 10, high, _TOLERANCE * alpha))
+        return step(_first_edge(probe, high / 10, high, _TOLERANCE * alpha))
     top = max(gains_at(1e3 / sizes.min()).max(), 1e4**alpha) if unstable_at is None else unstable_at**alpha
     while high < top:
         low, high = high, min(high * _SCAN_RATIO, top)
         if is_past(high):
-            return step(_first_edge(is_past, low, high, _TOLERANCE * alpha))
+            return step(_first_edge(probe, low, high, _TOLERANCE * alpha))
     return None
 
 
-def _first_edge(is_past: Callable[[float], bool], low: float, high: float, tolerance: float) -> float:
-    """Bisection may end on an island of stability past the first edge, so it looks back from there."""
-    edge = bisect(is_past, low, high, tolerance)
+def _first_edge(probe: Callable[[float], Probe], low: float, high: float, tolerance: float) -> float:
+    """The search may end on an island of stability past the first edge, so it looks back from there."""
+    edge = edge_between(probe, low, high, tolerance)
     earlier = next(
-        (edge * share for share in _LOOKING_BACK if edge * share > low and is_past(edge * share)), None
+        (edge * share for share in _LOOKING_BACK if edge * share > low and probe(edge * share).is_past), None
     )
-    return edge if earlier is None else _first_edge(is_past, low, earlier, tolerance)
+    return edge if earlier is None else _first_edge(probe, low, earlier, tolerance)

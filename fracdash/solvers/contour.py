@@ -54,6 +54,18 @@ def unstable_roots(equation: Characteristic) -> int:
         return _Contour(equation).count()
 
 
+def roots_and_gap(equation: Characteristic) -> tuple[int, float]:
+    """`unstable_roots`, and an estimate of the gap between the path and the nearest root, or NaN for none.
+
+    The gap is in the path's parameter, and good only where it is small.
+    """
+    if equation.known_roots is not None or not equation.system.present.size:
+        return unstable_roots(equation), math.nan
+    with np.errstate(all="ignore"):
+        contour = _Contour(equation)
+        return contour.count(), contour.gap()
+
+
 def beyond_roots(system: Linearisation, least: float) -> float | Floats:
     """A value of |s^γ|/b past which the model has no unstable root, but for a delay's endless chain."""
     reach, local = _BEYOND_ROOTS * max(system.reach, least), system.operators.local_weights
@@ -80,6 +92,7 @@ class _Contour:
             gains = operators.memory_gains(equation.step) if equation.gains is None else equation.gains
         ceiling = min(self.high, -self.order * math.log(max(self.longest_lag, 1e-300)))
         self.low = _lowest(gains, operators.memory_orders, slowest, ceiling, self.zeros > 0)
+        self._last_traced: tuple[Floats, Floats, Complexes] | None = None
 
     def count(self) -> int:
         if not math.isfinite(self.high - self.low):
@@ -95,6 +108,15 @@ class _Contour:
             turn = self._turn_with_lags(self._first_path(self.size), closing)
         # No phase means that M is singular or infinite along the path: the step cannot be solved there.
         return round((closing - turn) / math.pi) if math.isfinite(closing - turn) else 1
+
+    def gap(self) -> float:
+        """After `count`. The phase turns fastest beside a root, and a secant of the determinant finds it."""
+        if self._last_traced is None:
+            return math.nan
+        path, turns, logs = self._last_traced
+        widths = np.diff(path)
+        k = np.abs(turns / widths).argmax()
+        return float(abs((widths[k] / (1 - np.exp((logs[k + 1] - logs[k]).sum()))).imag))
 
     def _first_path(self, roots: int) -> Floats:
         """For a phase that this many roots turn together."""
@@ -218,6 +240,7 @@ class _Contour:
         for _ in range(_MOST_ROUNDS):
             turns, added = _survey(path, logs)
             if not len(added) or len(path) + len(added) > most:
+                self._last_traced = path, turns, logs
                 return path, turns, not len(added)
             path = np.concatenate([path, added])
             order = path.argsort(kind="stable")
