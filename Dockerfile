@@ -15,7 +15,8 @@ COPY assets assets
 COPY fracdash fracdash
 
 # Root compiles the kernels, because every user id trusts files that only root can write.
-RUN python -m fracdash.service.warm_up && chmod -R a+rX /opt/kernels
+# Without its bytecode, each start would compile the Python source again.
+RUN python -m compileall -q fracdash && python -m fracdash.service.warm_up && chmod -R a+rX /opt/kernels
 USER 10001
 
 EXPOSE 8050

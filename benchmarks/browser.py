@@ -1,5 +1,6 @@
 """What a user waits for, in Chromium against gunicorn."""
 
+import compileall
 import statistics
 import tempfile
 import time
@@ -7,6 +8,7 @@ import time
 from playwright.sync_api import Browser, sync_playwright
 
 from benchmarks.timing import Rows, ms, spread, target
+from fracdash.compiling import PACKAGE
 from tests.browser.chromium import QUIET, find_chromium
 from tests.browser.dashboard import Dashboard
 from tests.servers import GUNICORN, free_port, serving
@@ -98,6 +100,7 @@ def _visit(browser: Browser) -> dict[str, float]:
 
 
 def measure() -> Rows:
+    compileall.compile_dir(PACKAGE, quiet=1)  # as an install does, even under PYTHONDONTWRITEBYTECODE
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=find_chromium(playwright), args=QUIET)
         empty, visits = empty_callback(browser), [_visit(browser) for _ in range(_VISITS)]

@@ -124,6 +124,8 @@ def test_the_dockerfiles_steps_lead_to_a_solved_request():
         image = Replay(Path(root))
         assert image.user
         assert image.start(["sh", "-c", "find . $NUMBA_CACHE_DIR -writable | grep -q ."]).wait() == 1
+        sources, compiled = (list(image.folder.glob(f"fracdash/**/*.{kind}")) for kind in ("py", "pyc"))
+        assert len(compiled) == len(sources) > 0
         image.environment["FRACDASH_HOST"] = "127.0.0.1"
         assert "Cannot" not in check_image(image)
 
