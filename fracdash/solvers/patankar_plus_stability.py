@@ -57,7 +57,7 @@ class LinearStep(NamedTuple):
         inverses = [_inverse(implicit - surplus) for surplus in (0, *surpluses)]
 
         @cache
-        def constants(with_lags: bool) -> tuple[Floats, list[Floats]]:
+        def constants(with_lags: bool) -> Complexes:
             """The last residual is linear in the averaged rates and the guess, so no x needs a product."""
             on_the_guess = (1 - old) * (system.present + leaning * with_lags) - weighted + old * held
             of_rates, of_guess, rest = identity, on_the_guess, surpluses[0]
@@ -73,19 +73,18 @@ class LinearStep(NamedTuple):
             terms = [(of_rates + of_step) @ system.present + rest, ageing, of_guess]
             for _, lagged in system.lagged if with_lags else ():
                 terms += [of_rates @ ((1 - old) * lagged), of_rates @ (old * lagged) + of_step @ lagged]
-            return of_rates + of_step, terms
+            return np.array([of_rates + of_step, *terms], dtype=complex)
 
         def matrix(at: Frequencies) -> Complexes:
             aged, difference = -np.expm1(-at.x), at.difference(operators)
             change = difference / (local * difference + memory * (1 - carried * aged))
-            of_change, (at_rest, ageing, of_guess, *lagged) = constants(at.with_lags)
-            result = of_change * change.swapaxes(1, 2) - at_rest - aged * ageing
-            if averaging.extrapolated:
-                result += aged**2 * of_guess
-            shifts = (at.shift(delay / h + extra) for delay, _ in system.lagged for extra in (0, 1))
-            for term, shift in zip(lagged, shifts, strict=False):
-                result -= shift * term
-            return np.asarray(result)
+            terms, delays = constants(at.with_lags), system.lagged if at.with_lags else ()
+            shifts = [-at.shift(delay / h + extra) for delay, _ in delays for extra in (0, 1)]
+            weights = [-np.ones_like(aged), -aged, aged**2 * averaging.extrapolated, *shifts]
+            if operators.common:  # one product then makes the whole sum
+                return np.tensordot(np.hstack([change, *weights])[..., 0], terms, 1)
+            rest = np.tensordot(np.hstack(weights)[..., 0], terms[1:], 1)
+            return np.asarray(terms[0] * change.swapaxes(1, 2) + rest)
 
         return Characteristic(matrix, system, h, rings=True)
 
