@@ -29,7 +29,7 @@ def edge_between(probe: Callable[[float], Probe], low: float, high: float, toler
         middle, widest = (low + high) / 2, widest / 2
         is_guided = 0 < low_gap + high_gap < math.inf
         lead = width * (low_gap / (low_gap + high_gap) - 0.5) if is_guided else 0.0
-        overshoot = max(_OVERSHOOT * width**2 / high, tolerance * high / 3)
+        overshoot = max(_OVERSHOOT * (width / high) * width, tolerance * high / 3)
         point = middle + math.copysign(max(min(abs(lead) - overshoot, widest - width / 2), 0), lead)
         if not low < point < high:  # the tolerance is below round-off
             break

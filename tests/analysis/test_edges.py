@@ -65,3 +65,9 @@ def test_the_gap_is_the_angle_between_a_root_and_the_axis(growth, others):
     system = Linearisation(present, ((1e-3, 1e-30 * np.eye(len(present))),))
     count, gap = roots_and_gap(model_characteristic(system))
     assert (count, gap) == (2 * (growth > 0), pytest.approx(abs(growth), rel=0.03))
+
+
+@pytest.mark.parametrize("scale", [1e-250, 1e250])
+def test_an_edge_is_found_at_any_scale(scale):
+    found = edge_between(lambda x: Probe(x > 2 * scale, abs(x / scale - 2)), scale, 2.5 * scale, TOLERANCE)
+    assert found / scale == pytest.approx(2, rel=TOLERANCE)
