@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from functools import cache
 
 import numpy as np
 
@@ -24,24 +23,16 @@ _LOOKING_BACK = (0.99, 0.94, 0.8)  # shares of an edge at which the scheme shoul
 
 
 def is_unstable(problem: Problem, method: Method, state: Floats, h: float) -> bool:
-    characteristic = method.characteristic(problem, state, h)
-    return characteristic is not None and _are_too_many(problem, state, unstable_roots(characteristic))
+    return _probe(problem, method, state, h).is_past
 
 
 def _probe(problem: Problem, method: Method, state: Floats, h: float) -> Probe:
     characteristic = method.characteristic(problem, state, h)
     count, gap = (0, math.nan) if characteristic is None else roots_and_gap(characteristic)
-    return Probe(_are_too_many(problem, state, count), gap)
-
-
-def _are_too_many(problem: Problem, state: Floats, count: int) -> bool:
-    """Whether a scheme with this many unstable roots is unstable."""
-    if count == 0:
-        return False
-    if not problem.operators.have_tails or rest_states(problem).is_isolated(state):
-        return True
+    if count == 0 or not problem.operators.have_tails or rest_states(problem).is_isolated(state):
+        return Probe(count != 0, gap)
     # Where a line turns unstable the model has a slow root of its own, which is no fault of the scheme.
-    return count > unstable_roots(model_characteristic(problem.linearise_active(state)))
+    return Probe(count > unstable_roots(model_characteristic(problem.linearise_active(state))), gap)
 
 
 def critical_step_near(problem: Problem, method_name: str, h: float) -> float | None:
@@ -76,7 +67,6 @@ def critical_step(problem: Problem, method: Method, unstable_at: float | None = 
     def step(gain: float) -> float:
         return math.exp(min(max(math.log(gain) / alpha, -600), 600))
 
-    @cache
     def probe(gain: float) -> Probe:
         return _probe(problem, method, state, step(gain))
 

@@ -48,10 +48,7 @@ def unstable_roots(equation: Characteristic) -> int:
 
     Where a delay makes thousands of them, the count is a lower bound.
     """
-    if equation.known_roots is not None or not equation.system.present.size:
-        return equation.known_roots or 0
-    with np.errstate(all="ignore"):
-        return _Contour(equation).count()
+    return roots_and_gap(equation)[0]
 
 
 def roots_and_gap(equation: Characteristic) -> tuple[int, float]:
@@ -60,7 +57,7 @@ def roots_and_gap(equation: Characteristic) -> tuple[int, float]:
     The gap is in the path's parameter, and good only where it is small.
     """
     if equation.known_roots is not None or not equation.system.present.size:
-        return unstable_roots(equation), math.nan
+        return equation.known_roots or 0, math.nan
     with np.errstate(all="ignore"):
         contour = _Contour(equation)
         return contour.count(), contour.gap()
